@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+#include <xtensor/xtensor.hpp>
+
+#include "fixscale/analysis/binning.hpp"
+#include "fixscale/analysis/moments.hpp"
+#include "fixscale/schema.hpp"
+
+namespace fixscale {
+
+/// The measurements of one chain, in constant memory.
+///
+/// Replicas are dealt into groups and time is cut into slots; a block is one group in one slot.
+/// When the slots are full, neighbours are joined.
+class Accumulator {
+ public:
+  /// Everything that changes; a checkpoint stores it.
+  struct State {
+    std::uint64_t steps = 0;
+    std::uint64_t slot_length = 1;  ///< In steps.
+    std::vector<double> origins;    ///< X0 of each channel; NaN until it is first measured.
+    xt::xtensor<double, 4> sums;    ///< slot x group x row x term
+    Binning binning;                ///< Of the first channel, averaged over replicas.
+  };
+
+  Accumulator(const Schema& schema, std::size_t replicas, std::size_t max_blocks);
+  /// Throws StoreError if the state does not fit the schema.
+  Accumulator(const Schema& schema, std::size_t replicas, State state);
+
+  /// Takes one measurement of every replica, as a replica x primary table. Channel 0 opens a new
+  /// step; the other channels join the step that is open.
+  void add(std::size_t channel, std::span<const double> table);
+
+  [[nodiscard]] const State& state() const { return state_; }
+  [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
+  [[nodiscard]] std::size_t replicas() const { return replicas_; }
+  [[nodiscard]] std::size_t groups() const { return state_.sums.shape(1); }
+  [[nodiscard]] std::size_t used_slots() const;
+  [[nodiscard]] std::uint64_t steps() const { return state_.steps; }
+  [[nodiscard]] std::uint64_t measurements() const { return state_.steps * replicas_; }
+
+ private:
+  void open_step(std::span<const double> table);
+  void join_slots();
+  void recentre();
+
+  std::vector<ChannelRows> channels_;
+  std::size_t replicas_;
+  State state_;
+  std::vector<double> replica_mean_;
+};
+
+}  // namespace fixscale

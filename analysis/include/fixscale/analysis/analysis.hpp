@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/request.hpp"
+#include "fixscale/analysis/results.hpp"
+
+namespace fixscale {
+
+class Expansion;
+class Pool;
+
+/// The optimal combinations of a series, one per observable, and the point that gave them.
+struct Tuning {
+  Conditions origin;
+  Named<Combination> combinations;
+  double distance = 0;  ///< From that point's beta to its beta_f, in units of the reach.
+  std::vector<std::string> warnings;
+};
+
+/// The analysis of one point. It copies what it needs, so the pool may go on filling.
+class Analysis {
+ public:
+  /// Throws InputError if the request does not fit the schema.
+  Analysis(const Schema& schema, const Conditions& conditions, const Pool& pool, Request request);
+
+  /// The combinations that are optimal at this point, if its data determine them.
+  [[nodiscard]] std::optional<Tuning> tune() const;
+  /// `tuning` is the series'; it is not used if the request names a combination.
+  [[nodiscard]] Results results(const std::optional<Tuning>& tuning) const;
+
+ private:
+  void add_standard(Results& results) const;
+  void add_fixed(Results& results, const std::optional<Tuning>& tuning) const;
+
+  Schema schema_;
+  Conditions conditions_;
+  Request request_;
+  Results outline_;  ///< Counts, autocorrelation times and the warnings about blocks.
+  std::shared_ptr<const Expansion> expansion_;  ///< Null with too few blocks.
+};
+
+}  // namespace fixscale

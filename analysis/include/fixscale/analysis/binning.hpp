@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "fixscale/analysis/covariance.hpp"
+
+namespace fixscale {
+
+/// Running covariance matrices of the means of 1, 2, 4, ... successive vectors.
+class Binning {
+ public:
+  static constexpr std::size_t kLevels = 24;
+
+  explicit Binning(std::size_t size = 0);
+
+  void add(std::span<const double> values);
+  /// Pools the bins of an independent sequence. No bin spans both; add nothing afterwards.
+  Binning& operator+=(const Binning& other);
+  bool operator==(const Binning&) const = default;
+
+  /// Level k holds the means of 2^k vectors.
+  [[nodiscard]] const Covariance& level(std::size_t k) const { return levels_[k]; }
+
+  /// The lowest level whose bins are long enough for every component, if it has enough bins.
+  [[nodiscard]] std::optional<std::size_t> plateau() const;
+  /// The sum over all lags of the cross-covariance of i and j. Needs `level` >= 1.
+  [[nodiscard]] double long_run_covariance(std::size_t i, std::size_t j, std::size_t level) const;
+  /// The integrated autocorrelation time, 1/2 for uncorrelated data.
+  [[nodiscard]] double tau_int(std::size_t i, std::size_t level) const;
+
+  /// Per level: the packed covariance, then the bin that waits for its partner.
+  [[nodiscard]] std::vector<double> pack() const;
+  void unpack(std::span<const double> packed);
+
+ private:
+  std::vector<Covariance> levels_;
+  std::vector<std::vector<double>> waiting_;
+};
+
+}  // namespace fixscale

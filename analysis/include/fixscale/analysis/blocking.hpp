@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/pool.hpp"
+
+namespace fixscale {
+
+/// A pool's blocks, joined until they are nearly independent.
+struct Blocking {
+  std::vector<Track> tracks;
+  /// Of each primary of the first channel, in measurements; 1/2 for uncorrelated data.
+  std::vector<std::optional<double>> tau_int;
+  /// Blocks that stay too short, and measurements that disagree in time or between replicas.
+  std::vector<std::string> warnings;
+};
+
+Blocking choose_blocks(const Pool& pool, const Schema& schema);
+
+}  // namespace fixscale

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+#include <xtensor/xtensor.hpp>
+
+#include "fixscale/analysis/accumulator.hpp"
+
+namespace fixscale {
+
+/// The blocks of one group of replicas in time order. Tracks are independent of one another.
+struct Track {
+  xt::xtensor<double, 3> sums;  ///< block x row x term
+  double steps = 0;
+
+  [[nodiscard]] std::size_t blocks() const { return sums.shape(0); }
+  /// Joins neighbouring blocks in pairs.
+  void halve();
+};
+
+/// The accumulator of a point: any number of chains, folded into a bounded number of blocks.
+class Pool {
+ public:
+  static constexpr std::size_t kMaxBlocks = 2048;
+
+  explicit Pool(const Schema& schema);
+
+  /// Throws StoreError if the chain has other channels or replicas than those before it.
+  Pool& operator+=(const Accumulator& chain);
+
+  [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
+  [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
+  [[nodiscard]] const std::vector<double>& origins() const { return origins_; }
+  [[nodiscard]] const Binning& binning() const { return binning_; }
+  [[nodiscard]] std::size_t replicas_per_chain() const { return replicas_; }
+  [[nodiscard]] std::uint64_t measurements() const { return measurements_; }
+
+ private:
+  void insert(Track track);
+
+  std::vector<ChannelRows> channels_;
+  std::vector<double> origins_;
+  std::vector<Track> tracks_;
+  Binning binning_;
+  std::size_t replicas_ = 0;
+  std::size_t inserted_ = 0;
+  std::uint64_t measurements_ = 0;
+};
+
+std::size_t count_blocks(const std::vector<Track>& tracks);
+
+}  // namespace fixscale

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "fixscale/schema.hpp"
+
+namespace fixscale {
+
+template <class T>
+using Named = std::vector<std::pair<std::string, T>>;
+
+/// The entry called `name`, or null.
+template <class T>
+const T* find_named(const Named<T>& entries, const std::string& name) {
+  for (const auto& [key, value] : entries) {
+    if (key == name) return &value;
+  }
+  return nullptr;
+}
+
+/// The values behind `dim`, `L`, `V` and `beta` in formulas.
+struct Conditions {
+  int dim = 0;
+  int size = 0;
+  double beta = 0;
+};
+
+/// What to compute from a point's data.
+struct Request {
+  Named<double> fix;                   ///< The combination to fix; empty for the optimal one.
+  std::vector<std::string> couplings;  ///< Those that the optimum may use; empty for all.
+  Named<double> targets;               ///< Replace the schema's critical values.
+  Named<std::string> definitions;      ///< Further quantities, as formulas.
+  std::optional<double> at_beta;       ///< Reweights the standard results.
+  std::optional<int> order;            ///< Cuts the series in beta; default: all that is stored.
+  bool controls = true;
+  bool samples = false;  ///< Keeps the jackknife samples in the results.
+};
+
+/// The schema with the request's definitions, targets and choice of couplings and controls
+/// worked in. Throws InputError for a name that is unknown or taken, or a missing target.
+Schema apply_request(Schema schema, const Request& request);
+
+}  // namespace fixscale

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace fixscale {
+
+/// Primaries that are measured together, on the same configuration.
+///
+/// A configuration's weight depends on beta as exp(exponent(beta) * conjugate). For spin
+/// observables the conjugate is the energy and the exponent is "-beta".
+struct Channel {
+  std::string name;
+  std::vector<std::string> primaries;
+  std::string conjugate;  ///< One of the primaries; empty if the beta-dependence is unknown.
+  std::string exponent;
+
+  bool operator==(const Channel&) const = default;
+};
+
+enum class Role : std::uint8_t {
+  plain,       ///< Reported as it is.
+  coupling,    ///< A phenomenological coupling, which can be fixed.
+  observable,  ///< Gets its own optimal combination of couplings.
+  control,     ///< Has mean zero at the simulated beta; only serves to cancel noise.
+};
+
+/// A formula of the means of primaries, earlier quantities, `beta`, `L`, `V` and `dim`.
+struct Quantity {
+  std::string name;
+  std::string formula;
+  Role role = Role::plain;
+  std::optional<double> target = std::nullopt;  ///< A coupling's critical value.
+
+  bool operator==(const Quantity&) const = default;
+};
+
+/// What a point measures and how results follow from it. The first channel is measured at every
+/// step; the others may be measured less often.
+struct Schema {
+  std::vector<Channel> channels;
+  std::vector<Quantity> quantities;
+  std::optional<double> critical_beta = std::nullopt;
+
+  bool operator==(const Schema&) const = default;
+};
+
+}  // namespace fixscale

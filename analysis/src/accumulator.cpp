@@ -1,0 +1,134 @@
+#include "fixscale/analysis/accumulator.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <utility>
+#include <xtensor/xbuilder.hpp>
+#include <xtensor/xview.hpp>
+
+#include "fixscale/clones.hpp"
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::size_t kFewestSlots = 4;
+
+/// Equal groups, as many as leave room for a few slots.
+std::size_t choose_groups(std::size_t replicas, std::size_t max_blocks) {
+  std::size_t groups = std::clamp<std::size_t>(max_blocks / kFewestSlots, 1, replicas);
+  while (replicas % groups != 0) --groups;
+  return groups;
+}
+
+FIXSCALE_CLONES void add_moments(double* __restrict slot, std::size_t groups, std::size_t rows,
+                                 const ChannelRows& channel, double origin,
+                                 std::span<const double> table) {
+  static_assert(kTerms == 8);
+  std::size_t group = 0;
+  for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
+    const double* const values = &table[at];
+    const double x = channel.conjugate ? values[*channel.conjugate] - origin : 0;
+    const double x2 = x * x;
+    const double x3 = x2 * x;
+    const double x4 = x2 * x2;
+    const std::array<double, kTerms> powers{1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
+    double* sums = slot + (group * rows + channel.first) * kTerms;
+    for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
+    for (std::size_t p = 0; p < channel.primaries; ++p) {
+      sums += kTerms;
+      const double value = values[p];
+      for (std::size_t k = 0; k < kTerms; ++k) sums[k] += value * powers[k];
+    }
+    if (++group == groups) group = 0;
+  }
+}
+
+}  // namespace
+
+Accumulator::Accumulator(const Schema& schema, std::size_t replicas, std::size_t max_blocks)
+    : channels_(channel_rows(schema)), replicas_(replicas), replica_mean_(channels_[0].primaries) {
+  if (replicas == 0) throw InputError("an accumulator needs at least one replica");
+  const std::size_t groups = choose_groups(replicas, max_blocks);
+  const std::size_t slots = std::max(kFewestSlots, max_blocks / groups / 2 * 2);
+  state_.origins.assign(channels_.size(), std::numeric_limits<double>::quiet_NaN());
+  state_.sums = xt::zeros<double>({slots, groups, channels_.back().end(), kTerms});
+  state_.binning = Binning(channels_[0].primaries);
+}
+
+Accumulator::Accumulator(const Schema& schema, std::size_t replicas, State state)
+    : channels_(channel_rows(schema)),
+      replicas_(replicas),
+      state_(std::move(state)),
+      replica_mean_(channels_[0].primaries) {
+  const auto& shape = state_.sums.shape();
+  if (replicas == 0 || shape[0] == 0 || shape[0] % 2 != 0 || shape[1] == 0 ||
+      shape[2] != channels_.back().end() || shape[3] != kTerms || state_.slot_length == 0 ||
+      used_slots() > shape[0] || state_.origins.size() != channels_.size()) {
+    throw StoreError("the blocks do not fit the schema");
+  }
+}
+
+std::size_t Accumulator::used_slots() const {
+  return (state_.steps + state_.slot_length - 1) / state_.slot_length;
+}
+
+void Accumulator::add(std::size_t channel, std::span<const double> table) {
+  const ChannelRows& rows = channels_.at(channel);
+  if (table.size() != replicas_ * rows.primaries || (channel != 0 && state_.steps == 0)) {
+    throw InputError("a step starts with channel 0, and has every primary of every replica");
+  }
+  if (channel == 0) open_step(table);
+  double& origin = state_.origins[channel];
+  if (std::isnan(origin)) origin = rows.conjugate ? table[*rows.conjugate] : 0;
+  add_moments(&state_.sums(used_slots() - 1, 0, 0, 0), groups(), state_.sums.shape(2), rows, origin,
+              table);
+}
+
+void Accumulator::open_step(std::span<const double> table) {
+  if (state_.steps == state_.sums.shape(0) * state_.slot_length) {
+    join_slots();
+    recentre();
+  }
+  ++state_.steps;
+  const std::size_t primaries = replica_mean_.size();
+  std::ranges::fill(replica_mean_, 0);
+  for (std::size_t at = 0; at < table.size(); at += primaries) {
+    for (std::size_t p = 0; p < primaries; ++p) replica_mean_[p] += table[at + p];
+  }
+  const double share = 1 / static_cast<double>(replicas_);
+  for (double& mean : replica_mean_) mean *= share;
+  state_.binning.add(replica_mean_);
+}
+
+void Accumulator::join_slots() {
+  auto& sums = state_.sums;
+  const std::size_t slots = sums.shape(0);
+  const xt::xtensor<double, 4> joined =
+      xt::view(sums, xt::range(0, slots, 2)) + xt::view(sums, xt::range(1, slots, 2));
+  sums.fill(0);
+  std::ranges::copy(joined.storage(), sums.data());
+  state_.slot_length *= 2;
+}
+
+// Keeps X0 at the mean even if the first measurement was far from it, so that nothing cancels.
+void Accumulator::recentre() {
+  auto& sums = state_.sums;
+  const std::size_t rows = sums.shape(2);
+  for (std::size_t c = 0; c < channels_.size(); ++c) {
+    double count = 0;
+    double excess = 0;
+    for (std::size_t at = channels_[c].first * kTerms; at < sums.size(); at += rows * kTerms) {
+      count += sums.data()[at];
+      excess += sums.data()[at + 1];
+    }
+    if (count == 0) continue;
+    const double origin = state_.origins[c] + excess / count;
+    shift_origin({sums.data(), sums.size()}, rows, channels_[c], origin - state_.origins[c]);
+    state_.origins[c] = origin;
+  }
+}
+
+}  // namespace fixscale

@@ -1,0 +1,255 @@
+#include "fixscale/analysis/analysis.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "fixscale/analysis/blocking.hpp"
+#include "fixscale/analysis/expansion.hpp"
+#include "fixscale/analysis/fixed_coupling.hpp"
+#include "tuning.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::size_t kFewestBlocks = 8;
+constexpr double kRoundingNoise = 1e-13;
+constexpr double kDegenerateGain = 1e8;
+
+/// Gathers the names that share a reason into one warning.
+class Reasons {
+ public:
+  void add(const std::string& name, const std::string& reason) {
+    const auto found = std::ranges::find(reasons_, reason, &Entry::first);
+    if (found == reasons_.end()) {
+      reasons_.push_back({reason, {name}});
+    } else {
+      found->second.push_back(name);
+    }
+  }
+  void report(std::vector<std::string>& warnings, const char* kind) const {
+    for (const auto& [reason, names] : reasons_) {
+      warnings.push_back(fmt::format("{}{}: {}", fmt::join(names, ", "), kind, reason));
+    }
+  }
+
+ private:
+  using Entry = std::pair<std::string, std::vector<std::string>>;
+  std::vector<Entry> reasons_;
+};
+
+Estimate make_estimate(const Samples& samples, const Jackknife& jackknife, double variance_factor,
+                       bool keep_samples) {
+  Estimate estimate;
+  if (!samples.allFinite()) return estimate;
+  estimate.value = samples(0);
+  const Eigen::VectorXd deviations = std::sqrt(variance_factor) * jackknife.deviations(samples);
+  const double error = deviations.norm();
+  if (!std::isfinite(error) || error <= kRoundingNoise * std::abs(samples(0))) return estimate;
+  estimate.error = error;
+  if (keep_samples) {
+    estimate.samples.assign(samples.begin() + 1, samples.end());
+    estimate.deviations.assign(deviations.begin(), deviations.end());
+  }
+  return estimate;
+}
+
+bool reaches(const Expansion& expansion, const Taylor& series, double shift, double error) {
+  const int order = series.order();
+  if (order < 2 || expansion.spread() == 0) return false;
+  const auto term = [&](int k) { return series.coefficients()(0, k) * std::pow(shift, k); };
+  return within_reach(std::abs(shift) * expansion.spread(), term(order), term(order - 1), error);
+}
+
+std::string why_unmeasured(const Expansion& expansion, const Taylor& series) {
+  if (series.order() >= 0) return "its formula is not finite on these data";
+  if (expansion.sparse_channels().empty()) return "the data do not hold this beta-derivative";
+  return fmt::format("too few {} measurements so far", fmt::join(expansion.sparse_channels(), ", "));
+}
+
+std::string where_to_simulate(const Expansion& expansion, const Schema& schema,
+                              std::optional<double> shift) {
+  if (shift) return fmt::format("; simulate at beta = {:.7g}", expansion.beta() + *shift);
+  if (schema.critical_beta &&
+      std::abs(*schema.critical_beta - expansion.beta()) > 1e-4 * expansion.beta()) {
+    return fmt::format("; simulate at beta = {:.10g}", *schema.critical_beta);
+  }
+  return "";
+}
+
+/// Where a single coupling meets its target, if the series gets that far.
+std::optional<double> locate_target(const Expansion& expansion, const Schema& schema) {
+  for (const Quantity& coupling : usable_couplings(expansion, schema)) {
+    const Combination alone{{{coupling.name, 1}}, coupling.target.value_or(0)};
+    const auto shift = solve_fixed(expansion, coupling.name, alone, std::nullopt).central_shift;
+    if (shift) return shift;
+  }
+  return std::nullopt;
+}
+
+std::string why_unsolved(const Expansion& expansion, const Schema& schema,
+                         const FixedSolution& solution) {
+  const std::string advice = where_to_simulate(expansion, schema, solution.central_shift);
+  switch (solution.status) {
+    case FixedSolution::Status::out_of_reach:
+      if (!advice.empty()) return "beta_f is out of reach of the simulated beta" + advice;
+      return "the combination does not meet its target near the simulated beta; check the "
+             "targets, or fix a single coupling";
+    case FixedSolution::Status::flat:
+      return "the combination's slope in beta is within its noise, so beta_f is undetermined" +
+             (advice.empty() ? "; run for longer, or fix a single coupling" : advice);
+    default:
+      return "it or a coupling has no value or no beta-derivative here" + advice;
+  }
+}
+
+std::string why_untuned(const Expansion& expansion, const Schema& schema) {
+  if (std::ranges::count(schema.quantities, Role::coupling, &Quantity::role) == 0) {
+    return "no coupling has a target; give --targets";
+  }
+  const std::optional<double> shift = locate_target(expansion, schema);
+  const std::string advice = where_to_simulate(expansion, schema, shift);
+  if (advice.empty() || (shift && std::abs(*shift) * expansion.spread() < kMaxDistance / 3)) {
+    return "lambda is not yet determined; run for longer";
+  }
+  return "beta_f is out of reach of the simulated beta" + advice;
+}
+
+Combination requested_combination(const Schema& schema, const Request& request) {
+  Combination combination{request.fix, 0};
+  for (const auto& [name, weight] : request.fix) {
+    const auto coupling = std::ranges::find(schema.quantities, name, &Quantity::name);
+    combination.target += weight * coupling->target.value_or(0);
+  }
+  return combination;
+}
+
+/// Under a given combination every quantity but the fixed one has a value at beta_f.
+bool has_fixed_result(const Quantity& quantity, const Request& request) {
+  if (request.fix.empty()) return quantity.role == Role::observable;
+  return quantity.role != Role::control &&
+         (request.fix.size() > 1 || request.fix[0].first != quantity.name);
+}
+
+}  // namespace
+
+Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Pool& pool,
+                   Request request)
+    : schema_(apply_request(schema, request)),
+      conditions_(conditions),
+      request_(std::move(request)) {
+  Blocking blocking = choose_blocks(pool, schema_);
+  outline_.measurements = pool.measurements();
+  outline_.blocks = count_blocks(blocking.tracks);
+  for (std::size_t p = 0; p < blocking.tau_int.size(); ++p) {
+    outline_.tau_int.emplace_back(schema_.channels[0].primaries[p], blocking.tau_int[p]);
+  }
+  if (outline_.blocks < kFewestBlocks) {
+    outline_.warnings.emplace_back(pool.measurements() == 0
+                                       ? "no measurements yet"
+                                       : "too few measurements for an error; run for longer");
+    return;
+  }
+  outline_.warnings = std::move(blocking.warnings);
+  expansion_ = std::make_shared<const Expansion>(schema_, conditions_, pool, blocking.tracks);
+  if (request_.samples) {
+    const Eigen::ArrayXd& shares = expansion_->jackknife().shares();
+    outline_.block_shares.assign(shares.begin(), shares.end());
+  }
+}
+
+std::optional<Tuning> Analysis::tune() const {
+  if (!expansion_ || !request_.fix.empty()) return std::nullopt;
+  std::optional<Tuning> tuning = tune_combinations(*expansion_, schema_, request_);
+  if (tuning) tuning->origin = conditions_;
+  return tuning;
+}
+
+Results Analysis::results(const std::optional<Tuning>& tuning) const {
+  Results results = outline_;
+  for (const Quantity& quantity : schema_.quantities) {
+    if (quantity.role != Role::control) results.standard.emplace_back(quantity.name, Estimate{});
+    if (has_fixed_result(quantity, request_)) {
+      results.fixed.emplace_back(quantity.name, FixedEstimate{});
+    }
+  }
+  if (expansion_) {
+    add_standard(results);
+    add_fixed(results, request_.fix.empty() ? tuning : std::nullopt);
+  }
+  return results;
+}
+
+void Analysis::add_standard(Results& results) const {
+  const Expansion& expansion = *expansion_;
+  const double shift = request_.at_beta.value_or(conditions_.beta) - conditions_.beta;
+  Reasons reasons;
+  for (auto& [name, estimate] : results.standard) {
+    const Taylor& series = expansion[name];
+    const Samples samples = series.truncated(request_.order.value_or(Taylor::kMaxOrder)).at(shift);
+    estimate = make_estimate(samples, expansion.jackknife(), 1, request_.samples);
+    if (!estimate.value) {
+      reasons.add(name, why_unmeasured(expansion, series));
+    } else if (shift != 0 && !reaches(expansion, series, shift, estimate.error.value_or(0))) {
+      estimate = {};
+      reasons.add(name, fmt::format("beta = {} is out of reach of the simulated beta; simulate there",
+                                    request_.at_beta.value_or(0)));
+    } else if (!estimate.error) {
+      reasons.add(name, "no error, because it has not varied");
+    }
+  }
+  reasons.report(results.warnings, "");
+}
+
+void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) const {
+  const Expansion& expansion = *expansion_;
+  const Jackknife& jackknife = expansion.jackknife();
+  const Controls controls(expansion, schema_, request_);
+  const bool tuned_here = tuning && tuning->origin.size == conditions_.size &&
+                          tuning->origin.beta == conditions_.beta;
+  if (tuning) {
+    results.lambda_size = tuning->origin.size;
+    results.warnings.insert(results.warnings.end(), tuning->warnings.begin(),
+                            tuning->warnings.end());
+  }
+  const Combination requested = requested_combination(schema_, request_);
+  Reasons reasons;
+  for (auto& [name, fixed] : results.fixed) {
+    const Combination* combination = request_.fix.empty() ? nullptr : &requested;
+    if (tuning) combination = find_named(tuning->combinations, name);
+    if (combination == nullptr) {
+      reasons.add(name, why_untuned(expansion, schema_));
+      continue;
+    }
+    const FixedSolution solution = solve_fixed(expansion, name, *combination, request_.order);
+    if (solution.status != FixedSolution::Status::solved) {
+      reasons.add(name, why_unsolved(expansion, schema_, solution));
+      continue;
+    }
+    const auto estimate_of = [&](const Samples& samples, std::size_t fitted_couplings) {
+      const auto fitted =
+          static_cast<double>(fitted_couplings) + static_cast<double>(controls.count());
+      return make_estimate(controls.subtract_from(samples, jackknife), jackknife,
+                           overfit_factor(jackknife.effective_blocks(), fitted), request_.samples);
+    };
+    fixed.combination = *combination;
+    fixed.estimate = estimate_of(solution.value, tuned_here ? combination->lambda.size() - 1 : 0);
+    fixed.beta_f = estimate_of(conditions_.beta + solution.shift, 0);
+    const double gain =
+        std::pow(jackknife.error(expansion[name].at(0)) / fixed.estimate.error.value_or(0), 2);
+    if (gain < kDegenerateGain) {
+      fixed.gain = gain;
+    } else {
+      fixed.estimate = {fixed.estimate.value, std::nullopt, {}, {}};
+      reasons.add(name, "no error, because the fixed couplings determine it");
+    }
+    if (solution.truncation_matters) {
+      reasons.add(name, "the orders that --order leaves out exceed half of the error");
+    }
+  }
+  reasons.report(results.warnings, " at fixed coupling");
+}
+
+}  // namespace fixscale

@@ -1,0 +1,84 @@
+#include "fixscale/analysis/binning.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr double kBinLengthInTau = 24;
+constexpr double kFewestBins = 256;
+
+double bin_length(std::size_t level) { return std::ldexp(1.0, static_cast<int>(level)); }
+
+}  // namespace
+
+Binning::Binning(std::size_t size)
+    : levels_(kLevels, Covariance(size)), waiting_(kLevels, std::vector<double>(size)) {}
+
+void Binning::add(std::span<const double> values) {
+  for (std::size_t k = 0; k < kLevels; ++k) {
+    levels_[k].add(values);
+    std::vector<double>& waiting = waiting_[k];
+    if (static_cast<std::uint64_t>(levels_[k].count()) % 2 == 1) {
+      std::ranges::copy(values, waiting.begin());
+      return;
+    }
+    for (std::size_t i = 0; i < waiting.size(); ++i) waiting[i] = (waiting[i] + values[i]) / 2;
+    values = waiting;
+  }
+}
+
+Binning& Binning::operator+=(const Binning& other) {
+  for (std::size_t k = 0; k < kLevels; ++k) levels_[k] += other.levels_[k];
+  return *this;
+}
+
+std::optional<std::size_t> Binning::plateau() const {
+  for (std::size_t k = 1; k < kLevels && levels_[k].count() >= kFewestBins; ++k) {
+    bool long_enough = true;
+    for (std::size_t i = 0; i < levels_[0].size(); ++i) {
+      if (levels_[0](i, i) > 0 && bin_length(k) < kBinLengthInTau * tau_int(i, k)) {
+        long_enough = false;
+      }
+    }
+    if (long_enough) return k;
+  }
+  return std::nullopt;
+}
+
+// Length times covariance of bins approaches its limit as 1/length; two levels cancel that term.
+double Binning::long_run_covariance(std::size_t i, std::size_t j, std::size_t level) const {
+  return 2 * bin_length(level) * levels_[level](i, j) -
+         bin_length(level - 1) * levels_[level - 1](i, j);
+}
+
+double Binning::tau_int(std::size_t i, std::size_t level) const {
+  return long_run_covariance(i, i, level) / (2 * levels_[0](i, i));
+}
+
+std::vector<double> Binning::pack() const {
+  std::vector<double> packed;
+  for (std::size_t k = 0; k < kLevels; ++k) {
+    packed.insert(packed.end(), levels_[k].packed().begin(), levels_[k].packed().end());
+    packed.insert(packed.end(), waiting_[k].begin(), waiting_[k].end());
+  }
+  return packed;
+}
+
+void Binning::unpack(std::span<const double> packed) {
+  const std::size_t size = levels_[0].size();
+  const std::size_t matrix = Covariance::packed_size(size);
+  if (packed.size() != kLevels * (matrix + size)) {
+    throw StoreError("the binning levels do not fit the schema");
+  }
+  for (std::size_t k = 0; k < kLevels; ++k, packed = packed.subspan(matrix + size)) {
+    std::ranges::copy(packed.first(matrix), levels_[k].packed().begin());
+    std::ranges::copy(packed.subspan(matrix, size), waiting_[k].begin());
+  }
+}
+
+}  // namespace fixscale

@@ -1,0 +1,97 @@
+#include "fixscale/analysis/expansion.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace fixscale {
+namespace {
+
+constexpr Eigen::Index kFewestFilledBlocks = 8;
+constexpr double kTruncationInErrors = 0.25;
+
+using Terms = Eigen::Matrix<double, kTerms, kTerms>;
+
+/// One row of all blocks, as a block x term table.
+Taylor::Coefficients gather(const std::vector<Track>& tracks, std::size_t row) {
+  Taylor::Coefficients table(static_cast<Eigen::Index>(count_blocks(tracks)), kTerms);
+  Eigen::Index at = 0;
+  for (const Track& track : tracks) {
+    for (std::size_t block = 0; block < track.blocks(); ++block) {
+      table.row(at++) = Eigen::Map<const Eigen::Array<double, 1, kTerms>>(&track.sums(block, row, 0));
+    }
+  }
+  return table;
+}
+
+/// The sums over all blocks, then over all blocks but one.
+Taylor::Coefficients leave_one_out(const Taylor::Coefficients& blocks) {
+  Taylor::Coefficients sums(blocks.rows() + 1, kTerms);
+  sums.row(0) = blocks.colwise().sum();
+  sums.bottomRows(blocks.rows()) = (-blocks).rowwise() + sums.row(0);
+  return sums;
+}
+
+/// Row k holds the series in beta of t^k / k!, where t is the change of the channel's exponent.
+/// It turns sums of O (X - X0)^k into the series of the reweighted sum of O exp(t (X - X0)).
+Terms reweighting_matrix(const Channel& channel, double beta) {
+  if (channel.conjugate.empty()) return Terms::Identity();
+  const Taylor exponent = Formula(channel.exponent).evaluate({{"beta", Taylor::variable(1, beta)}});
+  const Taylor change = exponent - Taylor::constant(1, exponent.at(0)(0));
+  Terms matrix;
+  Taylor term = Taylor::constant(1, 1);
+  for (int k = 0; k <= Taylor::kMaxOrder; ++k) {
+    matrix.row(k) = term.coefficients().matrix();
+    term = (1.0 / (k + 1)) * (term * change);
+  }
+  return matrix;
+}
+
+}  // namespace
+
+Expansion::Expansion(const Schema& schema, const Conditions& conditions, const Pool& pool,
+                     const std::vector<Track>& tracks)
+    : jackknife_(gather(tracks, 0).col(0)), beta_(conditions.beta) {
+  const Eigen::Index samples = jackknife_.shares().size() + 1;
+  symbols_.emplace("beta", Taylor::variable(samples, conditions.beta));
+  symbols_.emplace("L", Taylor::constant(samples, conditions.size));
+  symbols_.emplace("V", Taylor::constant(samples, std::pow(conditions.size, conditions.dim)));
+  symbols_.emplace("dim", Taylor::constant(samples, conditions.dim));
+  symbols_.emplace("pi", Taylor::constant(samples, std::numbers::pi));
+
+  for (std::size_t c = 0; c < schema.channels.size(); ++c) {
+    const Channel& channel = schema.channels[c];
+    const std::size_t first = pool.channels()[c].first;
+    const Taylor::Coefficients weights = gather(tracks, first);
+    int order = channel.conjugate.empty() ? 0 : Taylor::kMaxOrder;
+    if (c > 0 && (weights.col(0) > 0).count() < kFewestFilledBlocks) {
+      sparse_.push_back(channel.name);
+      order = -1;
+    }
+    const Terms reweight = reweighting_matrix(channel, conditions.beta);
+    const auto reweighted = [&](const Taylor::Coefficients& blocks) {
+      return Taylor(leave_one_out(blocks).matrix().lazyProduct(reweight).array(), order);
+    };
+    const Taylor norm = reweighted(weights);
+    for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
+      symbols_.emplace(channel.primaries[p], reweighted(gather(tracks, first + 1 + p)) / norm);
+    }
+    if (c == 0) {
+      const auto total = weights.colwise().sum().eval();
+      const double variance = total(2) / total(0) - std::pow(total(1) / total(0), 2);
+      spread_ = std::abs(reweight(1, 1)) * std::sqrt(std::max(variance, 0.0));
+    }
+  }
+  for (const Quantity& quantity : schema.quantities) {
+    symbols_.emplace(quantity.name, Formula(quantity.formula).evaluate(symbols_));
+  }
+}
+
+// The series converge at least out to distance 1, so the first missing term is at most the last
+// one times the distance. The term before stands in where the last happens to be small.
+bool within_reach(double distance, double last, double before_last, double error) {
+  const double missing = distance * std::max(std::abs(last), distance * std::abs(before_last));
+  return distance <= kMaxDistance && missing <= kTruncationInErrors * error;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,128 @@
+#include "fixscale/analysis/fixed_coupling.hpp"
+
+#include <Eigen/QR>
+#include <cmath>
+
+namespace fixscale {
+namespace {
+
+using Status = FixedSolution::Status;
+
+// beta_f is a ratio with the slope below; its error is honest only if the slope is well known.
+constexpr double kSlopeInErrors = 5;
+constexpr double kRankThreshold = 1e-10;
+constexpr double kTruncationInErrors = 0.5;
+
+/// The root of `mismatch` in every sample, by Newton's method from `start`. The slope must keep
+/// its sign, so that this is the first root on the way from the simulated beta.
+std::optional<Samples> find_root(const Taylor& mismatch, double start, double spread) {
+  const Taylor slope = mismatch.derivative();
+  const double direction = slope.at(0)(0);
+  const double longest_step = 0.5 / spread;
+  Samples shift = Samples::Constant(mismatch.samples(), start);
+  for (int iteration = 0; iteration < 40; ++iteration) {
+    const Samples slopes = slope.at(shift);
+    const Samples step = mismatch.at(shift) / slopes;
+    if (!step.allFinite() || !(slopes * direction > 0).all()) return std::nullopt;
+    shift -= step.min(longest_step).max(-longest_step);
+    if (step.abs().maxCoeff() * spread < 1e-9) return shift;
+    if (std::abs(shift(0)) * spread > 2 * kMaxDistance) return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+/// The full data's result with the `dropped` highest orders of both series left out.
+double value_without(int dropped, const Taylor& observable, const Taylor& mismatch, double start,
+                     double spread) {
+  const auto shift =
+      find_root(mismatch.central().truncated(mismatch.order() - dropped), start, spread);
+  if (!shift) return HUGE_VAL;
+  return observable.central().truncated(observable.order() - dropped).at(*shift)(0);
+}
+
+/// Solves on the correlation matrix, where a rank-revealing decomposition can tell a dependent
+/// coupling from one with small fluctuations.
+Eigen::MatrixXd solve_covariance(const Eigen::MatrixXd& covariance, const Eigen::MatrixXd& right) {
+  const Eigen::ArrayXd errors = covariance.diagonal().array().sqrt();
+  const Eigen::VectorXd scale = (errors > 0).select(errors.inverse(), 0);
+  Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> decomposition;
+  decomposition.setThreshold(kRankThreshold);
+  decomposition.compute(scale.asDiagonal() * covariance * scale.asDiagonal());
+  return scale.asDiagonal() * decomposition.solve(Eigen::MatrixXd(scale.asDiagonal() * right));
+}
+
+}  // namespace
+
+FixedSolution solve_fixed(const Expansion& expansion, const std::string& observable,
+                          const Combination& combination, std::optional<int> order) {
+  const Jackknife& jackknife = expansion.jackknife();
+  const Taylor& full = expansion[observable];
+  Taylor mismatch = Taylor::constant(full.samples(), -combination.target);
+  for (const auto& [name, weight] : combination.lambda) {
+    mismatch = mismatch + weight * expansion[name];
+  }
+
+  FixedSolution solution;
+  if (std::min(full.order(), mismatch.order()) < 1 || !full.coefficients().allFinite() ||
+      !mismatch.coefficients().allFinite()) {
+    return solution;
+  }
+  const double spread = expansion.spread();
+  const Samples slope = mismatch.coefficients().col(1);
+  solution.status = Status::flat;
+  if (!(std::abs(slope(0)) > kSlopeInErrors * jackknife.error(slope)) || spread == 0) {
+    return solution;
+  }
+
+  solution.status = Status::out_of_reach;
+  const auto central = find_root(mismatch.central(), 0, spread);
+  if (!central) return solution;
+  const double start = (*central)(0);
+  solution.central_shift = start;
+  const auto shift = find_root(mismatch, start, spread);
+  if (!shift) return solution;
+  solution.shift = *shift;
+  solution.value = full.at(*shift);
+  const double best = solution.value(0);
+  const double without_one = value_without(1, full, mismatch, start, spread);
+  const double without_two = value_without(2, full, mismatch, start, spread);
+  const double error = std::max(jackknife.error(solution.value), 1e-9 * std::abs(best));
+  if (!within_reach(std::abs(start) * spread, best - without_one, without_one - without_two,
+                    error)) {
+    return solution;
+  }
+
+  if (order) {
+    const auto truncated_shift = find_root(mismatch.truncated(*order), start, spread);
+    if (!truncated_shift) return solution;
+    solution.shift = *truncated_shift;
+    solution.value = full.truncated(*order).at(solution.shift);
+    solution.truncation_matters = std::abs(solution.value(0) - best) > kTruncationInErrors * error;
+  }
+  solution.status = Status::solved;
+  return solution;
+}
+
+// Parisen Toldin (2011), optimal coefficients.
+Eigen::VectorXd optimal_lambda(const Eigen::MatrixXd& covariance, const Eigen::VectorXd& cross,
+                               const Eigen::VectorXd& slopes, double observable_slope) {
+  Eigen::MatrixXd right(cross.size(), 2);
+  right << cross, slopes;
+  const Eigen::MatrixXd solved = solve_covariance(covariance, right);
+  const double multiplier =
+      (slopes.dot(solved.col(0)) - observable_slope) / slopes.dot(solved.col(1));
+  return solved.col(0) - multiplier * solved.col(1);
+}
+
+Eigen::VectorXd regression_coefficients(const Eigen::MatrixXd& covariance,
+                                        const Eigen::VectorXd& cross) {
+  return solve_covariance(covariance, cross);
+}
+
+// The residual has N - 1 - p degrees of freedom instead of N - 1. The noise of the fitted
+// coefficients multiplies the variance by (N - 2)/(N - 2 - p), the mean of Hotelling's T^2 added.
+double overfit_factor(double blocks, double parameters) {
+  return (blocks - 1) / (blocks - 1 - parameters) * (blocks - 2) / (blocks - 2 - parameters);
+}
+
+}  // namespace fixscale

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/analysis.hpp"
+#include "fixscale/analysis/expansion.hpp"
+
+namespace fixscale {
+
+/// The couplings that have a value, an error and a slope.
+std::vector<Quantity> usable_couplings(const Expansion& expansion, const Schema& schema);
+
+/// The optimal combination for each observable, if at least one is determined and within reach.
+std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema& schema,
+                                        const Request& request);
+
+/// The controls of a point, as far as its blocks can carry them.
+class Controls {
+ public:
+  Controls(const Expansion& expansion, const Schema& schema, const Request& request);
+
+  [[nodiscard]] Eigen::Index count() const { return samples_.cols(); }
+  [[nodiscard]] const Eigen::MatrixXd& deviations() const { return deviations_; }
+  /// Subtracts the combination of controls that leaves the least variance.
+  [[nodiscard]] Samples subtract_from(const Samples& samples, const Jackknife& jackknife) const;
+
+ private:
+  Eigen::MatrixXd samples_;
+  Eigen::MatrixXd deviations_;
+  Eigen::MatrixXd covariance_;
+};
+
+}  // namespace fixscale

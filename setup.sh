@@ -1,0 +1,79 @@
+#!/usr/bin/env bash
+# Installs the packages fixscale needs, builds it, and runs a demonstration or the tests.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+usage() {
+  cat <<'TEXT'
+usage: ./setup.sh COMMAND
+  demo      build the fixscale command and run a 30-second study
+  build     build the fixscale command only
+  test      build everything and run the tests
+  packages  install all packages, the lint tools included
+TEXT
+}
+
+product_packages=(g++ cmake ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
+  libboost-dev libboost-program-options-dev libhwy-dev librandom123-dev libhdf5-dev libfmt-dev
+  nlohmann-json3-dev libxxhash-dev)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
+lint_packages=(clang-format-19 clang-tidy-19)
+
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "No apt here, so nothing is installed. CMake will list what is missing." >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing+=("$package")
+  done
+  [ "${#missing[@]}" -gt 0 ] || return 0
+  if [ "$(id -u)" -ne 0 ]; then
+    if ! command -v sudo >/dev/null; then
+      echo "Ask an administrator to run: apt-get install ${missing[*]}" >&2
+      exit 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Extra arguments go to the configure step.
+build() {
+  local generator=()
+  if [ ! -f build/CMakeCache.txt ] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S . -B build "${generator[@]}" "$@"
+  cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)"
+}
+
+command=${1:-}
+[ $# -eq 0 ] || shift
+case "$command" in
+  build)
+    install_packages "${product_packages[@]}"
+    build "$@"
+    ;;
+  demo)
+    install_packages "${product_packages[@]}"
+    build "$@"
+    build/bin/fixscale run build/demo --model ising --dim 2 --sizes 8,16,32,64 --time 30s
+    ;;
+  test)
+    install_packages "${product_packages[@]}" "${test_packages[@]}"
+    build -DFIXSCALE_TESTS=ON "$@"
+    ctest --test-dir build --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)"
+    ;;
+  packages)
+    install_packages "${product_packages[@]}" "${test_packages[@]}" "${lint_packages[@]}"
+    ;;
+  -h | --help) usage ;;
+  *)
+    usage >&2
+    exit 2
+    ;;
+esac
