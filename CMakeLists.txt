@@ -65,3 +65,4 @@ if(missing)
 endif()
 
 add_subdirectory(analysis)
+add_subdirectory(models)

@@ -1,0 +1,15 @@
+add_library(fixscale_chain INTERFACE)
+target_include_directories(fixscale_chain INTERFACE interface)
+target_link_libraries(fixscale_chain INTERFACE fixscale_schema)
+
+add_library(fixscale_models STATIC
+  src/clusters.cpp src/flood.cpp src/ising.cpp src/lane_chain.cpp src/site_chain.cpp src/lane_layout.cpp src/lane_measure.cpp src/metropolis.cpp
+  src/random.cpp src/site_lattice.cpp src/vector_targets.cpp src/wolff.cpp)
+target_include_directories(fixscale_models PUBLIC include PRIVATE src)
+target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(fixscale_models
+  PUBLIC fixscale_chain Boost::headers
+  PRIVATE hwy::hwy fmt::fmt)
+# The kernels keep vectors in arrays, which rules out the targets whose vectors have no size.
+target_compile_definitions(fixscale_models PRIVATE HWY_WANT_AVX3_DL
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

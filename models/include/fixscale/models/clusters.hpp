@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "fixscale/models/lane_layout.hpp"
+#include "fixscale/models/random.hpp"
+#include "fixscale/models/site_lattice.hpp"
+
+namespace fixscale {
+
+/// What is measured on one set of bonds.
+struct BondSums {
+  double bonds = 0;
+  double unwound = 0;  ///< The share of directions around which no loop winds an odd number of times.
+};
+
+/// All Fortuin-Kasteleyn clusters of one replica, by union-find.
+class Clusters {
+ public:
+  static constexpr double kBytesPerSite = 6;
+
+  Clusters(const Geometry& geometry, double beta);
+
+  /// Draws bonds between equal spins with probability 1 - exp(-2 beta), and labels the clusters.
+  BondSums build(const Sites& sites, LaneStreams& streams);
+  /// Gives each cluster of the last `build` a random sign: the Swendsen-Wang update.
+  void assign_spins(LaneStreams& streams, Sites& sites);
+
+ private:
+  double draw_bonds(const Sites& sites, LaneStreams& streams);
+  void join_inside();
+  unsigned join_across_boundaries();
+  std::pair<std::uint32_t, unsigned> root_and_crossings(std::uint32_t site);
+
+  Geometry geometry_;
+  Probability probability_;
+  std::size_t words_;  ///< 64 sites each.
+  std::vector<std::uint64_t> spins_;
+  std::array<std::vector<std::uint64_t>, 3> face_;  ///< The sites with coordinate 0.
+  Words bonds_;                        ///< Per axis: the sites bound to their lower neighbour.
+  std::vector<std::uint32_t> parent_;  ///< Never above the site itself.
+  std::vector<std::uint8_t> crossings_;  ///< Per axis: parity of boundaries passed to the parent.
+};
+
+}  // namespace fixscale

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fixscale/schema.hpp"
+
+namespace fixscale {
+
+/// What the points of a series have in common.
+struct Series {
+  std::string model;
+  int dim = 0;
+  std::map<std::string, double> parameters;
+  std::string update;
+
+  bool operator==(const Series&) const = default;
+};
+
+struct Point {
+  Series series;
+  int size = 0;
+  double beta = 0;
+
+  bool operator==(const Point&) const = default;
+};
+
+/// Names a chain's random numbers. Different keys give independent streams.
+struct StreamKey {
+  std::uint64_t seed = 0;
+  std::uint64_t shard = 0;
+  std::uint64_t point = 0;
+  std::uint64_t chain = 0;
+};
+
+/// How a model simulates a point. It depends on the point alone, so that runs are reproducible.
+struct Plan {
+  Schema schema;
+  std::string method;               ///< In words, for the record.
+  std::size_t replicas = 1;         ///< Per chain.
+  std::uint64_t warm_up_steps = 0;  ///< Calls of `Chain::warm_up` that thermalise a new chain.
+  std::uint64_t cluster_every = 1;  ///< Steps per measurement of the channels after the first.
+  double bytes = 0;                 ///< Memory of one chain.
+};
+
+/// A Markov chain of one or many independent replicas. One thread at a time uses it.
+class Chain {
+ public:
+  virtual ~Chain() = default;
+
+  /// One step towards equilibrium, by the fastest means.
+  virtual void warm_up() = 0;
+  /// `count` updates of every replica. How a number of updates is split into calls has no effect.
+  virtual void update(std::uint64_t count) = 0;
+  /// A good number of updates between measurements. Asked once, after thermalisation.
+  [[nodiscard]] virtual std::uint64_t cadence() const = 0;
+  /// Fills a replica x primary table. Always follows an update, with no `save` between them.
+  virtual void measure(std::size_t channel, std::span<double> table) = 0;
+  /// Attempted (local) or flipped (cluster) spins so far.
+  [[nodiscard]] virtual double spin_updates() const = 0;
+
+  /// Everything that a new chain of the same point needs to go on in exactly the same way.
+  [[nodiscard]] virtual std::vector<std::uint64_t> save() const = 0;
+  virtual void load(std::span<const std::uint64_t> state) = 0;
+};
+
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  [[nodiscard]] virtual std::string name() const = 0;
+  /// The first is the default.
+  [[nodiscard]] virtual std::vector<std::string> updates() const = 0;
+  /// Throws InputError unless the model has this dimension and these parameters.
+  virtual void check(const Series& series) const = 0;
+  [[nodiscard]] virtual std::optional<double> critical_beta(const Series& series) const = 0;
+  /// Throws InputError for a size that the model cannot simulate.
+  [[nodiscard]] virtual Plan plan(const Point& point) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Chain> make_chain(const Point& point,
+                                                          const StreamKey& key) const = 0;
+};
+
+using Models = std::vector<std::shared_ptr<const Model>>;
+
+}  // namespace fixscale

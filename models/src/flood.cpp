@@ -1,0 +1,104 @@
+#include "fixscale/models/lane_kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "flood.cpp"
+#include <hwy/foreach_target.h>
+
+#include "vector-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fixscale::HWY_NAMESPACE {
+
+template <std::size_t kDim>
+void bond_slice(const LaneLayout& layout, const Probability& probability,
+                const std::uint64_t* spins, LaneStreams& streams, std::size_t column,
+                std::uint64_t* bonds) {
+  RandomLanes random(streams, column);
+  const Bits used = all(layout.used_bits());
+  const std::size_t words = layout.words();
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const Bits spin = load(spins, site.word);
+    HWY_UNROLL(3)
+    for (std::size_t a = 0; a < kDim; ++a) {
+      const Bits drawn = hn::And(random.bernoulli<1>(&probability).hit[0], used);
+      store(hn::AndNot(hn::Xor(spin, site.below(a, spins)), drawn), bonds, a * words + site.word);
+    }
+  }
+}
+
+void bond_words(const LaneLayout& layout, const Probability& probability, const Words& spins,
+                LaneStreams& streams, Words& bonds) {
+  const auto draw = layout.dim() == 2 ? bond_slice<2> : bond_slice<3>;
+  for (std::size_t column = 0; column < kColumns; column += kSliceColumns) {
+    draw(layout, probability, &spins[column], streams, column, &bonds[column]);
+  }
+}
+
+template <std::size_t kDim>
+std::size_t flood_slice(const LaneLayout& layout, const std::uint64_t* bonds,
+                        std::uint64_t* marks) {
+  const std::size_t words = layout.words();
+  const std::array<LaneLayout::Axis, 3> axes{layout.axis(0), layout.axis(1), layout.axis(2)};
+  for (std::size_t passes = 2;; passes += 2) {
+    Bits changed = none();
+    for (Cursor site(layout); site.inside(); site.step()) {
+      const Bits old = load(marks, site.word);
+      Bits mark = old;
+      HWY_UNROLL(3)
+      for (std::size_t n = 0; n < kDim; ++n) { const std::size_t a = kDim - 1 - n;
+        mark = hn::OrAnd(mark, load(bonds, a * words + site.word), site.below(a, marks));
+      }
+      changed = hn::Or(changed, hn::Xor(mark, old));
+      store(mark, marks, site.word);
+    }
+    std::size_t word = words;
+    for (std::size_t z = axes[2].extent; z-- > 0;) {
+      for (std::size_t y = axes[1].extent; y-- > 0;) {
+        for (std::size_t x = axes[0].extent; x-- > 0;) {
+          --word;
+          const std::array<std::size_t, 3> at{x, y, z};
+          const Bits old = load(marks, word);
+          Bits mark = old;
+          HWY_UNROLL(3)
+          for (std::size_t n = 0; n < kDim; ++n) { const std::size_t a = kDim - 1 - n;
+            mark = hn::OrAnd(mark, above(axes[a], bonds + a * words * kColumns, word, at[a]),
+                             above(axes[a], marks, word, at[a]));
+          }
+          changed = hn::Or(changed, hn::Xor(mark, old));
+          store(mark, marks, word);
+        }
+      }
+    }
+    if (!any(changed)) return passes;
+  }
+}
+
+std::size_t flood_words(const LaneLayout& layout, const Words& bonds, Words& marks) {
+  const auto spread = layout.dim() == 2 ? flood_slice<2> : flood_slice<3>;
+  std::size_t passes = 0;
+  for (std::size_t column = 0; column < kColumns; column += kSliceColumns) {
+    passes = std::max(passes, spread(layout, &bonds[column], &marks[column]));
+  }
+  return passes;
+}
+
+}  // namespace fixscale::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fixscale {
+
+HWY_EXPORT(bond_words);
+HWY_EXPORT(flood_words);
+
+void draw_bonds(const LaneLayout& layout, const Probability& probability, const Words& spins,
+                LaneStreams& streams, Words& bonds) {
+  HWY_DYNAMIC_DISPATCH(bond_words)(layout, probability, spins, streams, bonds);
+}
+
+std::size_t flood(const LaneLayout& layout, const Words& bonds, Words& marks) {
+  return HWY_DYNAMIC_DISPATCH(flood_words)(layout, bonds, marks);
+}
+
+}  // namespace fixscale
+#endif
