@@ -19,6 +19,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # Without fused multiply-adds, every vector target gives the same bits.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict)  # GCC 12 sees an overlap in every "x" + std::string.
+endif()
 if(FIXSCALE_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -66,3 +69,4 @@ endif()
 
 add_subdirectory(analysis)
 add_subdirectory(models)
+add_subdirectory(engine)

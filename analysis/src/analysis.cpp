@@ -142,6 +142,7 @@ Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Poo
       request_(std::move(request)) {
   Blocking blocking = choose_blocks(pool, schema_);
   outline_.measurements = pool.measurements();
+  outline_.short_blocks = blocking.short_blocks;
   outline_.blocks = count_blocks(blocking.tracks);
   for (std::size_t p = 0; p < blocking.tau_int.size(); ++p) {
     outline_.tau_int.emplace_back(schema_.channels[0].primaries[p], blocking.tau_int[p]);

@@ -175,7 +175,7 @@ void check_agreement(const Pool& pool, const Channel& channel, bool independent,
 }  // namespace
 
 Blocking choose_blocks(const Pool& pool, const Schema& schema) {
-  Blocking blocking{pool.tracks(), {}, {}};
+  Blocking blocking{pool.tracks(), {}, false, {}};
   std::vector<Track>& tracks = blocking.tracks;
   double length = length_in_tau(pool, tracks);
   while (length < kGoodLength) {
@@ -191,13 +191,14 @@ Blocking choose_blocks(const Pool& pool, const Schema& schema) {
     blocking.tau_int.push_back(plateau && varies(pool, p) ? pool.binning().tau_int(p, *plateau)
                                                           : tau_from_blocks(pool, tracks, p));
   }
-  if (length < kShortLength) {
+  blocking.short_blocks = length < kShortLength;
+  if (blocking.short_blocks) {
     blocking.warnings.push_back(
         fmt::format("blocks are shorter than {} autocorrelation times, so the errors may be too "
                     "small; run for longer",
                     kShortLength));
   }
-  check_agreement(pool, schema.channels[0], length >= kShortLength, blocking);
+  check_agreement(pool, schema.channels[0], !blocking.short_blocks, blocking);
   return blocking;
 }
 

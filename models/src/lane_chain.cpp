@@ -52,8 +52,6 @@ class LaneChain : public Chain {
     spin_updates_ += static_cast<double>(count * layout_.volume() * layout_.replicas());
   }
 
-  [[nodiscard]] std::uint64_t cadence() const override { return sweeps_per_measurement(layout_); }
-
   void measure(std::size_t channel, std::span<double> table) override {
     if (channel == 0) measure_lanes(layout_, phases_, spins_, sums_);
     for (std::size_t replica = 0; replica < layout_.replicas(); ++replica) {
@@ -122,6 +120,7 @@ Plan plan_lane_chain(const Point& point) {
   plan.method = fmt::format("bit-parallel Metropolis, {} regions per replica", layout.regions());
   plan.replicas = layout.replicas();
   plan.warm_up_steps = 100 + 2 * layout.size();
+  plan.measure_every = sweeps_per_measurement(layout);
   plan.cluster_every = static_cast<std::uint64_t>(
       std::ceil(2 * kClusterPassInSweeps / static_cast<double>(sweeps_per_measurement(layout))));
   plan.bytes = 64.0 * static_cast<double>(layout.words()) * (2 + layout.dim()) +

@@ -51,7 +51,6 @@ class SiteChain : public Chain {
   // A fixed number of clusters. Measuring once enough spins have flipped would favour the states
   // that follow large clusters.
   [[nodiscard]] std::uint64_t cadence() const override {
-    if (!wolff_) return 1;
     return static_cast<std::uint64_t>(
         std::ceil(static_cast<double>(geometry_.volume) / std::max(cluster_size_, 1.0)));
   }
@@ -130,6 +129,7 @@ Plan plan_site_chain(const Point& point) {
   plan.method = is_wolff(point) ? "Wolff single cluster" : "Swendsen-Wang";
   const double tau = point.series.dim == 2 ? std::log2(point.size) : 2.5 * std::sqrt(point.size);
   plan.warm_up_steps = static_cast<std::uint64_t>(50 + 15 * tau);
+  plan.measure_every = is_wolff(point) ? 0 : 1;
   plan.cluster_every = is_wolff(point) ? 2 : 1;
   plan.bytes = static_cast<double>(geometry.volume) *
                (1 + Clusters::kBytesPerSite + (is_wolff(point) ? Wolff::kBytesPerSite : 0));

@@ -46,6 +46,7 @@ struct Plan {
   std::string method;               ///< In words, for the record.
   std::size_t replicas = 1;         ///< Per chain.
   std::uint64_t warm_up_steps = 0;  ///< Calls of `Chain::warm_up` that thermalise a new chain.
+  std::uint64_t measure_every = 0;  ///< Updates per step; 0 leaves it to `Chain::cadence`.
   std::uint64_t cluster_every = 1;  ///< Steps per measurement of the channels after the first.
   double bytes = 0;                 ///< Memory of one chain.
 };
@@ -59,8 +60,8 @@ class Chain {
   virtual void warm_up() = 0;
   /// `count` updates of every replica. How a number of updates is split into calls has no effect.
   virtual void update(std::uint64_t count) = 0;
-  /// A good number of updates between measurements. Asked once, after thermalisation.
-  [[nodiscard]] virtual std::uint64_t cadence() const = 0;
+  /// Updates per step, if the plan leaves that open. Asked once, after thermalisation.
+  [[nodiscard]] virtual std::uint64_t cadence() const { return 1; }
   /// Fills a replica x primary table. Always follows an update, with no `save` between them.
   virtual void measure(std::size_t channel, std::span<double> table) = 0;
   /// Attempted (local) or flipped (cluster) spins so far.

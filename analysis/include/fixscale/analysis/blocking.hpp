@@ -13,6 +13,7 @@ struct Blocking {
   std::vector<Track> tracks;
   /// Of each primary of the first channel, in measurements; 1/2 for uncorrelated data.
   std::vector<std::optional<double>> tau_int;
+  bool short_blocks = false;
   /// Blocks that stay too short, and measurements that disagree in time or between replicas.
   std::vector<std::string> warnings;
 };

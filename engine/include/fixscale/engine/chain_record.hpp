@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/accumulator.hpp"
+#include "fixscale/engine/cadence.hpp"
+#include "fixscale/chain.hpp"
+
+namespace fixscale {
+
+/// A chain at one moment: a checkpoint, or without `state` a snapshot for evaluation.
+struct ChainRecord {
+  Point point;
+  StreamKey key;
+  Schema schema;
+  std::string method;
+  Cadence cadence;
+  std::uint64_t thermalization_left = 0;  ///< Updates, or warm-up steps if automatic.
+  std::uint64_t updates_since_step = 0;
+  double spin_updates = 0;
+  double cpu_seconds = 0;
+  Accumulator accumulator;
+  std::vector<std::uint64_t> state;
+};
+
+/// Replaces the file atomically and keeps the one before. Throws StoreError.
+void write_chain(const std::filesystem::path& file, const ChainRecord& record);
+
+/// Empty if the chain has no checkpoint. If the file is damaged, says so in `warnings` and reads
+/// the one before; throws StoreError if that fails too.
+std::optional<ChainRecord> read_chain(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings);
+
+}  // namespace fixscale

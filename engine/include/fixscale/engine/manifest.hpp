@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/request.hpp"
+#include "fixscale/chain.hpp"
+#include "fixscale/engine/cadence.hpp"
+
+namespace fixscale {
+
+/// How to simulate, as far as the user has said.
+struct Settings {
+  std::optional<std::uint64_t> measure_every;
+  std::optional<std::uint64_t> cluster_every;
+  std::optional<std::uint64_t> thermalize;
+  std::optional<std::uint64_t> chains;
+  std::optional<std::uint64_t> blocks;
+};
+
+/// When a point is done: when both parts are met. With neither, time is the goal.
+struct Goal {
+  std::uint64_t measurements = 0;
+  Named<double> precision;  ///< Relative errors.
+
+  [[nodiscard]] bool is_time() const { return measurements == 0 && precision.empty(); }
+  bool operator==(const Goal&) const = default;
+};
+
+struct SeriesEntry {
+  Series series;
+  Schema schema;      ///< Names the results of points that have no data yet.
+  Settings settings;  ///< The last ones given; new points inherit them.
+};
+
+/// Kept small, since a sweep has thousands.
+struct PointEntry {
+  std::uint32_t series = 0;
+  std::uint32_t goal = 0;
+  int size = 0;
+  std::uint32_t chains = 0;
+  std::uint32_t replicas = 0;  ///< Per chain.
+  std::uint32_t blocks = 0;
+  bool precise = false;  ///< The goal's precision was reached.
+  double beta = 0;
+  Cadence cadence;
+  std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
+  std::uint64_t forecast = 0;  ///< Measurements that the goal is expected to take.
+
+  /// The measurements that one step of every chain gives.
+  [[nodiscard]] std::uint64_t per_step() const { return std::uint64_t{chains} * replicas; }
+  [[nodiscard]] std::uint64_t quota_in_steps() const { return (quota + per_step() - 1) / per_step(); }
+  [[nodiscard]] bool has_quota(std::uint64_t measurements) const {
+    return measurements / per_step() >= quota_in_steps();
+  }
+};
+
+/// One call of `run`.
+struct Call {
+  std::string started;
+  std::string version;
+  std::string command;
+  std::string hardware;
+};
+
+/// What a shard is to do, and how far the last call got. The data are in the chains' files.
+struct Manifest {
+  static constexpr std::size_t kMaxCalls = 100;
+  enum class State : std::uint8_t { running, stopped, finished };
+
+  std::uint64_t seed = 0;
+  std::uint64_t shard = 0;
+  std::vector<SeriesEntry> series;
+  std::vector<Goal> goals;
+  std::vector<PointEntry> points;
+  std::vector<Call> calls;  ///< The first and the latest ones.
+  State state = State::running;
+  std::uint64_t workers = 1;  ///< Threads of the last call, over all ranks.
+  double seconds_left = 0;    ///< Of the time that is the goal of some points.
+  double deadline = 0;        ///< When the last call has to end, as Unix time; 0 for never.
+
+  [[nodiscard]] Point point(const PointEntry& entry) const {
+    return {series[entry.series].series, entry.size, entry.beta};
+  }
+};
+
+void write_manifest(const std::filesystem::path& file, const Manifest& manifest);
+/// Reads like `read_chain`.
+std::optional<Manifest> read_manifest(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings);
+
+}  // namespace fixscale

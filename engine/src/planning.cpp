@@ -1,0 +1,278 @@
+#include "planning.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "fixscale/analysis/moments.hpp"
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::uint64_t kDefaultMeasurements = 1'000'000;
+constexpr std::size_t kSweepPoints = 64;
+constexpr std::uint64_t kBlocks = 1024;
+constexpr std::uint64_t kSweepBlocks = 128;
+constexpr std::uint64_t kFewestChains = 2;
+
+/// The first of the given options that differs from the series, with both values.
+std::optional<std::string> difference(const RunOptions& options, const Series& series) {
+  const auto differs = [](const std::string& option, const auto& given, const auto& recorded) {
+    return fmt::format("{}: {} differs from the study's {}", option, given, recorded);
+  };
+  if (options.model && *options.model != series.model) {
+    return differs("--model", *options.model, series.model);
+  }
+  if (options.dim && *options.dim != series.dim) return differs("--dim", *options.dim, series.dim);
+  if (options.update && *options.update != series.update) {
+    return differs("--update", *options.update, series.update);
+  }
+  for (const auto& [name, value] : options.parameters) {
+    const auto found = series.parameters.find(name);
+    if (found == series.parameters.end()) return differs("--param", name, "parameters");
+    if (found->second != value) return differs("--param " + name, value, found->second);
+  }
+  return std::nullopt;
+}
+
+/// The latest series that fits the options, or a new one that takes from the study what it can.
+Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest) {
+  for (auto entry = manifest.series.rbegin(); entry != manifest.series.rend(); ++entry) {
+    if (!difference(options, entry->series)) return entry->series;
+  }
+  Series series;
+  if (!manifest.series.empty()) series = manifest.series.back().series;
+  const std::string name = options.model.value_or(series.model);
+  const Model& model = name.empty() ? *models.front() : find_model(models, name);
+  if (series.model != model.name()) series = {model.name(), series.dim, {}, model.updates().front()};
+  if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
+  series.dim = options.dim.value_or(series.dim);
+  series.update = options.update.value_or(series.update);
+  for (const auto& [parameter, value] : options.parameters) series.parameters[parameter] = value;
+  const std::vector<std::string> updates = model.updates();
+  if (std::ranges::find(updates, series.update) == updates.end()) {
+    throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
+                                 fmt::join(updates, ", ")));
+  }
+  model.check(series);
+  return series;
+}
+
+Settings overlay(Settings base, const Settings& given) {
+  for (const auto member : {&Settings::measure_every, &Settings::cluster_every,
+                            &Settings::thermalize, &Settings::chains, &Settings::blocks}) {
+    if (given.*member) base.*member = given.*member;
+  }
+  return base;
+}
+
+/// A point's chains keep the settings they began with. Only their number may grow.
+void reconcile(const Settings& given, PointEntry& entry) {
+  const auto keep = [&](const char* option, std::optional<std::uint64_t> value,
+                        std::optional<std::uint64_t> recorded) {
+    if (!value || value == recorded) return;
+    throw InputError(fmt::format(
+        "{}: {} differs from {}, with which L = {}, beta = {} began; leave it out, or start "
+        "another study",
+        option, *value, recorded ? std::to_string(*recorded) : "the automatic choice", entry.size,
+        entry.beta));
+  };
+  const Cadence& cadence = entry.cadence;
+  keep("--measure-every", given.measure_every,
+       cadence.measure_every > 0 ? std::optional(cadence.measure_every) : std::nullopt);
+  keep("--cluster-every", given.cluster_every, cadence.cluster_every);
+  keep("--thermalize", given.thermalize, cadence.thermalize);
+  keep("--blocks", given.blocks, entry.blocks);
+  if (given.chains && *given.chains > entry.chains) {
+    entry.chains = static_cast<std::uint32_t>(*given.chains);
+  }
+  keep("--chains", given.chains, entry.chains);
+}
+
+PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity& capacity,
+                     std::size_t points) {
+  const bool sweep = points > kSweepPoints;
+  const std::uint64_t busy = sweep ? (capacity.cpus + points - 1) / points : capacity.cpus;
+  PointEntry entry;
+  entry.chains = static_cast<std::uint32_t>(settings.chains.value_or(std::max(busy, kFewestChains)));
+  entry.replicas = static_cast<std::uint32_t>(plan.replicas);
+  entry.blocks = static_cast<std::uint32_t>(settings.blocks.value_or(sweep ? kSweepBlocks : kBlocks));
+  entry.cadence = {settings.measure_every.value_or(plan.measure_every),
+                   settings.cluster_every.value_or(plan.cluster_every), settings.thermalize};
+  return entry;
+}
+
+struct Grid {
+  std::set<int> sizes;
+  std::set<double> betas;
+};
+
+Grid choose_grid(const Model& model, const Series& series, const RunOptions& options,
+                 const Manifest& manifest) {
+  Grid grid{{options.sizes.begin(), options.sizes.end()},
+            {options.betas.begin(), options.betas.end()}};
+  for (const PointEntry& entry : manifest.points) {
+    if (manifest.series[entry.series].series != series) continue;
+    if (options.sizes.empty()) grid.sizes.insert(entry.size);
+    if (options.betas.empty()) grid.betas.insert(entry.beta);
+  }
+  if (grid.sizes.empty()) throw InputError("--sizes is missing; a new series needs it");
+  if (grid.betas.empty()) {
+    const std::optional<double> critical = model.critical_beta(series);
+    if (!critical) {
+      throw InputError(fmt::format(
+          "--beta is missing: the critical point of {} is not known for these parameters",
+          series.model));
+    }
+    grid.betas.insert(*critical);
+  }
+  return grid;
+}
+
+std::vector<std::uint32_t> add_grid(const Models& models, const RunOptions& options,
+                                    const Capacity& capacity, Manifest& manifest) {
+  const Series series = choose_series(models, options, manifest);
+  const Model& model = find_model(models, series.model);
+  const Grid grid = choose_grid(model, series, options, manifest);
+  const std::size_t count = grid.sizes.size() * grid.betas.size();
+
+  auto found = std::ranges::find(manifest.series, series, &SeriesEntry::series);
+  if (found == manifest.series.end()) {
+    const Plan first = model.plan({series, *grid.sizes.begin(), *grid.betas.begin()});
+    found = manifest.series.insert(found, {series, first.schema, {}});
+  }
+  found->settings = overlay(found->settings, options.settings);
+  const auto index = static_cast<std::uint32_t>(found - manifest.series.begin());
+
+  std::map<std::pair<int, double>, std::uint32_t> known;
+  for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+    const PointEntry& entry = manifest.points[p];
+    if (entry.series == index) known[{entry.size, entry.beta}] = p;
+  }
+  std::vector<std::uint32_t> chosen;
+  for (const int size : grid.sizes) {
+    for (const double beta : grid.betas) {
+      if (const auto old = known.find({size, beta}); old != known.end()) {
+        chosen.push_back(old->second);
+        continue;
+      }
+      if (count > kMaxPoints || manifest.points.size() == kMaxPoints) {
+        throw InputError(fmt::format("--sizes and --beta give {} points; a study holds {} at most",
+                                     count, kMaxPoints));
+      }
+      PointEntry entry = new_entry(model.plan({series, size, beta}), found->settings, capacity, count);
+      entry.series = index;
+      entry.size = size;
+      entry.beta = beta;
+      chosen.push_back(static_cast<std::uint32_t>(manifest.points.size()));
+      manifest.points.push_back(entry);
+    }
+  }
+  return chosen;
+}
+
+std::vector<std::uint32_t> matching_points(const RunOptions& options, const Manifest& manifest) {
+  if (manifest.points.empty()) {
+    throw InputError(fmt::format("{} holds no study to resume; a new one needs --dim and --sizes",
+                                 options.study.string()));
+  }
+  std::vector<std::uint32_t> chosen;
+  for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+    if (!difference(options, manifest.series[manifest.points[p].series].series)) chosen.push_back(p);
+  }
+  if (chosen.empty()) {
+    throw InputError(difference(options, manifest.series.back().series).value_or("") +
+                     "; give --sizes too if this is to be a further series");
+  }
+  return chosen;
+}
+
+void check_precision(const Goal& goal, const Schema& schema) {
+  std::vector<std::string> names;
+  for (const Quantity& quantity : schema.quantities) {
+    if (quantity.role != Role::control) names.push_back(quantity.name);
+  }
+  for (const auto& [name, error] : goal.precision) {
+    if (std::ranges::find(names, name) == names.end()) {
+      throw InputError(
+          fmt::format("--precision: {} is unknown; choose from {}", name, fmt::join(names, ", ")));
+    }
+  }
+}
+
+}  // namespace
+
+const Model& find_model(const Models& models, const std::string& name) {
+  std::vector<std::string> names;
+  for (const auto& model : models) {
+    if (model->name() == name) return *model;
+    names.push_back(model->name());
+  }
+  throw InputError(
+      fmt::format("--model: {} is unknown; choose from {}", name, fmt::join(names, ", ")));
+}
+
+double resident_bytes(const Plan& plan, const PointEntry& entry) {
+  const auto block = static_cast<double>(channel_rows(plan.schema).back().end() * kTerms * 8);
+  return plan.bytes + 4 * block * std::max(entry.blocks / entry.chains, 32U);
+}
+
+void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal) {
+  auto found = std::ranges::find(manifest.goals, goal);
+  if (found == manifest.goals.end()) found = manifest.goals.insert(found, goal);
+  const auto index = static_cast<std::uint32_t>(found - manifest.goals.begin());
+  for (const std::uint32_t p : points) {
+    PointEntry& entry = manifest.points[p];
+    // The same precision again goes on with its round, so a resumed run ends like an unbroken one.
+    if (entry.goal == index && entry.quota > 0) continue;
+    entry.goal = index;
+    entry.quota = entry.forecast = goal.measurements;
+    entry.precise = false;
+  }
+}
+
+std::vector<std::uint32_t> plan_points(const Models& models, const RunOptions& options,
+                                       const Capacity& capacity, Manifest& manifest) {
+  const std::size_t old_count = manifest.points.size();
+  Goal inherited{kDefaultMeasurements, {}};
+  if (old_count > 0) inherited = manifest.goals[manifest.points.back().goal];
+  if (options.seconds) inherited = {};
+  // A finished time goal is no goal to pass on.
+  if (inherited.is_time() && !options.seconds && manifest.seconds_left <= 0) {
+    inherited.measurements = kDefaultMeasurements;
+  }
+
+  std::vector<std::uint32_t> chosen = options.sizes.empty() && options.betas.empty()
+                                          ? matching_points(options, manifest)
+                                          : add_grid(models, options, capacity, manifest);
+  std::vector<std::uint32_t> added;
+  for (const std::uint32_t p : chosen) {
+    PointEntry& entry = manifest.points[p];
+    if (p < old_count) {
+      reconcile(options.settings, entry);
+    } else {
+      added.push_back(p);
+    }
+    const Point point = manifest.point(entry);
+    const Plan plan = find_model(models, point.series.model).plan(point);
+    check_precision(options.goal, plan.schema);
+    if (const double bytes = resident_bytes(plan, entry); bytes > capacity.memory_bytes) {
+      throw InputError(fmt::format(
+          "--sizes: L = {} does not fit in memory: a chain needs {:.0f} MB, and --memory allows "
+          "{:.0f} MB",
+          entry.size, std::ceil(bytes / 0x1p20), capacity.memory_bytes / 0x1p20));
+    }
+  }
+  if (!options.goal.is_time()) {
+    set_goal(manifest, chosen, options.goal);
+  } else if (!added.empty()) {
+    set_goal(manifest, added, inherited);
+  }
+  std::ranges::stable_sort(chosen, {}, [&](std::uint32_t p) { return manifest.points[p].size; });
+  return chosen;
+}
+
+}  // namespace fixscale

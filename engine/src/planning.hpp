@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "fixscale/engine/run.hpp"
+
+namespace fixscale {
+
+/// Throws InputError for an unknown name.
+const Model& find_model(const Models& models, const std::string& name);
+
+struct Capacity {
+  std::size_t cpus;     ///< Of the whole job.
+  double memory_bytes;  ///< Of this process.
+};
+
+/// The memory of one running chain: its lattice, its accumulator and the copies of a checkpoint.
+double resident_bytes(const Plan& plan, const PointEntry& entry);
+
+/// Works the options into the manifest, and returns the points that the call is about, smallest
+/// first. Throws InputError for options that are wrong or that contradict the study.
+std::vector<std::uint32_t> plan_points(const Models& models, const RunOptions& options,
+                                       const Capacity& capacity, Manifest& manifest);
+
+/// Gives the points a new goal.
+void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal);
+
+}  // namespace fixscale

@@ -1,0 +1,43 @@
+#include "point_data.hpp"
+
+#include <fmt/format.h>
+
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+
+void PointData::add(const ChainRecord& chain) {
+  if (effort.chains == 0) {
+    schema = chain.schema;
+    pool = Pool(schema);
+    effort.method = chain.method;
+    effort.cadence = chain.cadence;
+  } else if (chain.schema.channels != schema.channels) {
+    throw StoreError(fmt::format("chain {} of shard {} measures other primaries than the rest",
+                                 chain.key.chain, chain.key.shard));
+  }
+  pool += chain.accumulator;
+  if (effort.cadence.measure_every == 0) effort.cadence = chain.cadence;
+  ++effort.chains;
+  effort.replicas += chain.accumulator.replicas();
+  effort.spin_updates += chain.spin_updates;
+  effort.cpu_seconds += chain.cpu_seconds;
+}
+
+PointData load_point(const Study& study, const SeriesPoints& series, std::size_t index) {
+  const Point point = series.point(index);
+  PointData data(series.schema);
+  for (const Shard& shard : study.shards()) {
+    for (const std::uint64_t chain : shard.chains(point)) {
+      try {
+        if (const auto record = shard.read(point, chain, data.warnings)) data.add(*record);
+      } catch (const StoreError& error) {
+        data.warnings.push_back(fmt::format("{}; this chain is left out", error.what()));
+        data.effort.lost_chains = true;
+      }
+    }
+  }
+  return data;
+}
+
+}  // namespace fixscale

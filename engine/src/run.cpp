@@ -1,0 +1,205 @@
+#include "fixscale/engine/run.hpp"
+
+#include <fmt/format.h>
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "flow.hpp"
+#include "lock.hpp"
+#include "planning.hpp"
+#include "precision.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr double kDefaultShareOfMemory = 0.5;
+constexpr std::uint64_t kFirstPrecisionQuota = 20'000;
+constexpr std::size_t kLongestCommand = 4000;
+
+// Below 2^53, so that every reader of JSON keeps it exactly.
+std::uint64_t draw_seed() {
+  std::random_device device;
+  return (std::uint64_t{device()} << 32 | device()) >> 11;
+}
+
+/// Finds the shard and its manifest. A new shard without points of its own copies another's.
+void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& warnings) {
+  const std::vector<Shard> shards = find_shards(options.study);
+  std::optional<Shard> own;
+  for (const Shard& shard : shards) {
+    if (shard.number == options.shard && (!own || shard.seed == options.seed)) own = shard;
+  }
+  if (own && options.seed && *options.seed != own->seed) {
+    throw InputError(fmt::format(
+        "--seed: {} differs from the study's {}; leave it out, or give another --shard",
+        *options.seed, own->seed));
+  }
+  job.shard = own.value_or(Shard{options.study, options.shard, options.seed.value_or(draw_seed())});
+  job.manifest = {};
+  if (own) {
+    job.manifest = read_manifest(own->manifest_file(), warnings).value_or(Manifest{});
+  } else if (!shards.empty() && options.sizes.empty()) {
+    job.manifest = read_manifest(shards[0].manifest_file(), warnings).value_or(Manifest{});
+    job.manifest.calls.clear();
+  }
+  job.manifest.seed = job.shard.seed;
+  job.manifest.shard = job.shard.number;
+}
+
+/// Reads how far the job's points have come, which also proves that they can be resumed.
+void take_stock(Job& job, Monitor& monitor, Observer& observer) {
+  job.tallies.assign(job.manifest.points.size(), {});
+  for (const std::uint32_t p : job.points) {
+    if (job.must_stop()) return;
+    const Point point = job.manifest.point(job.manifest.points[p]);
+    for (const std::uint64_t chain : job.shard.chains(point)) {
+      std::vector<std::string> warnings;
+      std::optional<ChainRecord> record;
+      try {
+        record = job.shard.read(point, chain, warnings);
+      } catch (const StoreError& error) {
+        throw StoreError(fmt::format("{}; restore it, or delete this chain's files to run it again",
+                                     error.what()));
+      }
+      for (const std::string& warning : warnings) observer.notice(warning);
+      if (!record) continue;
+      job.tallies[p].measurements += record->accumulator.measurements();
+      job.tallies[p].cpu_seconds += record->cpu_seconds;
+      record->state = std::vector<std::uint64_t>();
+      if (monitor.is_watched()) monitor.record(p, std::make_shared<ChainRecord>(std::move(*record)));
+    }
+  }
+}
+
+/// `--time` alone is the goal, unless the points still have a counted one to reach. Without
+/// `--time`, an interrupted time goal goes on with what was left of it.
+void settle_time(const RunOptions& options, Job& job, Observer& observer) {
+  const auto is_timed = [&](std::uint32_t p) { return job.goal(p).is_time(); };
+  if (options.seconds && options.goal.is_time()) {
+    if (std::ranges::all_of(job.points, [&](auto p) { return is_timed(p) || job.is_done(p); })) {
+      set_goal(job.manifest, job.points, {});
+    } else {
+      observer.notice("the study's goal is not reached yet, so --time is a limit");
+    }
+  }
+  if (std::ranges::none_of(job.points, is_timed)) {
+    job.manifest.seconds_left = 0;
+  } else if (options.seconds) {
+    job.manifest.seconds_left = *options.seconds;
+  } else if (job.manifest.seconds_left > 0) {
+    job.limits.deadline = job.start + job.manifest.seconds_left;
+  } else {
+    std::erase_if(job.points, is_timed);
+  }
+}
+
+void record_call(const RunOptions& options, Job& job) {
+  Manifest& manifest = job.manifest;
+  if (manifest.calls.size() >= Manifest::kMaxCalls) manifest.calls.erase(manifest.calls.begin() + 1);
+  manifest.calls.push_back({utc_timestamp(), version(), options.command.substr(0, kLongestCommand),
+                            fmt::format("{}, {}, {} threads", describe_processor(),
+                                        options.vector_target, job.limits.threads)});
+  manifest.state = Manifest::State::running;
+  manifest.workers = job.limits.threads;
+  manifest.deadline =
+      std::isfinite(job.limits.deadline) ? unix_time() + job.limits.deadline - steady_time() : 0;
+  for (const std::uint32_t p : job.points) {
+    PointEntry& entry = manifest.points[p];
+    if (entry.quota == 0 && !job.goal(p).is_time()) {
+      entry.quota = entry.forecast = kFirstPrecisionQuota;
+    }
+  }
+  write_manifest(job.shard.manifest_file(), manifest);
+}
+
+/// The chains that have work left. With `first_results`, each only goes as far as those.
+std::vector<Task> list_tasks(const Job& job, bool first_results) {
+  std::vector<Task> tasks;
+  for (const std::uint32_t p : job.points) {
+    const PointEntry& entry = job.manifest.points[p];
+    std::uint64_t steps = job.goal(p).is_time() ? Task::kEndless : entry.quota_in_steps();
+    if (first_results) steps = std::min(steps, first_steps(entry.replicas));
+    if (job.tallies[p].measurements / entry.per_step() >= steps) continue;
+    const Point point = job.manifest.point(entry);
+    const Plan plan = find_model(job.models, point.series.model).plan(point);
+    for (std::uint32_t chain = 0; chain < entry.chains; ++chain) {
+      tasks.push_back({p, chain, steps,
+                       static_cast<float>(entry.size) / static_cast<float>(entry.chains),
+                       static_cast<float>(resident_bytes(plan, entry))});
+    }
+  }
+  return tasks;
+}
+
+/// Returns whether every counted goal is met.
+bool work(Job& job, Monitor& monitor, Observer& observer) {
+  if (std::isfinite(job.limits.deadline) &&
+      !Scheduler::fit_at_once(list_tasks(job, false), job.limits)) {
+    run_pass(job, monitor, list_tasks(job, true), false);
+  }
+  while (!job.must_stop()) {
+    if (std::vector<Task> tasks = list_tasks(job, false); !tasks.empty()) {
+      run_pass(job, monitor, std::move(tasks), true);
+      continue;
+    }
+    if (!review_precision(job, observer)) break;
+    if (std::ranges::all_of(job.points, [&](auto p) { return job.is_done(p); })) break;
+    write_manifest(job.shard.manifest_file(), job.manifest);
+  }
+  return std::ranges::all_of(job.points,
+                             [&](auto p) { return job.goal(p).is_time() || job.is_done(p); });
+}
+
+Outcome conclude(Job& job, bool goals_met) {
+  Manifest& manifest = job.manifest;
+  if (manifest.seconds_left > 0) {
+    manifest.seconds_left = std::max(job.limits.deadline - steady_time(), 0.0);
+  }
+  const bool finished = goals_met && manifest.seconds_left == 0;
+  manifest.state = finished ? Manifest::State::finished : Manifest::State::stopped;
+  write_manifest(job.shard.manifest_file(), manifest);
+  if (finished) return Outcome::finished;
+  return job.stop ? Outcome::interrupted : Outcome::out_of_time;
+}
+
+}  // namespace
+
+Outcome run_study(const Models& models, const RunOptions& options, Observer& observer,
+                  const std::atomic<bool>& stop) {
+  Job job{models, stop, {}, {}, {}, {}, {}, steady_time()};
+  job.limits = {options.threads.value_or(available_cpus()),
+                std::min(options.memory_bytes.value_or(kDefaultShareOfMemory * available_memory()),
+                         available_memory()),
+                options.checkpoint_seconds, job.start + options.seconds.value_or(HUGE_VAL)};
+  const Capacity capacity{std::max(available_cpus(), job.limits.threads), job.limits.memory_bytes};
+  std::vector<std::string> warnings;
+  const auto plan = [&] {
+    warnings.clear();
+    open_shard(options, job, warnings);
+    job.points = plan_points(models, options, capacity, job.manifest);
+  };
+  // Once to refuse bad input before anything is created, and again when no other writer can be.
+  plan();
+  const ShardLock lock(job.shard);
+  plan();
+  if (!lock.enforced()) warnings.emplace_back("this file system has no locks; start no second writer");
+  for (const std::string& warning : warnings) observer.notice(warning);
+
+  Monitor monitor(job, observer);
+  take_stock(job, monitor, observer);
+  settle_time(options, job, observer);
+  record_call(options, job);
+
+  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism, job.limits.threads);
+  tbb::task_arena arena(static_cast<int>(job.limits.threads));
+  const bool goals_met = arena.execute([&] { return work(job, monitor, observer); });
+  const Outcome outcome = conclude(job, goals_met);
+  if (monitor.is_watched()) monitor.report(*monitor.view(steady_time()));
+  return outcome;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,165 @@
+#include "fixscale/engine/study.hpp"
+
+#include <fmt/format.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include <algorithm>
+#include <charconv>
+#include <string_view>
+#include <tuple>
+
+#include "fixscale/engine/chain_record.hpp"
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Removes `prefix` and the number after it from the front of `text`.
+std::optional<std::uint64_t> take_number(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return std::nullopt;
+  text.remove_prefix(prefix.size());
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  if (error != std::errc() || (text[0] == '0' && end != text.begin() + 1)) return std::nullopt;
+  text = {end, text.end()};
+  return number;
+}
+
+/// None if the folder is missing.
+std::vector<std::string> names_in(const fs::path& folder) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    names.push_back(entry->path().filename().string());
+  }
+  if (error && error != std::errc::no_such_file_or_directory) {
+    throw StoreError(fmt::format("cannot list {}: {}", folder.string(), error.message()));
+  }
+  return names;
+}
+
+template <class T>
+void sort_unique(std::vector<T>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+}  // namespace
+
+std::string point_name(const Point& point) {
+  const Series& series = point.series;
+  std::string name = fmt::format("{}_{}d", series.model, series.dim);
+  for (const auto& [parameter, value] : series.parameters) {
+    name += fmt::format("_{}={}", parameter, value);
+  }
+  return fmt::format("{}_{}_L={}_beta={}", name, series.update, point.size, point.beta);
+}
+
+fs::path Shard::folder() const { return study / fmt::format("shard-{}-seed-{}", number, seed); }
+
+fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", number); }
+
+fs::path Shard::chain_file(const Point& point, std::uint64_t chain) const {
+  return folder() / point_name(point) / fmt::format("chain-{}.h5", chain);
+}
+
+StreamKey Shard::key(const Point& point, std::uint64_t chain) const {
+  const std::string name = point_name(point);
+  return {seed, number, XXH3_64bits(name.data(), name.size()), chain};
+}
+
+std::vector<std::uint64_t> Shard::chains(const Point& point) const {
+  std::vector<std::uint64_t> numbers;
+  for (const std::string& name : names_in(folder() / point_name(point))) {
+    std::string_view rest = name;
+    const std::optional<std::uint64_t> chain = take_number(rest, "chain-");
+    if (chain && (rest == ".h5" || rest == ".prev.h5")) numbers.push_back(*chain);
+  }
+  sort_unique(numbers);
+  return numbers;
+}
+
+std::optional<ChainRecord> Shard::read(const Point& point, std::uint64_t chain,
+                                       std::vector<std::string>& warnings) const {
+  const fs::path file = chain_file(point, chain);
+  std::optional<ChainRecord> record = read_chain(file, warnings);
+  if (record && (record->point != point || record->key.seed != seed ||
+                 record->key.shard != number || record->key.chain != chain)) {
+    throw StoreError(fmt::format("{} is misplaced: it holds chain {} of {} from shard {}, seed {}",
+                                 file.string(), record->key.chain, point_name(record->point),
+                                 record->key.shard, record->key.seed));
+  }
+  return record;
+}
+
+std::vector<Shard> find_shards(const fs::path& study) {
+  std::error_code error;
+  if (study.empty() || (fs::exists(study, error) && !fs::is_directory(study, error))) {
+    throw InputError(fmt::format("'{}' is no study: it is not a folder", study.string()));
+  }
+  if (!fs::exists(study, error)) return {};
+  std::vector<Shard> shards;
+  std::string stranger;
+  for (const std::string& name : names_in(study)) {
+    std::string_view rest = name;
+    const std::optional<std::uint64_t> number = take_number(rest, "shard-");
+    const std::optional<std::uint64_t> seed = take_number(rest, "-seed-");
+    if (number && seed && rest.empty()) shards.push_back({study, *number, *seed});
+    if (!number) stranger = name;
+  }
+  if (shards.empty() && !stranger.empty()) {
+    throw InputError(fmt::format("{} is no study: it holds other files, such as {}", study.string(),
+                                 stranger));
+  }
+  std::ranges::sort(shards, {}, [](const Shard& s) { return std::pair(s.number, s.seed); });
+  return shards;
+}
+
+Study::Study(const fs::path& folder) {
+  for (Shard& shard : find_shards(folder)) {
+    const std::optional<Manifest> manifest = read_manifest(shard.manifest_file(), warnings_);
+    if (manifest) {
+      add(*manifest);
+      shards_.push_back(std::move(shard));
+    } else if (std::ranges::any_of(names_in(shard.folder()), [](const std::string& name) {
+                 return !name.starts_with("manifest");
+               }) && !fs::exists(shard.manifest_file())) {
+      throw StoreError(fmt::format("{} is missing; repeat the command that started this shard",
+                                   shard.manifest_file().string()));
+    }
+  }
+  if (shards_.empty()) {
+    throw InputError(fmt::format("{} is no study: {}; start one with 'fixscale run'",
+                                 folder.string(),
+                                 fs::exists(folder) ? "it is empty" : "it does not exist"));
+  }
+  std::ranges::sort(series_, {}, [](const SeriesPoints& entry) {
+    const Series& s = entry.series;
+    return std::tie(s.model, s.dim, s.parameters, s.update);
+  });
+}
+
+void Study::add(const Manifest& manifest) {
+  for (std::size_t s = 0; s < manifest.series.size(); ++s) {
+    const SeriesEntry& entry = manifest.series[s];
+    auto known = std::ranges::find(series_, entry.series, &SeriesPoints::series);
+    if (known == series_.end()) known = series_.insert(known, {entry.series, entry.schema, {}});
+    for (const PointEntry& point : manifest.points) {
+      if (point.series == s) known->places.push_back({point.size, point.beta});
+    }
+    sort_unique(known->places);
+  }
+}
+
+std::size_t Study::count_points() const {
+  std::size_t count = 0;
+  for (const SeriesPoints& entry : series_) count += entry.places.size();
+  return count;
+}
+
+}  // namespace fixscale
