@@ -1,0 +1,63 @@
+#include <fcntl.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+#include <string_view>
+
+#include "fixscale/apps/cli.hpp"
+
+namespace fixscale {
+namespace {
+
+std::atomic<bool> stop_requested = false;
+
+void request_stop(int /*signal*/) { stop_requested = true; }
+
+/// A file opened later must not inherit a closed stream's number, or messages would land in it.
+/// The stand-ins are read-only, so that writing to them still fails.
+void occupy_standard_streams() {
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
+    if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+  }
+}
+
+void catch_signals() {
+  struct sigaction action {};
+  action.sa_handler = request_stop;
+  action.sa_flags = SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGXCPU}) ::sigaction(signal, &action, nullptr);
+  // Under nohup a hang-up is to be outlived.
+  struct sigaction inherited {};
+  ::sigaction(SIGHUP, nullptr, &inherited);
+  if (inherited.sa_handler != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
+  // A reader that has gone, or a file size limit, then shows as a failed write.
+  action.sa_handler = SIG_IGN;
+  for (const int signal : {SIGPIPE, SIGXFSZ}) ::sigaction(signal, &action, nullptr);
+}
+
+std::optional<TerminalSize> terminal() {
+  const char* const kind = std::getenv("TERM");
+  if (::isatty(STDERR_FILENO) == 0 || (kind != nullptr && std::string_view(kind) == "dumb")) {
+    return std::nullopt;
+  }
+  winsize size{};
+  if (::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col < 2 || size.ws_row < 2) {
+    return TerminalSize{};
+  }
+  return TerminalSize{size.ws_col, size.ws_row};
+}
+
+}  // namespace
+
+int main_with(const Models& models, int argc, const char* const* argv) {
+  occupy_standard_streams();
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  // The other commands hold nothing to save, so a signal may simply end them.
+  if (!words.empty() && words[0] == "run") catch_signals();
+  return run_command(words, {models, std::cout, std::cerr, stop_requested, terminal});
+}
+
+}  // namespace fixscale

@@ -1,0 +1,138 @@
+#include <fmt/format.h>
+
+#include <limits>
+#include <sstream>
+
+#include "commands.hpp"
+#include "config.hpp"
+#include "fixscale/engine/run.hpp"
+#include "fixscale/errors.hpp"
+#include "fixscale/models/models.hpp"
+#include "progress.hpp"
+#include "results_output.hpp"
+#include "text.hpp"
+#include "values.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::uint64_t kMostMeasurements = 1'000'000'000'000'000'000;
+constexpr std::uint64_t kMostUpdates = 1'000'000'000'000;
+constexpr std::size_t kMostPrintedPoints = 64;
+
+Options run_options() {
+  return {
+      {"model", "NAME", "the model (default: ising)"},
+      {"dim", "D", "the dimension, 2 or 3"},
+      {"sizes", "L1,L2,...", "the lattice sizes; also FROM:TO:COUNT"},
+      {"beta", "B1,B2,...", "also FROM:TO:COUNT (default: the critical point)"},
+      {"param", "NAME=VALUE", "a parameter of the model", true},
+      {"update", "NAME", "auto, metropolis, wolff or swendsen-wang (default: auto)"},
+      {"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
+      {"precision", "NAME=ERROR", "goal: a relative error at fixed coupling, such as chi=1e-3", true},
+      {"time", "DURATION", "90s, 10m, 2h or HH:MM:SS; alone a goal, else a limit"},
+      {"measure-every", "N", "updates per measurement"},
+      {"cluster-every", "K", "measurements per cluster measurement, which gives RZ"},
+      {"thermalize", "N", "updates before the first measurement (default: a warm-up by clusters)"},
+      {"seed", "S", "default: drawn from the system, and recorded"},
+      {"chains", "N", "per point (default: the number of CPUs, at least 2)"},
+      {"blocks", "N", "the most jackknife blocks per point (default: 1024; 128 beyond 64 points)"},
+      {"threads", "N", "default: the number of CPUs"},
+      {"memory", "SIZE", "for the running chains, such as 2G (default: half of all)"},
+      {"shard", "K", "the part of the study that this job writes (default: 0)"},
+      {"checkpoint-every", "DURATION", "default: 60s"},
+      {"progress", "STYLE", "auto, plain, json or none"},
+      {"config", "FILE", "an INI file of these options; the command line wins"},
+  };
+}
+
+Named<double> parse_precision(std::string_view text) {
+  Named<double> precision = parse_assignments(text);
+  for (const auto& [name, error] : precision) {
+    if (error <= 0 || error >= 1) {
+      throw InputError(fmt::format("{}={} is no relative error between 0 and 1", name, error));
+    }
+  }
+  return precision;
+}
+
+RunOptions parse_run(const Arguments& arguments) {
+  RunOptions options;
+  options.study = arguments.positional()[0];
+  options.model = arguments.get("model", lower_case);
+  options.update = arguments.get("update", lower_case);
+  if (const auto dim = arguments.get("dim", Count{1, 9})) options.dim = static_cast<int>(*dim);
+  options.sizes = arguments.get("sizes", parse_sizes).value_or(options.sizes);
+  options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
+  if (const auto given = arguments.get("param", [](auto text) { return parse_assignments(text); })) {
+    options.parameters = {given->begin(), given->end()};
+  }
+  options.settings = {.measure_every = arguments.get("measure-every", Count{1, kMostUpdates}),
+                      .cluster_every = arguments.get("cluster-every", Count{1, kMostUpdates}),
+                      .thermalize = arguments.get("thermalize", Count{0, kMostUpdates}),
+                      .chains = arguments.get("chains", Count{1, 100'000}),
+                      .blocks = arguments.get("blocks", Count{32, 2048})};
+  options.goal.measurements = arguments.get("measurements", Count{1, kMostMeasurements}).value_or(0);
+  options.goal.precision = arguments.get("precision", parse_precision).value_or(Named<double>());
+  options.seconds = arguments.get("time", parse_duration);
+  options.seed = arguments.get("seed", Count{0, std::numeric_limits<std::uint64_t>::max()});
+  options.shard = arguments.get("shard", Count{0, 1'000'000'000}).value_or(0);
+  options.threads = arguments.get("threads", Count{1, 1024});
+  options.memory_bytes = arguments.get("memory", parse_memory);
+  options.checkpoint_seconds =
+      arguments.get("checkpoint-every", parse_duration).value_or(options.checkpoint_seconds);
+  options.command = "fixscale run";
+  for (const std::string& word : arguments.words()) options.command += " " + shell_word(word);
+  options.vector_target = vector_target();
+  return options;
+}
+
+/// The warnings were part of the last progress report, unless there is none.
+void print_results(const RunOptions& options, bool with_warnings, Observer& observer,
+                   const Context& context) {
+  const Study study(options.study);
+  if (study.count_points() > kMostPrintedPoints) {
+    observer.notice(fmt::format("for the results of all {} points: fixscale query {}",
+                                study.count_points(), shell_word(options.study.string())));
+    return;
+  }
+  std::ostringstream unheard;
+  context.out << (context.terminal() ? "\n" : "");
+  write_results(study, {}, {},
+                {context.models, context.out, with_warnings ? context.err : unheard, context.stop});
+}
+
+int run(const Arguments& given, const Context& context) {
+  Arguments arguments = given;
+  const auto read = [](const std::string& file) { return read_config(file, run_options()); };
+  if (const auto config = given.get("config", read)) arguments.add_defaults(*config);
+  const RunOptions options = parse_run(arguments);
+  const std::string style =
+      arguments.get("progress", Choice{{"auto", "plain", "json", "none"}}).value_or("auto");
+  const std::unique_ptr<Observer> observer = make_observer(style, context);
+
+  const Outcome outcome = run_study(context.models, options, *observer, context.stop);
+  if (outcome != Outcome::interrupted) {
+    print_results(options, style == "none" || (style == "auto" && context.terminal()), *observer,
+                  context);
+  }
+  if (outcome == Outcome::finished) return kDone;
+  observer->notice(fmt::format(
+      "{} before the goal, and checkpointed; to go on: fixscale run {}{}",
+      outcome == Outcome::interrupted ? "stopped" : "out of time", shell_word(options.study.string()),
+      options.shard == 0 ? "" : fmt::format(" --shard {}", options.shard)));
+  return kStopped;
+}
+
+}  // namespace
+
+Command run_study_command() {
+  return {"run",
+          "STUDY",
+          "Start, resume or extend a study.",
+          "fixscale run cubic --model ising --dim 3 --sizes 8,16,32 --time 10m",
+          run_options(),
+          run};
+}
+
+}  // namespace fixscale

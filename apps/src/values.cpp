@@ -1,0 +1,222 @@
+#include "values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "fixscale/analysis/formula.hpp"
+#include "fixscale/engine/run.hpp"
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr double kLongestDuration = 1e9;
+constexpr double kSmallestBeta = 1e-12;
+constexpr double kLargestBeta = 1e6;
+constexpr std::uint64_t kLargestSize = 1'000'000;
+
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+/// A number and the lower-case unit after it.
+std::pair<double, std::string> split_unit(std::string_view text) {
+  text = trim(text);
+  const std::size_t end = text.find_last_of("0123456789.") + 1;
+  if (end == 0) throw InputError(fmt::format("'{}' does not start with a number", text));
+  return {parse_positive(text.substr(0, end)), lower_case(trim(text.substr(end)))};
+}
+
+double parse_clock(std::string_view text) {
+  double days = 0;
+  std::string_view clock = trim(text);
+  if (const std::size_t dash = clock.find('-');
+      dash != std::string_view::npos && is_digits(clock.substr(0, dash))) {
+    days = parse_real(clock.substr(0, dash));
+    clock.remove_prefix(dash + 1);
+  }
+  const std::vector<std::string> parts = split(clock, ':');
+  if (parts.size() != 3 || !std::ranges::all_of(parts, is_digits) || parse_real(parts[1]) > 59 ||
+      parse_real(parts[2]) > 59) {
+    throw InputError(fmt::format("'{}' is not HH:MM:SS", text));
+  }
+  return ((days * 24 + parse_real(parts[0])) * 60 + parse_real(parts[1])) * 60 + parse_real(parts[2]);
+}
+
+/// Rounded to 13 digits, so that 0.4:0.5:11 holds the same 0.44 that a user would type.
+std::vector<double> parse_range(std::string_view text, double (*parse_end)(std::string_view)) {
+  const std::vector<std::string> parts = split(text, ':');
+  if (parts.size() != 3) throw InputError(fmt::format("'{}' is not FROM:TO:COUNT", text));
+  const double from = parse_end(parts[0]);
+  const double to = parse_end(parts[1]);
+  const std::uint64_t count = Count{from == to ? 1U : 2U, kMaxPoints}(parts[2]);
+  std::vector<double> values{from};
+  for (std::uint64_t i = 1; i + 1 < count; ++i) {
+    const double share = static_cast<double>(i) / static_cast<double>(count - 1);
+    values.push_back(parse_real(fmt::format("{:.13g}", from + share * (to - from))));
+  }
+  values.push_back(to);
+  return values;
+}
+
+double parse_beta(std::string_view text) {
+  const double beta = parse_positive(text);
+  if (beta < kSmallestBeta || beta > kLargestBeta) {
+    throw InputError(fmt::format("{} is outside {:g} to {:g}", text, kSmallestBeta, kLargestBeta));
+  }
+  return beta;
+}
+
+double parse_size(std::string_view text) {
+  return static_cast<double>(Count{0, kLargestSize}(text));
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r");
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(" \t\r") + 1 - first);
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t end = std::min(text.find(separator, start), text.size());
+    parts.emplace_back(trim(text.substr(start, end - start)));
+    if (parts.back().empty()) throw InputError(fmt::format("a value is missing in '{}'", text));
+    start = end + 1;
+  }
+  return parts;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+double parse_real(std::string_view text) {
+  std::string_view digits = trim(text);
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value);
+  if (error != std::errc() || end != digits.end() || !std::isfinite(value)) {
+    throw InputError(fmt::format(
+        "'{}' is not a finite number{}", text,
+        text.find(',') == std::string_view::npos ? "" : "; write decimals with a point"));
+  }
+  return value;
+}
+
+double parse_positive(std::string_view text) {
+  const double value = parse_real(text);
+  if (value <= 0) throw InputError(fmt::format("{} is not above 0", text));
+  return value;
+}
+
+std::uint64_t Count::operator()(std::string_view text) const {
+  text = trim(text);
+  std::uint64_t value = 0;
+  bool fits = true;
+  if (is_digits(text)) {
+    fits = std::from_chars(text.begin(), text.end(), value).ec == std::errc();
+  } else {
+    const double real = parse_real(text);
+    if (real != std::floor(real)) throw InputError(fmt::format("{} is not a whole number", text));
+    fits = real >= 0 && real < 0x1p64;
+    if (fits) value = static_cast<std::uint64_t>(real);
+  }
+  if (!fits || value < least || value > most) {
+    throw InputError(fmt::format("{} is outside {} to {}", text, least, most));
+  }
+  return value;
+}
+
+std::string Choice::operator()(std::string_view text) const {
+  std::string word = lower_case(trim(text));
+  if (std::ranges::find(words, word) == words.end()) {
+    throw InputError(fmt::format("{} is unknown; choose from {}", text, fmt::join(words, ", ")));
+  }
+  return word;
+}
+
+double parse_duration(std::string_view text) {
+  double seconds = 0;
+  if (text.find(':') != std::string_view::npos) {
+    seconds = parse_clock(text);
+  } else {
+    const auto [number, unit] = split_unit(text);
+    const Named<double> units{{"", 1},   {"ms", 1e-3}, {"s", 1},    {"m", 60},
+                              {"min", 60}, {"h", 3600},  {"d", 86400}};
+    const double* const scale = find_named(units, unit);
+    if (scale == nullptr) {
+      throw InputError(fmt::format("'{}' is no duration; write 90s, 10m, 2h, 7d or HH:MM:SS", text));
+    }
+    seconds = number * *scale;
+  }
+  if (seconds <= 0 || seconds > kLongestDuration) {
+    throw InputError(fmt::format("{} is not between 0 and {:g} seconds", text, kLongestDuration));
+  }
+  return seconds;
+}
+
+double parse_memory(std::string_view text) {
+  const auto [number, unit] = split_unit(text);
+  const std::size_t power = unit.empty() ? std::string_view::npos : std::string_view("kmgt").find(unit[0]);
+  if (power == std::string_view::npos ||
+      (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib")) {
+    throw InputError(fmt::format("'{}' is no amount of memory; write 500M or 2G", text));
+  }
+  return std::ldexp(number, 10 * static_cast<int>(power + 1));
+}
+
+std::vector<int> parse_sizes(std::string_view text) {
+  std::vector<int> sizes;
+  if (text.find(':') != std::string_view::npos) {
+    for (const double size : parse_range(text, parse_size)) {
+      sizes.push_back(static_cast<int>(std::lround(size)));
+    }
+  } else {
+    for (const std::string& part : split(text, ',')) sizes.push_back(static_cast<int>(parse_size(part)));
+  }
+  return sizes;
+}
+
+std::vector<double> parse_betas(std::string_view text) {
+  if (text.find(':') != std::string_view::npos) return parse_range(text, parse_beta);
+  const std::vector<std::string> parts = split(text, ',');
+  std::vector<double> betas;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1])) {
+      throw InputError(fmt::format(
+          "'{0},{1}' looks like a decimal comma; write {0}.{1} for one value, or {0}.0,{1}.0 for two",
+          parts[i], parts[i + 1]));
+    }
+    betas.push_back(parse_beta(parts[i]));
+  }
+  return betas;
+}
+
+Named<double> parse_assignments(std::string_view text, std::optional<double> bare) {
+  Named<double> entries;
+  for (const std::string& part : split(text, ',')) {
+    const std::size_t sign = part.find('=');
+    const std::string name(trim(std::string_view(part).substr(0, sign)));
+    if (!is_name(name) || (sign == std::string::npos && !bare)) {
+      throw InputError(fmt::format("'{}' is not NAME=VALUE{}", part,
+                                   is_digits(part) ? "; write decimals with a point" : ""));
+    }
+    if (find_named(entries, name) != nullptr) throw InputError(name + " is given twice");
+    entries.emplace_back(name, sign == std::string::npos ? bare.value_or(0)
+                                                         : parse_real(part.substr(sign + 1)));
+  }
+  return entries;
+}
+
+}  // namespace fixscale
