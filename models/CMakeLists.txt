@@ -4,7 +4,7 @@ target_link_libraries(fixscale_chain INTERFACE fixscale_schema)
 
 add_library(fixscale_models STATIC
   src/clusters.cpp src/flood.cpp src/ising.cpp src/lane_chain.cpp src/site_chain.cpp src/lane_layout.cpp src/lane_measure.cpp src/metropolis.cpp
-  src/random.cpp src/site_lattice.cpp src/vector_targets.cpp src/wolff.cpp)
+  src/random.cpp src/spin_bits.cpp src/spin_sums.cpp src/site_lattice.cpp src/vector_targets.cpp src/wolff.cpp)
 target_include_directories(fixscale_models PUBLIC include PRIVATE src)
 target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(fixscale_models

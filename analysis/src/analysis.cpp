@@ -66,7 +66,8 @@ bool reaches(const Expansion& expansion, const Taylor& series, double shift, dou
 std::string why_unmeasured(const Expansion& expansion, const Taylor& series) {
   if (series.order() >= 0) return "its formula is not finite on these data";
   if (expansion.sparse_channels().empty()) return "the data do not hold this beta-derivative";
-  return fmt::format("too few {} measurements so far", fmt::join(expansion.sparse_channels(), ", "));
+  return fmt::format("too few {} measurements so far",
+                     fmt::join(expansion.sparse_channels(), ", "));
 }
 
 std::string where_to_simulate(const Expansion& expansion, const Schema& schema,
@@ -195,8 +196,9 @@ void Analysis::add_standard(Results& results) const {
       reasons.add(name, why_unmeasured(expansion, series));
     } else if (shift != 0 && !reaches(expansion, series, shift, estimate.error.value_or(0))) {
       estimate = {};
-      reasons.add(name, fmt::format("beta = {} is out of reach of the simulated beta; simulate there",
-                                    request_.at_beta.value_or(0)));
+      reasons.add(name,
+                  fmt::format("beta = {} is out of reach of the simulated beta; simulate there",
+                              request_.at_beta.value_or(0)));
     } else if (!estimate.error) {
       reasons.add(name, "no error, because it has not varied");
     }
@@ -208,8 +210,8 @@ void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) 
   const Expansion& expansion = *expansion_;
   const Jackknife& jackknife = expansion.jackknife();
   const Controls controls(expansion, schema_, request_);
-  const bool tuned_here = tuning && tuning->origin.size == conditions_.size &&
-                          tuning->origin.beta == conditions_.beta;
+  const bool tuned_here =
+      tuning && tuning->origin.size == conditions_.size && tuning->origin.beta == conditions_.beta;
   if (tuning) {
     results.lambda_size = tuning->origin.size;
     results.warnings.insert(results.warnings.end(), tuning->warnings.begin(),

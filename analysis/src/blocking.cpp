@@ -166,9 +166,9 @@ void check_agreement(const Pool& pool, const Channel& channel, bool independent,
                     fmt::join(drifting, ", ")));
   }
   if (!differing.empty()) {
-    blocking.warnings.push_back(
-        fmt::format("the replicas disagree on {}; they may be stuck, so the errors may be too small",
-                    fmt::join(differing, ", ")));
+    blocking.warnings.push_back(fmt::format(
+        "the replicas disagree on {}; they may be stuck, so the errors may be too small",
+        fmt::join(differing, ", ")));
   }
 }
 

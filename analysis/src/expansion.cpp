@@ -18,7 +18,8 @@ Taylor::Coefficients gather(const std::vector<Track>& tracks, std::size_t row) {
   Eigen::Index at = 0;
   for (const Track& track : tracks) {
     for (std::size_t block = 0; block < track.blocks(); ++block) {
-      table.row(at++) = Eigen::Map<const Eigen::Array<double, 1, kTerms>>(&track.sums(block, row, 0));
+      table.row(at++) =
+          Eigen::Map<const Eigen::Array<double, 1, kTerms>>(&track.sums(block, row, 0));
     }
   }
   return table;

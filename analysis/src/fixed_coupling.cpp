@@ -9,7 +9,7 @@ namespace {
 using Status = FixedSolution::Status;
 
 // beta_f is a ratio with the slope below; its error is honest only if the slope is well known.
-constexpr double kSlopeInErrors = 5;
+constexpr double kSlopeInErrors = 4;
 constexpr double kRankThreshold = 1e-10;
 constexpr double kTruncationInErrors = 0.5;
 

@@ -7,7 +7,9 @@
 namespace fixscale {
 
 std::vector<ChannelRows> channel_rows(const Schema& schema) {
-  if (schema.channels.empty()) throw InputError("a schema needs at least one channel");
+  if (schema.channels.empty() || schema.channels[0].sparse) {
+    throw InputError("a schema needs a first channel that is measured at every step");
+  }
   std::vector<ChannelRows> all;
   for (const Channel& channel : schema.channels) {
     ChannelRows rows{all.empty() ? 0 : all.back().end(), channel.primaries.size(), std::nullopt};

@@ -39,12 +39,12 @@ Quantity& coupling(Schema& schema, const Request& request, const std::string& na
                    const char* option) {
   std::vector<std::string> choices;
   for (Quantity& quantity : schema.quantities) {
-    if (quantity.role != Role::coupling &&
+    if (quantity.role != Role::coupling && quantity.role != Role::auxiliary &&
         find_named(request.definitions, quantity.name) == nullptr) {
       continue;
     }
     if (quantity.name == name) {
-      quantity.role = Role::coupling;
+      if (quantity.role != Role::auxiliary) quantity.role = Role::coupling;
       return quantity;
     }
     choices.push_back(quantity.name);
@@ -77,13 +77,11 @@ Schema apply_request(Schema schema, const Request& request) {
     chosen.push_back(name);
   }
   for (Quantity& quantity : schema.quantities) {
-    if (quantity.role != Role::coupling) continue;
-    if (!quantity.target || (!chosen.empty() && !contains(chosen, quantity.name))) {
-      quantity.role = Role::plain;
-    }
-  }
-  if (!request.controls && request.definitions.empty()) {
-    std::erase_if(schema.quantities, [](const Quantity& q) { return q.role == Role::control; });
+    if (quantity.role != Role::coupling && quantity.role != Role::auxiliary) continue;
+    const bool used = chosen.empty()
+                          ? quantity.target && (request.controls || quantity.role == Role::coupling)
+                          : contains(chosen, quantity.name);
+    quantity.role = used ? Role::coupling : Role::plain;
   }
   return schema;
 }

@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kBlocksPerCoupling = 3;
 constexpr double kBlocksPerControl = 10;
+constexpr double kControlInErrors = 6;
 constexpr double kPoorOverfit = 1.3;
 
 /// Everything that the search for one observable's combination needs.
@@ -71,7 +72,7 @@ struct Choice {
 /// var(O) + k var(beta_f).
 std::optional<Choice> choose_at(const Search& search, double shift) {
   const Candidates candidates = candidates_at(search, shift);
-  for (const double share : {1.0, 0.7, 0.5, 0.25, 0.1, 0.0}) {
+  for (const double share : {1.0, 0.9, 0.8, 0.65, 0.5, 0.25, 0.0}) {
     Eigen::VectorXd lambda = candidates.steepest;
     if (share > 0) lambda += share * (candidates.optimal - candidates.steepest);
     if (!lambda.allFinite()) continue;
@@ -90,8 +91,8 @@ double nearest_target(const Expansion& expansion, const std::vector<Quantity>& c
   double nearest = HUGE_VAL;
   for (const Quantity& coupling : couplings) {
     const auto& series = expansion[coupling.name].coefficients();
-    nearest = std::min(nearest,
-                       std::abs((series(0, 0) - coupling.target.value_or(0)) / series(0, 1)));
+    nearest =
+        std::min(nearest, std::abs((series(0, 0) - coupling.target.value_or(0)) / series(0, 1)));
   }
   return nearest * expansion.spread();
 }
@@ -149,7 +150,10 @@ Controls::Controls(const Expansion& expansion, const Schema& schema, const Reque
     if (!request.controls || quantity.role != Role::control) continue;
     if (static_cast<double>(kept.size()) >= room) break;
     Samples samples = expansion[quantity.name].at(0);
-    if (samples.allFinite() && jackknife.error(samples) > 0) kept.push_back(std::move(samples));
+    // A control that is plainly not zero has not been sampled in equilibrium.
+    if (std::abs(samples(0)) < kControlInErrors * jackknife.error(samples)) {
+      kept.push_back(std::move(samples));
+    }
   }
   const auto count = static_cast<Eigen::Index>(kept.size());
   samples_.resize(jackknife.shares().size() + 1, count);

@@ -77,7 +77,8 @@ Arguments::Arguments(const Texts& words, const Options& options) : words_(words)
       continue;
     }
     if (value.starts_with("--")) {
-      throw InputError(fmt::format("--{}: its value is missing before {}", given.string_key, value));
+      throw InputError(
+          fmt::format("--{}: its value is missing before {}", given.string_key, value));
     }
     const auto option = std::ranges::find(options, given.string_key, long_name);
     if (has(given.string_key) && !option->repeats) {

@@ -17,7 +17,9 @@
 namespace fixscale {
 namespace {
 
-std::vector<Command> all_commands() { return {run_study_command(), status_command(), query_command()}; }
+std::vector<Command> all_commands() {
+  return {run_study_command(), status_command(), query_command()};
+}
 
 std::string overview(const std::vector<Command>& commands) {
   std::string text =

@@ -28,7 +28,8 @@ std::string_view Decoder::detect(std::string_view piece) {
   kind_ = Kind::plain;
   if (piece.starts_with("\xef\xbb\xbf")) return piece.substr(3);
   if (piece.size() < 2) return piece;
-  if (piece.starts_with("\xff\xfe") || (piece[0] != 0 && piece[1] == 0)) kind_ = Kind::little_endian;
+  if (piece.starts_with("\xff\xfe") || (piece[0] != 0 && piece[1] == 0))
+    kind_ = Kind::little_endian;
   if (piece.starts_with("\xfe\xff") || (piece[0] == 0 && piece[1] != 0)) kind_ = Kind::big_endian;
   return piece.substr(piece.starts_with("\xff\xfe") || piece.starts_with("\xfe\xff") ? 2 : 0);
 }

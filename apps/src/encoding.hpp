@@ -10,7 +10,8 @@ namespace fixscale {
 /// It drops a byte-order mark, and knows UTF-16 without one by its zero bytes.
 class Decoder {
  public:
-  /// Appends to `text`. The first piece decides the encoding, so it needs two bytes if there are any.
+  /// Appends to `text`. The first piece decides the encoding, so it needs two bytes if there are
+  /// any.
   void decode(std::string_view piece, std::string& text);
   /// Whether the pieces so far are passed on as they are.
   [[nodiscard]] bool is_plain() const { return kind_ == Kind::plain; }

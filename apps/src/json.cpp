@@ -18,7 +18,8 @@ Json json_of(const FixedEstimate& fixed) {
 /// Every estimate that has an error, named by its path in the JSON.
 Named<const Estimate*> sampled(const Results& results) {
   Named<const Estimate*> all;
-  for (const auto& [name, estimate] : results.standard) all.emplace_back("standard." + name, &estimate);
+  for (const auto& [name, estimate] : results.standard)
+    all.emplace_back("standard." + name, &estimate);
   for (const auto& [name, fixed] : results.fixed) {
     all.emplace_back("fixed." + name, &fixed.estimate);
     all.emplace_back("fixed." + name + ".beta_f", &fixed.beta_f);
@@ -77,8 +78,8 @@ Json covariance_json(const Results& results) {
   for (const auto& [name, a] : all) {
     std::vector<double> row;
     for (const auto& [other, b] : all) {
-      row.push_back(
-          std::inner_product(a->deviations.begin(), a->deviations.end(), b->deviations.begin(), 0.0));
+      row.push_back(std::inner_product(a->deviations.begin(), a->deviations.end(),
+                                       b->deviations.begin(), 0.0));
     }
     json["names"].push_back(name);
     json["matrix"].push_back(row);

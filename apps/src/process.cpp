@@ -25,12 +25,13 @@ void occupy_standard_streams() {
 }
 
 void catch_signals() {
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = request_stop;
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGXCPU}) ::sigaction(signal, &action, nullptr);
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGXCPU})
+    ::sigaction(signal, &action, nullptr);
   // Under nohup a hang-up is to be outlived.
-  struct sigaction inherited {};
+  struct sigaction inherited{};
   ::sigaction(SIGHUP, nullptr, &inherited);
   if (inherited.sa_handler != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
   // A reader that has gone, or a file size limit, then shows as a failed write.

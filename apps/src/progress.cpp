@@ -15,10 +15,10 @@ namespace {
 using Lines = std::vector<std::string>;
 
 std::string headline(const Progress& progress) {
-  std::string line = fmt::format(
-      "{:.0f}%  {} elapsed, {} left", std::floor(100 * progress.fraction),
-      format_duration(progress.elapsed),
-      progress.seconds_left ? format_duration(*progress.seconds_left) : "?");
+  std::string line =
+      fmt::format("{:.0f}%  {} elapsed, {} left", std::floor(100 * progress.fraction),
+                  format_duration(progress.elapsed),
+                  progress.seconds_left ? format_duration(*progress.seconds_left) : "?");
   if (progress.points_done > 0) {
     line += fmt::format(", {} of {} points done", progress.points_done, progress.points);
   }
@@ -57,7 +57,8 @@ Lines warning_lines(const Progress& progress) {
   for (const PointResults& point : progress.shown) {
     if (point.results.measurements == 0) continue;
     for (const std::string& warning : point.results.warnings) {
-      lines.push_back(printable(fmt::format("warning: {}: {}", format_place(point.point), warning)));
+      lines.push_back(
+          printable(fmt::format("warning: {}: {}", format_place(point.point), warning)));
     }
   }
   return lines;
@@ -70,7 +71,9 @@ class Quiet : public Observer {
 
   [[nodiscard]] std::optional<double> interval() const override { return std::nullopt; }
   void progress(const Progress& /*progress*/) override {}
-  void notice(const std::string& message) override { emit("fixscale: " + printable(message) + '\n'); }
+  void notice(const std::string& message) override {
+    emit("fixscale: " + printable(message) + '\n');
+  }
 
  protected:
   void emit(const std::string& text) const { context_.err << text << std::flush; }

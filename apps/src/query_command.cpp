@@ -100,7 +100,8 @@ Options request_options() {
       {"fix", "COMBINATION", "optimal (default), a coupling such as Rxi, or U4=1,Rxi=-0.5"},
       {"couplings", "R1,R2,...", "those that the optimal combination may use (default: all)"},
       {"no-controls", nullptr, "leave out the control variates: exactly the paper's method"},
-      {"targets", "R=VALUE,...", "the values to fix the couplings to (default: the critical ones)", true},
+      {"targets", "R=VALUE,...", "the values to fix the couplings to (default: the critical ones)",
+       true},
       {"order", "K", "cut the series in beta after order K, 1 to 7; 1 is the paper's"},
       {"define", "NAME=FORMULA", "a further quantity, such as 'Q=m2^2/m4'", true},
       {"sizes", "L1,L2,...", "only these sizes; also FROM:TO"},
@@ -125,7 +126,8 @@ Query parse_query(const Arguments& arguments) {
   }
   request.definitions = arguments.get("define", parse_definitions).value_or(request.definitions);
   query.wanted =
-      [sizes = arguments.get("sizes", [](auto text) { return parse_filter(text, parse_sizes_as_reals); }),
+      [sizes = arguments.get("sizes",
+                             [](auto text) { return parse_filter(text, parse_sizes_as_reals); }),
        betas = arguments.get("beta", [](auto text) { return parse_filter(text, parse_betas); }),
        update = arguments.get("update", lower_case)](const Point& point) {
         return passes(sizes, point.size) && passes(betas, point.beta) &&

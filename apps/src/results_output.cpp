@@ -86,10 +86,10 @@ class CsvWriter : public Writer {
 
   void write(const PointResults& point, std::ostream& out) override {
     const Series& series = point.point.series;
-    const std::string start = fmt::format(
-        "{},{},{},{},{},{},{}", csv_text(series.model), csv_text(format_parameters(series)),
-        series.dim, csv_text(series.update), point.point.size, point.point.beta,
-        point.results.measurements);
+    const std::string start =
+        fmt::format("{},{},{},{},{},{},{}", csv_text(series.model),
+                    csv_text(format_parameters(series)), series.dim, csv_text(series.update),
+                    point.point.size, point.point.beta, point.results.measurements);
     const FixedEstimate none;
     for (const auto& [name, standard] : point.results.standard) {
       const FixedEstimate* const found = find_named(point.results.fixed, name);

@@ -29,7 +29,8 @@ Options run_options() {
       {"param", "NAME=VALUE", "a parameter of the model", true},
       {"update", "NAME", "auto, metropolis, wolff or swendsen-wang (default: auto)"},
       {"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
-      {"precision", "NAME=ERROR", "goal: a relative error at fixed coupling, such as chi=1e-3", true},
+      {"precision", "NAME=ERROR", "goal: a relative error at fixed coupling, such as chi=1e-3",
+       true},
       {"time", "DURATION", "90s, 10m, 2h or HH:MM:SS; alone a goal, else a limit"},
       {"measure-every", "N", "updates per measurement"},
       {"cluster-every", "K", "measurements per cluster measurement, which gives RZ"},
@@ -64,7 +65,8 @@ RunOptions parse_run(const Arguments& arguments) {
   if (const auto dim = arguments.get("dim", Count{1, 9})) options.dim = static_cast<int>(*dim);
   options.sizes = arguments.get("sizes", parse_sizes).value_or(options.sizes);
   options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
-  if (const auto given = arguments.get("param", [](auto text) { return parse_assignments(text); })) {
+  if (const auto given =
+          arguments.get("param", [](auto text) { return parse_assignments(text); })) {
     options.parameters = {given->begin(), given->end()};
   }
   options.settings = {.measure_every = arguments.get("measure-every", Count{1, kMostUpdates}),
@@ -72,7 +74,8 @@ RunOptions parse_run(const Arguments& arguments) {
                       .thermalize = arguments.get("thermalize", Count{0, kMostUpdates}),
                       .chains = arguments.get("chains", Count{1, 100'000}),
                       .blocks = arguments.get("blocks", Count{32, 2048})};
-  options.goal.measurements = arguments.get("measurements", Count{1, kMostMeasurements}).value_or(0);
+  options.goal.measurements =
+      arguments.get("measurements", Count{1, kMostMeasurements}).value_or(0);
   options.goal.precision = arguments.get("precision", parse_precision).value_or(Named<double>());
   options.seconds = arguments.get("time", parse_duration);
   options.seed = arguments.get("seed", Count{0, std::numeric_limits<std::uint64_t>::max()});
@@ -117,10 +120,11 @@ int run(const Arguments& given, const Context& context) {
                   context);
   }
   if (outcome == Outcome::finished) return kDone;
-  observer->notice(fmt::format(
-      "{} before the goal, and checkpointed; to go on: fixscale run {}{}",
-      outcome == Outcome::interrupted ? "stopped" : "out of time", shell_word(options.study.string()),
-      options.shard == 0 ? "" : fmt::format(" --shard {}", options.shard)));
+  observer->notice(
+      fmt::format("{} before the goal, and checkpointed; to go on: fixscale run {}{}",
+                  outcome == Outcome::interrupted ? "stopped" : "out of time",
+                  shell_word(options.study.string()),
+                  options.shard == 0 ? "" : fmt::format(" --shard {}", options.shard)));
   return kStopped;
 }
 

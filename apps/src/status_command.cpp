@@ -36,18 +36,19 @@ void write_table(const Study& study, const Status& status, std::ostream& out) {
   std::vector<Row> shards{{"shard", "state", "seed", "last start", "version", "hardware"}};
   for (const ShardStatus& shard : status.shards) {
     const Call call = shard.calls.empty() ? Call{} : shard.calls.back();
-    shards.push_back({std::to_string(shard.number), name_of(shard.state), std::to_string(shard.seed),
-                      call.started, call.version, call.hardware});
+    shards.push_back({std::to_string(shard.number), name_of(shard.state),
+                      std::to_string(shard.seed), call.started, call.version, call.hardware});
   }
   for (const std::string& line : align(shards)) out << printable(line) << '\n';
   out << '\n';
   std::vector<Row> points{{"series", "L", "beta", "measurements", "goal", "CPU time", "per CPU s"}};
   for (const PointStatus& point : status.points) {
     const std::optional<double> rate = rate_of(point);
-    points.push_back({format_series(study.series()[point.series].series), std::to_string(point.size),
-                      fmt::format("{}", point.beta), std::to_string(point.measurements),
-                      point.goal ? std::to_string(*point.goal) : "time",
-                      format_duration(point.cpu_seconds), rate ? fmt::format("{:.3g}", *rate) : "-"});
+    points.push_back(
+        {format_series(study.series()[point.series].series), std::to_string(point.size),
+         fmt::format("{}", point.beta), std::to_string(point.measurements),
+         point.goal ? std::to_string(*point.goal) : "time", format_duration(point.cpu_seconds),
+         rate ? fmt::format("{:.3g}", *rate) : "-"});
   }
   for (const std::string& line : align(points)) out << printable(line) << '\n';
 }

@@ -32,7 +32,8 @@ std::string format_estimate(const Estimate& estimate) {
   const int exponent = decimal_exponent(std::max(std::abs(*estimate.value), *estimate.error));
   if (exponent > -5 && exponent < 8) return with_error(*estimate.value, *estimate.error);
   const double scale = std::pow(10, exponent);
-  return fmt::format("{}e{}", with_error(*estimate.value / scale, *estimate.error / scale), exponent);
+  return fmt::format("{}e{}", with_error(*estimate.value / scale, *estimate.error / scale),
+                     exponent);
 }
 
 std::string format_gain(std::optional<double> gain) {
@@ -52,7 +53,8 @@ std::string format_lambda(const Named<double>& lambda) {
   std::string text;
   for (const auto& [name, weight] : lambda) {
     if (!text.empty()) text += weight < 0 ? " " : " +";
-    text += weight == 1 ? name : fmt::format("{:.{}f} {}", weight, std::abs(weight) < 0.1 ? 3 : 2, name);
+    text += weight == 1 ? name
+                        : fmt::format("{:.{}f} {}", weight, std::abs(weight) < 0.1 ? 3 : 2, name);
   }
   return text;
 }
@@ -83,7 +85,8 @@ std::vector<std::string> align(const std::vector<Row>& rows) {
   std::vector<std::string> lines;
   for (const Row& row : rows) {
     std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) line += fmt::format("{:<{}}", row[i], widths[i] + 2);
+    for (std::size_t i = 0; i < row.size(); ++i)
+      line += fmt::format("{:<{}}", row[i], widths[i] + 2);
     lines.push_back(line.substr(0, line.find_last_not_of(' ') + 1));
   }
   return lines;
@@ -133,7 +136,8 @@ std::string latex_estimate(const Estimate& estimate) {
   const std::string text = format_estimate(estimate);
   const std::size_t mark = text.find('e');
   if (mark == std::string::npos) return "$" + text + "$";
-  return fmt::format("${}\\times10^{{{}}}$", text.substr(0, mark), std::stoi(text.substr(mark + 1)));
+  return fmt::format("${}\\times10^{{{}}}$", text.substr(0, mark),
+                     std::stoi(text.substr(mark + 1)));
 }
 
 std::string shell_word(std::string_view text) {

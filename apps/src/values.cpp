@@ -43,7 +43,8 @@ double parse_clock(std::string_view text) {
       parse_real(parts[2]) > 59) {
     throw InputError(fmt::format("'{}' is not HH:MM:SS", text));
   }
-  return ((days * 24 + parse_real(parts[0])) * 60 + parse_real(parts[1])) * 60 + parse_real(parts[2]);
+  return ((days * 24 + parse_real(parts[0])) * 60 + parse_real(parts[1])) * 60 +
+         parse_real(parts[2]);
 }
 
 /// Rounded to 13 digits, so that 0.4:0.5:11 holds the same 0.44 that a user would type.
@@ -152,11 +153,12 @@ double parse_duration(std::string_view text) {
     seconds = parse_clock(text);
   } else {
     const auto [number, unit] = split_unit(text);
-    const Named<double> units{{"", 1},   {"ms", 1e-3}, {"s", 1},    {"m", 60},
+    const Named<double> units{{"", 1},     {"ms", 1e-3}, {"s", 1},    {"m", 60},
                               {"min", 60}, {"h", 3600},  {"d", 86400}};
     const double* const scale = find_named(units, unit);
     if (scale == nullptr) {
-      throw InputError(fmt::format("'{}' is no duration; write 90s, 10m, 2h, 7d or HH:MM:SS", text));
+      throw InputError(
+          fmt::format("'{}' is no duration; write 90s, 10m, 2h, 7d or HH:MM:SS", text));
     }
     seconds = number * *scale;
   }
@@ -168,7 +170,8 @@ double parse_duration(std::string_view text) {
 
 double parse_memory(std::string_view text) {
   const auto [number, unit] = split_unit(text);
-  const std::size_t power = unit.empty() ? std::string_view::npos : std::string_view("kmgt").find(unit[0]);
+  const std::size_t power =
+      unit.empty() ? std::string_view::npos : std::string_view("kmgt").find(unit[0]);
   if (power == std::string_view::npos ||
       (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib")) {
     throw InputError(fmt::format("'{}' is no amount of memory; write 500M or 2G", text));
@@ -183,7 +186,8 @@ std::vector<int> parse_sizes(std::string_view text) {
       sizes.push_back(static_cast<int>(std::lround(size)));
     }
   } else {
-    for (const std::string& part : split(text, ',')) sizes.push_back(static_cast<int>(parse_size(part)));
+    for (const std::string& part : split(text, ','))
+      sizes.push_back(static_cast<int>(parse_size(part)));
   }
   return sizes;
 }
@@ -194,9 +198,10 @@ std::vector<double> parse_betas(std::string_view text) {
   std::vector<double> betas;
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1])) {
-      throw InputError(fmt::format(
-          "'{0},{1}' looks like a decimal comma; write {0}.{1} for one value, or {0}.0,{1}.0 for two",
-          parts[i], parts[i + 1]));
+      throw InputError(
+          fmt::format("'{0},{1}' looks like a decimal comma; write {0}.{1} for one value, or "
+                      "{0}.0,{1}.0 for two",
+                      parts[i], parts[i + 1]));
     }
     betas.push_back(parse_beta(parts[i]));
   }
@@ -213,8 +218,8 @@ Named<double> parse_assignments(std::string_view text, std::optional<double> bar
                                    is_digits(part) ? "; write decimals with a point" : ""));
     }
     if (find_named(entries, name) != nullptr) throw InputError(name + " is given twice");
-    entries.emplace_back(name, sign == std::string::npos ? bare.value_or(0)
-                                                         : parse_real(part.substr(sign + 1)));
+    entries.emplace_back(
+        name, sign == std::string::npos ? bare.value_or(0) : parse_real(part.substr(sign + 1)));
   }
   return entries;
 }

@@ -41,8 +41,13 @@ ChainRecord read_record(const Group& root) {
   const Cadence cadence{integer("measure_every"), integer("cluster_every"),
                         get_optional<std::uint64_t>(root, "thermalize")};
   require_consistent(cadence.cluster_every > 0);
-  ChainRecord record{.point = {}, .key = {}, .schema = {}, .method = {}, .cadence = cadence,
-                     .accumulator = read_accumulator(root, schema), .state = {}};
+  ChainRecord record{.point = {},
+                     .key = {},
+                     .schema = {},
+                     .method = {},
+                     .cadence = cadence,
+                     .accumulator = read_accumulator(root, schema),
+                     .state = {}};
   record.point = {read_series(root), static_cast<int>(integer("L")), root.get<double>("beta")};
   record.key = {integer("seed"), integer("shard"), integer("point_key"), integer("chain")};
   record.schema = schema;

@@ -16,7 +16,8 @@ namespace {
 
 using Texts = std::vector<std::string>;
 
-constexpr std::array<std::string_view, 4> kRoles{"plain", "coupling", "observable", "control"};
+constexpr std::array<std::string_view, 5> kRoles{"plain", "coupling", "observable", "control",
+                                                 "auxiliary"};
 
 template <class Item, class Read>
 auto column(const std::vector<Item>& items, Read read) {
@@ -77,6 +78,9 @@ void write_schema(const Group& parent, const Schema& schema) {
                  }));
   group.set_list("conjugates", column(schema.channels, &Channel::conjugate));
   group.set_list("exponents", column(schema.channels, &Channel::exponent));
+  group.set_list("cadences", column(schema.channels, [](const Channel& channel) {
+                   return std::string(channel.sparse ? "cluster" : "step");
+                 }));
   group.set_list("quantities", column(schema.quantities, &Quantity::name));
   group.set_list("formulas", column(schema.quantities, &Quantity::formula));
   group.set_list("roles", column(schema.quantities, [](const Quantity& quantity) {
@@ -100,8 +104,10 @@ Schema read_schema(const Group& parent) {
   const Texts primaries = texts("primaries", channels);
   const Texts conjugates = texts("conjugates", channels);
   const Texts exponents = texts("exponents", channels);
+  const Texts cadences = texts("cadences", channels);
   for (std::size_t i = 0; i < channels.size(); ++i) {
-    schema.channels.push_back({channels[i], split_words(primaries[i]), conjugates[i], exponents[i]});
+    schema.channels.push_back({channels[i], split_words(primaries[i]), conjugates[i], exponents[i],
+                               cadences[i] == "cluster"});
   }
   const Texts names = group.get_list<std::string>("quantities");
   const Texts formulas = texts("formulas", names);

@@ -95,8 +95,9 @@ class Pass {
     if (!resident.runner) {
       const PointEntry& entry = job_.manifest.points[resident.task.point];
       const Point point = job_.manifest.point(entry);
-      resident.runner = std::make_shared<Runner>(Runner::Origin{
-          find_model(job_.models, point.series.model), job_.shard, point, entry, resident.task.chain});
+      resident.runner =
+          std::make_shared<Runner>(Runner::Origin{find_model(job_.models, point.series.model),
+                                                  job_.shard, point, entry, resident.task.chain});
     }
     const ChainRecord& record = resident.runner->record();
     const Tally before{record.accumulator.measurements(), record.cpu_seconds};
@@ -113,8 +114,9 @@ class Pass {
   void checkpoint_if_due(const Slice& slice) const {
     Resident& resident = *slice.resident;
     const double now = steady_time();
-    const double interval = std::min(job_.limits.checkpoint_seconds,
-                                     std::max(kFirstCheckpoint, resident.saved - resident.admitted));
+    const double interval =
+        std::min(job_.limits.checkpoint_seconds,
+                 std::max(kFirstCheckpoint, resident.saved - resident.admitted));
     if (resident.runner && resident.runner->has_unsaved_work() &&
         (slice.ended || now - resident.saved >= interval)) {
       resident.runner->checkpoint();

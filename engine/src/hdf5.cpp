@@ -70,8 +70,8 @@ std::size_t count_of(const Handle& space, const char* name) {
 template <class T>
 void write_attribute(hid_t group, const char* name, const Handle& space,
                      std::span<const T> values) {
-  const Handle attribute(H5Acreate2(group, name, type_of<T>(), space.id(), H5P_DEFAULT, H5P_DEFAULT),
-                         name);
+  const Handle attribute(
+      H5Acreate2(group, name, type_of<T>(), space.id(), H5P_DEFAULT, H5P_DEFAULT), name);
   if (values.empty()) return;
   if constexpr (std::is_same_v<T, std::string>) {
     std::vector<const char*> texts(values.size());

@@ -28,7 +28,8 @@ struct Job {
   }
   /// Whether a counted goal is met. A time goal never is.
   [[nodiscard]] bool is_done(std::uint32_t point) const {
-    return !goal(point).is_time() && manifest.points[point].has_quota(tallies[point].measurements) &&
+    return !goal(point).is_time() &&
+           manifest.points[point].has_quota(tallies[point].measurements) &&
            (goal(point).precision.empty() || manifest.points[point].precise);
   }
 };

@@ -16,7 +16,7 @@ constexpr std::uint64_t kAutomatic = std::numeric_limits<std::uint64_t>::max();
 
 struct SettingField {
   const char* name;
-  std::optional<std::uint64_t> Settings::*member;
+  std::optional<std::uint64_t> Settings::* member;
 };
 constexpr std::array<SettingField, 5> kSettingFields{{{"measure_every", &Settings::measure_every},
                                                       {"cluster_every", &Settings::cluster_every},
@@ -26,7 +26,7 @@ constexpr std::array<SettingField, 5> kSettingFields{{{"measure_every", &Setting
 
 struct CallField {
   const char* name;
-  std::string Call::*member;
+  std::string Call::* member;
 };
 constexpr std::array<CallField, 4> kCallFields{{{"started", &Call::started},
                                                 {"version", &Call::version},
@@ -40,11 +40,10 @@ void write_points(const Group& root, const std::vector<PointEntry>& points) {
   std::vector<double> betas;
   table.reserve(points.size() * kPointColumns);
   for (const PointEntry& p : points) {
-    table.insert(table.end(),
-                 {p.series, p.goal, static_cast<std::uint64_t>(p.size), p.chains, p.blocks,
-                  p.cadence.measure_every, p.cadence.cluster_every,
-                  p.cadence.thermalize.value_or(kAutomatic), p.quota, p.forecast,
-                  p.precise ? 1U : 0U, p.replicas});
+    table.insert(table.end(), {p.series, p.goal, static_cast<std::uint64_t>(p.size), p.chains,
+                               p.blocks, p.cadence.measure_every, p.cadence.cluster_every,
+                               p.cadence.thermalize.value_or(kAutomatic), p.quota, p.forecast,
+                               p.precise ? 1U : 0U, p.replicas});
     betas.push_back(p.beta);
   }
   root.write<std::uint64_t>("points", table, {points.size(), kPointColumns});
@@ -58,7 +57,8 @@ void read_points(const Group& root, Manifest& manifest) {
   manifest.points.reserve(betas.size());
   for (std::size_t i = 0; i < betas.size(); ++i) {
     const std::uint64_t* const row = &table[i * kPointColumns];
-    require_consistent(row[0] < manifest.series.size() && row[1] < manifest.goals.size() && row[3] > 0 && row[11] > 0);
+    require_consistent(row[0] < manifest.series.size() && row[1] < manifest.goals.size() &&
+                       row[3] > 0 && row[11] > 0);
     const auto narrow = [&](std::size_t column) { return static_cast<std::uint32_t>(row[column]); };
     manifest.points.push_back(
         {.series = narrow(0),

@@ -47,7 +47,8 @@ Series choose_series(const Models& models, const RunOptions& options, const Mani
   if (!manifest.series.empty()) series = manifest.series.back().series;
   const std::string name = options.model.value_or(series.model);
   const Model& model = name.empty() ? *models.front() : find_model(models, name);
-  if (series.model != model.name()) series = {model.name(), series.dim, {}, model.updates().front()};
+  if (series.model != model.name())
+    series = {model.name(), series.dim, {}, model.updates().front()};
   if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
   series.dim = options.dim.value_or(series.dim);
   series.update = options.update.value_or(series.update);
@@ -97,9 +98,11 @@ PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity&
   const bool sweep = points > kSweepPoints;
   const std::uint64_t busy = sweep ? (capacity.cpus + points - 1) / points : capacity.cpus;
   PointEntry entry;
-  entry.chains = static_cast<std::uint32_t>(settings.chains.value_or(std::max(busy, kFewestChains)));
+  entry.chains =
+      static_cast<std::uint32_t>(settings.chains.value_or(std::max(busy, kFewestChains)));
   entry.replicas = static_cast<std::uint32_t>(plan.replicas);
-  entry.blocks = static_cast<std::uint32_t>(settings.blocks.value_or(sweep ? kSweepBlocks : kBlocks));
+  entry.blocks =
+      static_cast<std::uint32_t>(settings.blocks.value_or(sweep ? kSweepBlocks : kBlocks));
   entry.cadence = {settings.measure_every.value_or(plan.measure_every),
                    settings.cluster_every.value_or(plan.cluster_every), settings.thermalize};
   return entry;
@@ -163,7 +166,8 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunOptions& opti
         throw InputError(fmt::format("--sizes and --beta give {} points; a study holds {} at most",
                                      count, kMaxPoints));
       }
-      PointEntry entry = new_entry(model.plan({series, size, beta}), found->settings, capacity, count);
+      PointEntry entry =
+          new_entry(model.plan({series, size, beta}), found->settings, capacity, count);
       entry.series = index;
       entry.size = size;
       entry.beta = beta;
@@ -181,7 +185,8 @@ std::vector<std::uint32_t> matching_points(const RunOptions& options, const Mani
   }
   std::vector<std::uint32_t> chosen;
   for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
-    if (!difference(options, manifest.series[manifest.points[p].series].series)) chosen.push_back(p);
+    if (!difference(options, manifest.series[manifest.points[p].series].series))
+      chosen.push_back(p);
   }
   if (chosen.empty()) {
     throw InputError(difference(options, manifest.series.back().series).value_or("") +

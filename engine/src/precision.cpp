@@ -20,8 +20,9 @@ constexpr double kMostMeasurements = 1e18;
 /// At fixed coupling if there is such a result, else the standard one.
 std::optional<double> relative_error(const Results& results, const std::string& name) {
   const FixedEstimate* const fixed = find_named(results.fixed, name);
-  const Estimate* const estimate =
-      fixed != nullptr && fixed->estimate.error ? &fixed->estimate : find_named(results.standard, name);
+  const Estimate* const estimate = fixed != nullptr && fixed->estimate.error
+                                       ? &fixed->estimate
+                                       : find_named(results.standard, name);
   if (estimate == nullptr || !estimate->value || !estimate->error) return std::nullopt;
   return *estimate->error / std::abs(*estimate->value);
 }

@@ -46,7 +46,8 @@ void check_thermalization(const Effort& effort, Results& results) {
   if (tau == 0) tau = 0.5;
   const double tau_in_updates = tau * static_cast<double>(effort.cadence.measure_every);
   const double left = std::exp(-static_cast<double>(*effort.cadence.thermalize) / tau_in_updates);
-  if (kStartInDeviations * left * std::sqrt(replicas * tau / (2 * steps)) > kTolerableBiasInErrors) {
+  if (kStartInDeviations * left * std::sqrt(replicas * tau / (2 * steps)) >
+      kTolerableBiasInErrors) {
     results.warnings.push_back(fmt::format(
         "thermalisation was too short: {} updates against an autocorrelation time of about {:.3g}; "
         "the start may bias the results, so leave out --thermalize or raise it",
@@ -60,7 +61,8 @@ struct Anchor {
 };
 
 bool is_better(const Tuning& a, const Tuning& b) {
-  return std::pair(b.combinations.size(), a.distance) < std::pair(a.combinations.size(), b.distance);
+  return std::pair(b.combinations.size(), a.distance) <
+         std::pair(a.combinations.size(), b.distance);
 }
 
 bool cancelled(const Query& query) { return query.cancelled && query.cancelled(); }

@@ -34,9 +34,9 @@ void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& w
     if (shard.number == options.shard && (!own || shard.seed == options.seed)) own = shard;
   }
   if (own && options.seed && *options.seed != own->seed) {
-    throw InputError(fmt::format(
-        "--seed: {} differs from the study's {}; leave it out, or give another --shard",
-        *options.seed, own->seed));
+    throw InputError(
+        fmt::format("--seed: {} differs from the study's {}; leave it out, or give another --shard",
+                    *options.seed, own->seed));
   }
   job.shard = own.value_or(Shard{options.study, options.shard, options.seed.value_or(draw_seed())});
   job.manifest = {};
@@ -70,7 +70,8 @@ void take_stock(Job& job, Monitor& monitor, Observer& observer) {
       job.tallies[p].measurements += record->accumulator.measurements();
       job.tallies[p].cpu_seconds += record->cpu_seconds;
       record->state = std::vector<std::uint64_t>();
-      if (monitor.is_watched()) monitor.record(p, std::make_shared<ChainRecord>(std::move(*record)));
+      if (monitor.is_watched())
+        monitor.record(p, std::make_shared<ChainRecord>(std::move(*record)));
     }
   }
 }
@@ -99,7 +100,8 @@ void settle_time(const RunOptions& options, Job& job, Observer& observer) {
 
 void record_call(const RunOptions& options, Job& job) {
   Manifest& manifest = job.manifest;
-  if (manifest.calls.size() >= Manifest::kMaxCalls) manifest.calls.erase(manifest.calls.begin() + 1);
+  if (manifest.calls.size() >= Manifest::kMaxCalls)
+    manifest.calls.erase(manifest.calls.begin() + 1);
   manifest.calls.push_back({utc_timestamp(), version(), options.command.substr(0, kLongestCommand),
                             fmt::format("{}, {}, {} threads", describe_processor(),
                                         options.vector_target, job.limits.threads)});
@@ -186,7 +188,8 @@ Outcome run_study(const Models& models, const RunOptions& options, Observer& obs
   plan();
   const ShardLock lock(job.shard);
   plan();
-  if (!lock.enforced()) warnings.emplace_back("this file system has no locks; start no second writer");
+  if (!lock.enforced())
+    warnings.emplace_back("this file system has no locks; start no second writer");
   for (const std::string& warning : warnings) observer.notice(warning);
 
   Monitor monitor(job, observer);
@@ -194,7 +197,8 @@ Outcome run_study(const Models& models, const RunOptions& options, Observer& obs
   settle_time(options, job, observer);
   record_call(options, job);
 
-  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism, job.limits.threads);
+  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism,
+                                    job.limits.threads);
   tbb::task_arena arena(static_cast<int>(job.limits.threads));
   const bool goals_met = arena.execute([&] { return work(job, monitor, observer); });
   const Outcome outcome = conclude(job, goals_met);

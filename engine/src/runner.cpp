@@ -18,7 +18,8 @@ ChainRecord find_or_start(const Runner::Origin& origin) {
   }
   const Plan plan = origin.model.plan(origin.point);
   const PointEntry& entry = origin.entry;
-  const std::size_t blocks = std::max<std::size_t>(entry.blocks / entry.chains, kFewestBlocksPerChain);
+  const std::size_t blocks =
+      std::max<std::size_t>(entry.blocks / entry.chains, kFewestBlocksPerChain);
   return {.point = origin.point,
           .key = origin.shard.key(origin.point, origin.chain),
           .schema = plan.schema,
@@ -83,7 +84,8 @@ std::uint64_t Runner::work(std::uint64_t updates) {
 void Runner::measure() {
   Accumulator& accumulator = record_.accumulator;
   const bool all = accumulator.steps() % record_.cadence.cluster_every == 0;
-  for (std::size_t c = 0; c < (all ? accumulator.channels().size() : 1); ++c) {
+  for (std::size_t c = 0; c < accumulator.channels().size(); ++c) {
+    if (record_.schema.channels[c].sparse && !all) continue;
     table_.resize(accumulator.replicas() * accumulator.channels()[c].primaries);
     chain_->measure(c, table_);
     accumulator.add(c, table_);

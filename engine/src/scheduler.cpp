@@ -68,9 +68,8 @@ Resident* Scheduler::next(double now) {
   }
   if (chosen == nullptr) return nullptr;
   // Slices start short, so that every chain has a turn at once, and grow to amortise their cost.
-  const double length =
-      std::clamp((now - start_) / static_cast<double>(4 * residents_.size()), kShortestSlice,
-                 kLongestSlice);
+  const double length = std::clamp((now - start_) / static_cast<double>(4 * residents_.size()),
+                                   kShortestSlice, kLongestSlice);
   chosen->until = std::min(now + std::min({length, limits_.checkpoint_seconds, chosen->allowance}),
                            limits_.deadline);
   chosen->closing = closed_ || chosen->allowance <= 0;

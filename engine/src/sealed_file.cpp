@@ -31,7 +31,7 @@ std::string seal_of(std::string_view image, int version) {
 std::optional<std::string> read_bytes(const fs::path& file) {
   const Descriptor input(file, O_RDONLY);
   if (input.id() < 0 && errno == ENOENT) return std::nullopt;
-  struct stat status {};
+  struct stat status{};
   if (input.id() < 0 || ::fstat(input.id(), &status) != 0) fail_to("read", file);
   std::string bytes(static_cast<std::size_t>(status.st_size), '\0');
   for (std::size_t done = 0; done < bytes.size();) {
@@ -61,9 +61,10 @@ std::optional<std::string> unseal(const fs::path& file) {
       all.substr(line, 22) ==
           seal_of(all.substr(kSealBytes), kFormatVersion).substr(kSealStart.size() + 1, 22);
   if (version > kFormatVersion && !relabelled) {
-    throw InputError(fmt::format("{} has format version {}, and this program reads up to {}; "
-                                 "use a newer fixscale",
-                                 file.string(), version, kFormatVersion));
+    throw InputError(
+        fmt::format("{} has format version {}, and this program reads up to {}; "
+                    "use a newer fixscale",
+                    file.string(), version, kFormatVersion));
   }
   if (!intact) {
     throw StoreError(fmt::format("{} is damaged: its checksum does not match", file.string()));

@@ -29,7 +29,8 @@ Tally read_tally(const Shard& shard, const Point& point, std::vector<std::string
 }
 
 RunState state_of(const Manifest& manifest, const std::vector<Tally>& tallies, bool locked) {
-  if (manifest.state == Manifest::State::running) return locked ? RunState::running : RunState::died;
+  if (manifest.state == Manifest::State::running)
+    return locked ? RunState::running : RunState::died;
   // The last call may have been about other points, or a checkpoint may have been lost since.
   for (std::size_t p = 0; p < tallies.size(); ++p) {
     if (!manifest.points[p].has_quota(tallies[p].measurements)) return RunState::stopped;
@@ -76,7 +77,10 @@ Status read_status(const Study& study) {
       if (found == study.series().end()) continue;
       const auto series = static_cast<std::size_t>(found - study.series().begin());
       PointStatus& sum = points[{series, entry.size, entry.beta}];
-      sum = {series, entry.size, entry.beta, sum.measurements + tally.measurements,
+      sum = {series,
+             entry.size,
+             entry.beta,
+             sum.measurements + tally.measurements,
              entry.forecast > 0 ? sum.goal.value_or(0) + entry.forecast : sum.goal,
              sum.cpu_seconds + tally.cpu_seconds};
     }

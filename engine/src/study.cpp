@@ -113,8 +113,8 @@ std::vector<Shard> find_shards(const fs::path& study) {
     if (!number) stranger = name;
   }
   if (shards.empty() && !stranger.empty()) {
-    throw InputError(fmt::format("{} is no study: it holds other files, such as {}", study.string(),
-                                 stranger));
+    throw InputError(
+        fmt::format("{} is no study: it holds other files, such as {}", study.string(), stranger));
   }
   std::ranges::sort(shards, {}, [](const Shard& s) { return std::pair(s.number, s.seed); });
   return shards;
@@ -126,9 +126,10 @@ Study::Study(const fs::path& folder) {
     if (manifest) {
       add(*manifest);
       shards_.push_back(std::move(shard));
-    } else if (std::ranges::any_of(names_in(shard.folder()), [](const std::string& name) {
-                 return !name.starts_with("manifest");
-               }) && !fs::exists(shard.manifest_file())) {
+    } else if (std::ranges::any_of(
+                   names_in(shard.folder()),
+                   [](const std::string& name) { return !name.starts_with("manifest"); }) &&
+               !fs::exists(shard.manifest_file())) {
       throw StoreError(fmt::format("{} is missing; repeat the command that started this shard",
                                    shard.manifest_file().string()));
     }

@@ -13,15 +13,6 @@ std::size_t whole_words(std::size_t columns) {
   return (columns + kColumns - 1) / kColumns * kColumns;
 }
 
-/// Bits `first` to `first` + 63. Those outside the array are zero.
-inline std::uint64_t bits_from(const std::vector<std::uint64_t>& bits, std::ptrdiff_t first) {
-  const auto word = [&](std::ptrdiff_t i) {
-    return static_cast<std::size_t>(i) < bits.size() ? bits[static_cast<std::size_t>(i)] : 0;
-  };
-  const auto shift = static_cast<unsigned>(first & 63);
-  return word(first >> 6) >> shift | word((first >> 6) + 1) << 1 << (63 - shift);
-}
-
 inline std::uint32_t lowest_site(std::size_t word, std::uint64_t bits) {
   return static_cast<std::uint32_t>(64 * word) + static_cast<std::uint32_t>(std::countr_zero(bits));
 }
@@ -55,20 +46,11 @@ FIXSCALE_CLONES std::size_t count_bits(std::span<const std::uint64_t> words) {
 Clusters::Clusters(const Geometry& geometry, double beta)
     : geometry_(geometry),
       probability_(-std::expm1(-2 * beta)),
-      words_((geometry.volume + 63) / 64),
-      spins_(words_),
+      spins_(geometry),
+      words_(spins_.words()),
       bonds_(whole_words(geometry.dim * words_)),
       parent_(64 * words_),
-      crossings_(geometry.volume) {
-  for (std::size_t a = 0; a < geometry.dim; ++a) {
-    face_[a].resize(words_);
-    for (std::size_t slab = 0; slab < geometry.volume; slab += geometry.stride[a + 1]) {
-      for (std::size_t i = slab; i < slab + geometry.stride[a]; ++i) {
-        face_[a][i / 64] |= std::uint64_t{1} << i % 64;
-      }
-    }
-  }
-}
+      crossings_(geometry.volume) {}
 
 BondSums Clusters::build(const Sites& sites, LaneStreams& streams) {
   const double bonds = draw_bonds(sites, streams);
@@ -78,20 +60,12 @@ BondSums Clusters::build(const Sites& sites, LaneStreams& streams) {
 }
 
 double Clusters::draw_bonds(const Sites& sites, LaneStreams& streams) {
-  pack_spins(sites, spins_);
+  spins_.assign(sites);
   draw_bernoulli(streams, probability_, bonds_);
   for (std::size_t a = 0; a < geometry_.dim; ++a) {
-    const auto step = static_cast<std::ptrdiff_t>(geometry_.stride[a]);
-    const auto period = static_cast<std::ptrdiff_t>(geometry_.stride[a + 1]);
-    std::uint64_t* const bonds = &bonds_[a * words_];
     for (std::size_t word = 0; word < words_; ++word) {
-      const auto first = static_cast<std::ptrdiff_t>(64 * word);
-      const std::uint64_t face = face_[a][word];
-      const std::uint64_t lower = (bits_from(spins_, first - step) & ~face) |
-                                  (bits_from(spins_, first - step + period) & face);
-      bonds[word] &= ~(spins_[word] ^ lower);
+      bonds_[a * words_ + word] &= ~(spins_[word] ^ spins_.below(a, word)) & spins_.used(word);
     }
-    bonds[words_ - 1] &= ~std::uint64_t{0} >> (64 * words_ - geometry_.volume);
   }
   return static_cast<double>(count_bits({bonds_.data(), geometry_.dim * words_}));
 }
@@ -100,7 +74,7 @@ void Clusters::join_inside() {
   std::uint32_t* const parent = parent_.data();
   std::uint32_t run = 0;
   for (std::size_t word = 0; word < words_; ++word) {
-    std::uint64_t along = bonds_[word] & ~face_[0][word];
+    std::uint64_t along = bonds_[word] & ~spins_.first_face(0, word);
     const auto first = static_cast<std::uint32_t>(64 * word);
     for (std::uint32_t site = first; site != first + 64; ++site, along >>= 1) {
       run = std::max(run, site & (static_cast<std::uint32_t>(along & 1) - 1));
@@ -108,7 +82,7 @@ void Clusters::join_inside() {
     }
     for (std::size_t a = 1; a < geometry_.dim; ++a) {
       const auto step = static_cast<std::uint32_t>(geometry_.stride[a]);
-      for (std::uint64_t bits = bonds_[a * words_ + word] & ~face_[a][word]; bits != 0;
+      for (std::uint64_t bits = bonds_[a * words_ + word] & ~spins_.first_face(a, word); bits != 0;
            bits &= bits - 1) {
         const std::uint32_t site = lowest_site(word, bits);
         join(parent, site, site - step);
@@ -137,7 +111,7 @@ unsigned Clusters::join_across_boundaries() {
   for (std::size_t a = 0; a < geometry_.dim; ++a) {
     const auto span = static_cast<std::uint32_t>(geometry_.stride[a + 1] - geometry_.stride[a]);
     for (std::size_t word = 0; word < words_; ++word) {
-      for (std::uint64_t bits = bonds_[a * words_ + word] & face_[a][word]; bits != 0;
+      for (std::uint64_t bits = bonds_[a * words_ + word] & spins_.first_face(a, word); bits != 0;
            bits &= bits - 1) {
         const std::uint32_t site = lowest_site(word, bits);
         const auto [near_root, near_crossings] = root_and_crossings(site);

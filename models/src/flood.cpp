@@ -45,7 +45,8 @@ std::size_t flood_slice(const LaneLayout& layout, const std::uint64_t* bonds,
       const Bits old = load(marks, site.word);
       Bits mark = old;
       HWY_UNROLL(3)
-      for (std::size_t n = 0; n < kDim; ++n) { const std::size_t a = kDim - 1 - n;
+      for (std::size_t n = 0; n < kDim; ++n) {
+        const std::size_t a = kDim - 1 - n;
         mark = hn::OrAnd(mark, load(bonds, a * words + site.word), site.below(a, marks));
       }
       changed = hn::Or(changed, hn::Xor(mark, old));
@@ -60,7 +61,8 @@ std::size_t flood_slice(const LaneLayout& layout, const std::uint64_t* bonds,
           const Bits old = load(marks, word);
           Bits mark = old;
           HWY_UNROLL(3)
-          for (std::size_t n = 0; n < kDim; ++n) { const std::size_t a = kDim - 1 - n;
+          for (std::size_t n = 0; n < kDim; ++n) {
+            const std::size_t a = kDim - 1 - n;
             mark = hn::OrAnd(mark, above(axes[a], bonds + a * words * kColumns, word, at[a]),
                              above(axes[a], marks, word, at[a]));
           }
@@ -82,6 +84,16 @@ std::size_t flood_words(const LaneLayout& layout, const Words& bonds, Words& mar
   return passes;
 }
 
+std::size_t flip_words(const LaneLayout& layout, const Words& marks, Words& spins) {
+  Bits flipped = none();
+  for (std::size_t i = 0; i < spins.size(); i += kSliceColumns) {
+    const Bits marked = hn::And(load(&marks[i], 0), all(layout.used_bits()));
+    store(hn::Xor(load(&spins[i], 0), marked), &spins[i], 0);
+    flipped = hn::Add(flipped, hn::PopulationCount(marked));
+  }
+  return hn::GetLane(hn::SumOfLanes(Tag(), flipped));
+}
+
 }  // namespace fixscale::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -90,6 +102,7 @@ namespace fixscale {
 
 HWY_EXPORT(bond_words);
 HWY_EXPORT(flood_words);
+HWY_EXPORT(flip_words);
 
 void draw_bonds(const LaneLayout& layout, const Probability& probability, const Words& spins,
                 LaneStreams& streams, Words& bonds) {
@@ -98,6 +111,10 @@ void draw_bonds(const LaneLayout& layout, const Probability& probability, const 
 
 std::size_t flood(const LaneLayout& layout, const Words& bonds, Words& marks) {
   return HWY_DYNAMIC_DISPATCH(flood_words)(layout, bonds, marks);
+}
+
+std::size_t flip_marked(const LaneLayout& layout, const Words& marks, Words& spins) {
+  return HWY_DYNAMIC_DISPATCH(flip_words)(layout, marks, spins);
 }
 
 }  // namespace fixscale

@@ -11,26 +11,30 @@ namespace fixscale {
 namespace {
 
 struct CriticalPoint {
-  double beta, u4, u6, r_xi, r_z;
+  double beta, u4, u6, r_xi, r_z, r_f, r_mf;
 };
 
 // The couplings are those quoted by Parisen Toldin (2011). Beta is ln(1 + sqrt 2)/2 in two
 // dimensions, and from Ferrenberg, Xu and Landau (arXiv:1806.03558) in three.
-constexpr CriticalPoint kSquare{0.4406867935, 1.167923, 1.455649, 0.9050488292, 0.3728848808};
-constexpr CriticalPoint kCubic{0.221654626, 1.6036, 3.1053, 0.6431, 0.5425};
+constexpr CriticalPoint kSquare{0.4406867935, 1.167923, 1.455649, 0.9050488292,
+                                0.3728848808, 2.813,    0.5517};
+constexpr CriticalPoint kCubic{0.221654626, 1.6036, 3.1053, 0.6431, 0.5425, 1.402, 0.760};
 
 constexpr int kSmallestSize = 3;
 // Sites are numbered with 31 bits.
 constexpr int kLargestSquare = 32768;
 constexpr int kLargestCube = 1024;
 
-bool uses_lanes(const Point& point) { return point.series.update == "metropolis"; }
+bool uses_lanes(const Point& point) {
+  const std::string& update = point.series.update;
+  return update == "metropolis" || (update == "auto" && packs_well(point));
+}
 
 class Ising : public Model {
  public:
   [[nodiscard]] std::string name() const override { return "ising"; }
   [[nodiscard]] std::vector<std::string> updates() const override {
-    return {"metropolis", "wolff", "swendsen-wang"};
+    return {"auto", "metropolis", "wolff", "swendsen-wang"};
   }
 
   void check(const Series& series) const override {
@@ -69,9 +73,18 @@ class Ising : public Model {
   }
 };
 
-template <std::size_t N>
-void write_row(const std::array<double, N>& row, std::size_t replica, std::span<double> table) {
-  std::ranges::copy(row, table.subspan(replica * N).begin());
+/// The rate at which single heat-bath flips change M^power. In equilibrium its mean is zero; for
+/// power 2 that is Callen's identity (Fernandez and Martin-Mayor, arXiv:0904.3415).
+template <int kPower>
+double drift_of_moment(const SpinSums& sums) {
+  const auto moment = [](double m) {
+    double power = 1;
+    for (int k = 0; k < kPower; k += 2) power *= m * m;
+    return power;
+  };
+  const double m = sums.magnetization;
+  return (sums.rate - sums.rate_down) * (moment(m - 2) - moment(m)) +
+         sums.rate_down * (moment(m + 2) - moment(m));
 }
 
 }  // namespace
@@ -79,8 +92,9 @@ void write_row(const std::array<double, N>& row, std::size_t replica, std::span<
 // The bonds depend on beta too, so their weight is (exp(2 beta) - 1)^bonds, not the energy's.
 Schema ising_schema(int dim) {
   const CriticalPoint& critical = dim == 2 ? kSquare : kCubic;
-  return {{{"spins", {"e", "m2", "m4", "m6", "f"}, "e", "-beta"},
-           {"cluster", {"bonds", "unwound"}, "bonds", "2*beta + log(1 - exp(-2*beta))"}},
+  return {{{"spins", {"e", "m2", "m4", "m6", "f", "f2", "m2f"}, "e", "-beta"},
+           {"controls", {"drift_m2", "drift_m4", "drift_m6", "drift_e"}, "", ""},
+           {"cluster", {"bonds", "unwound"}, "bonds", "2*beta + log(1 - exp(-2*beta))", true}},
           {{"energy", "e/V"},
            {"specific_heat", "-beta^2*d(e)/V"},
            {"chi", "m2/V", Role::observable},
@@ -91,17 +105,43 @@ Schema ising_schema(int dim) {
            {"dU4", "d(U4)", Role::observable},
            {"dU6", "d(U6)", Role::observable},
            {"dRxi", "d(Rxi)", Role::observable},
-           {"dRZ", "d(RZ)"}},
+           {"dRZ", "d(RZ)"},
+           {"RF", "f2/f^2", Role::auxiliary, critical.r_f},
+           {"RMF", "m2f/(m2*f)", Role::auxiliary, critical.r_mf},
+           {"control_m2", "drift_m2", Role::control},
+           {"control_m4", "drift_m4", Role::control},
+           {"control_e", "drift_e", Role::control},
+           {"control_m6", "drift_m6", Role::control}},
           critical.beta};
 }
 
-void write_primaries(const SpinSums& sums, std::size_t replica, std::span<double> table) {
-  const double m2 = sums.magnetization * sums.magnetization;
-  write_row(std::array{sums.energy, m2, m2 * m2, m2 * m2 * m2, sums.mode}, replica, table);
+void write_spins(std::span<const SpinSums> sums, std::span<double> table) {
+  auto out = table.begin();
+  for (const SpinSums& one : sums) {
+    const double m2 = one.magnetization * one.magnetization;
+    const double f = one.mode;
+    for (const double value : {one.energy, m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f}) {
+      *out++ = value;
+    }
+  }
 }
 
-void write_primaries(const BondSums& sums, std::size_t replica, std::span<double> table) {
-  write_row(std::array{sums.bonds, sums.unwound}, replica, table);
+void write_controls(std::span<const SpinSums> sums, std::span<double> table) {
+  auto out = table.begin();
+  for (const SpinSums& one : sums) {
+    *out++ = drift_of_moment<2>(one);
+    *out++ = drift_of_moment<4>(one);
+    *out++ = drift_of_moment<6>(one);
+    *out++ = one.energy_rate;
+  }
+}
+
+void write_clusters(std::span<const BondSums> sums, std::span<double> table) {
+  auto out = table.begin();
+  for (const BondSums& one : sums) {
+    *out++ = one.bonds;
+    *out++ = one.unwound;
+  }
 }
 
 Models built_in_models() { return {std::make_shared<Ising>()}; }

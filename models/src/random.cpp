@@ -59,9 +59,10 @@ Probability::Probability(double value) {
     }
   }
   constexpr std::uint64_t kSignBit = std::uint64_t{1} << 63;
-  rest = value >= 1
-             ? std::numeric_limits<std::int64_t>::max()
-             : static_cast<std::int64_t>(static_cast<std::uint64_t>(std::ldexp(value, 64)) ^ kSignBit);
+  rest =
+      value >= 1
+          ? std::numeric_limits<std::int64_t>::max()
+          : static_cast<std::int64_t>(static_cast<std::uint64_t>(std::ldexp(value, 64)) ^ kSignBit);
 }
 
 void draw_uniform(LaneStreams& streams, std::span<std::uint64_t> words) {

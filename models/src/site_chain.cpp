@@ -21,7 +21,8 @@ class SiteChain : public Chain {
         measurements_(key, Purpose::measurement),
         choices_(key, Purpose::choice),
         geometry_(point.series.dim, point.size),
-        phases_(geometry_.size),
+        probe_(point.series.dim, point.size, point.beta),
+        bits_(geometry_),
         sites_(geometry_.volume),
         clusters_(geometry_, point.beta),
         cluster_size_(static_cast<double>(geometry_.volume)) {
@@ -31,7 +32,7 @@ class SiteChain : public Chain {
   // <M^2>/V is the mean size of a Wolff cluster.
   void warm_up() override {
     swendsen_wang();
-    const double magnetization = measure_sites(geometry_, phases_, sites_).magnetization;
+    const double magnetization = measure_sites(probe_, sites_, bits_).magnetization;
     note_cluster_size(magnetization * magnetization / static_cast<double>(geometry_.volume));
   }
 
@@ -56,10 +57,15 @@ class SiteChain : public Chain {
   }
 
   void measure(std::size_t channel, std::span<double> table) override {
-    if (channel == 0) {
-      write_primaries(measure_sites(geometry_, phases_, sites_), 0, table);
+    if (channel == kSpinChannel) {
+      sums_ = measure_sites(probe_, sites_, bits_);
+      write_spins({&sums_, 1}, table);
+    } else if (channel == kControlChannel) {
+      write_controls({&sums_, 1}, table);
     } else {
-      write_primaries(wolff_ ? clusters_.build(sites_, measurements_) : last_bonds_, 0, table);
+      // The bonds of a Swendsen-Wang update are as good as fresh ones.
+      if (wolff_) last_bonds_ = clusters_.build(sites_, measurements_);
+      write_clusters({&last_bonds_, 1}, table);
     }
   }
 
@@ -111,10 +117,12 @@ class SiteChain : public Chain {
   LaneStreams measurements_;  // Apart, so that the cadence of measuring does not change the spins.
   ScalarStream choices_;
   Geometry geometry_;
-  Phases phases_;
+  Probe probe_;
+  SpinBits bits_;
   Sites sites_;
   Clusters clusters_;
   std::optional<Wolff> wolff_;
+  SpinSums sums_;
   BondSums last_bonds_;
   double cluster_size_;
   std::uint64_t sizes_noted_ = 0;
@@ -132,7 +140,7 @@ Plan plan_site_chain(const Point& point) {
   plan.measure_every = is_wolff(point) ? 0 : 1;
   plan.cluster_every = is_wolff(point) ? 2 : 1;
   plan.bytes = static_cast<double>(geometry.volume) *
-               (1 + Clusters::kBytesPerSite + (is_wolff(point) ? Wolff::kBytesPerSite : 0));
+               (2 + Clusters::kBytesPerSite + (is_wolff(point) ? Wolff::kBytesPerSite : 0));
   return plan;
 }
 

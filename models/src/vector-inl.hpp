@@ -161,27 +161,33 @@ class RandomLanes {
   std::uint64_t* state_;
 };
 
-/// Counts the set bits of every lane with carry-save adders.
-class Counter {
+/// N counts of set bits in every lane, kept with carry-save adders.
+template <std::size_t N>
+class Counters {
  public:
-  HWY_INLINE void push(Bits bits) {
-    waiting_[filled_++] = bits;
+  using Row = std::array<Bits, N>;
+
+  HWY_INLINE void push(const Row& row) {
+    waiting_[filled_++] = row;
     if (HWY_UNLIKELY(filled_ == waiting_.size())) finish();
   }
 
   /// Folds what was pushed into the binary digits of the counts.
   HWY_INLINE void finish() {
+    if (filled_ == 0) return;
     pushed_ += filled_;
-    while (pushed_ >> depth_ != 0) digits_[depth_++] = none();
+    while (pushed_ >> depth_ != 0) digits_[depth_++].fill(none());
     std::size_t count = filled_;
     for (std::size_t k = 0; k < depth_; ++k) {
-      if (count % 2 == 1) waiting_[count++] = none();
+      if (count % 2 == 1) waiting_[count++].fill(none());
       count /= 2;
-      Bits digit = digits_[k];
+      Row digit = digits_[k];
       for (std::size_t i = 0; i < count; ++i) {
-        const BitSum sum = add_bits(waiting_[2 * i], waiting_[2 * i + 1], digit);
-        digit = sum.ones;
-        waiting_[i] = sum.twos;
+        for (std::size_t n = 0; n < N; ++n) {
+          const BitSum sum = add_bits(waiting_[2 * i][n], waiting_[2 * i + 1][n], digit[n]);
+          digit[n] = sum.ones;
+          waiting_[i][n] = sum.twos;
+        }
       }
       digits_[k] = digit;
     }
@@ -189,17 +195,21 @@ class Counter {
   }
 
   /// After `finish`: the counts of the given lanes, summed within each column.
-  [[nodiscard]] HWY_INLINE Bits total(std::uint64_t lanes) const {
-    Bits sum = none();
+  [[nodiscard]] HWY_INLINE Row totals(std::uint64_t lanes) const {
+    Row sums;
+    sums.fill(none());
     for (std::size_t k = depth_; k-- > 0;) {
-      sum = hn::Add(hn::Add(sum, sum), hn::PopulationCount(hn::And(digits_[k], all(lanes))));
+      for (std::size_t n = 0; n < N; ++n) {
+        sums[n] = hn::Add(hn::Add(sums[n], sums[n]),
+                          hn::PopulationCount(hn::And(digits_[k][n], all(lanes))));
+      }
     }
-    return sum;
+    return sums;
   }
 
  private:
-  std::array<Bits, 64> waiting_;
-  std::array<Bits, 40> digits_;
+  std::array<Row, N == 1 ? 64 : 32> waiting_;
+  std::array<Row, 32> digits_;
   std::size_t filled_ = 0;
   std::size_t pushed_ = 0;
   std::size_t depth_ = 0;

@@ -16,6 +16,7 @@ struct Channel {
   std::vector<std::string> primaries;
   std::string conjugate;  ///< One of the primaries; empty if the beta-dependence is unknown.
   std::string exponent;
+  bool sparse = false;  ///< Costly, and measured only at the cluster cadence.
 
   bool operator==(const Channel&) const = default;
 };
@@ -25,6 +26,7 @@ enum class Role : std::uint8_t {
   coupling,    ///< A phenomenological coupling, which can be fixed.
   observable,  ///< Gets its own optimal combination of couplings.
   control,     ///< Has mean zero at the simulated beta; only serves to cancel noise.
+  auxiliary,   ///< A coupling that joins the optimal combination together with the controls.
 };
 
 /// A formula of the means of primaries, earlier quantities, `beta`, `L`, `V` and `dim`.
@@ -37,8 +39,7 @@ struct Quantity {
   bool operator==(const Quantity&) const = default;
 };
 
-/// What a point measures and how results follow from it. The first channel is measured at every
-/// step; the others may be measured less often.
+/// What a point measures and how results follow from it. The first channel is not sparse.
 struct Schema {
   std::vector<Channel> channels;
   std::vector<Quantity> quantities;

@@ -47,7 +47,7 @@ struct Plan {
   std::size_t replicas = 1;         ///< Per chain.
   std::uint64_t warm_up_steps = 0;  ///< Calls of `Chain::warm_up` that thermalise a new chain.
   std::uint64_t measure_every = 0;  ///< Updates per step; 0 leaves it to `Chain::cadence`.
-  std::uint64_t cluster_every = 1;  ///< Steps per measurement of the channels after the first.
+  std::uint64_t cluster_every = 1;  ///< Steps per measurement of the sparse channels.
   double bytes = 0;                 ///< Memory of one chain.
 };
 
@@ -62,7 +62,8 @@ class Chain {
   virtual void update(std::uint64_t count) = 0;
   /// Updates per step, if the plan leaves that open. Asked once, after thermalisation.
   [[nodiscard]] virtual std::uint64_t cadence() const { return 1; }
-  /// Fills a replica x primary table. Always follows an update, with no `save` between them.
+  /// Fills a replica x primary table. The channels follow an update in order, with no `save`
+  /// in between.
   virtual void measure(std::size_t channel, std::span<double> table) = 0;
   /// Attempted (local) or flipped (cluster) spins so far.
   [[nodiscard]] virtual double spin_updates() const = 0;

@@ -40,8 +40,8 @@ struct Request {
   bool samples = false;  ///< Keeps the jackknife samples in the results.
 };
 
-/// The schema with the request's definitions, targets and choice of couplings and controls
-/// worked in. Throws InputError for a name that is unknown or taken, or a missing target.
+/// The schema with the request's definitions, targets and choice of couplings worked in.
+/// Throws InputError for a name that is unknown or taken, or a missing target.
 Schema apply_request(Schema schema, const Request& request);
 
 }  // namespace fixscale

@@ -35,7 +35,7 @@ struct FixedEstimate {
 struct Results {
   std::uint64_t measurements = 0;
   std::size_t blocks = 0;
-  bool short_blocks = false;  ///< The errors may be too small.
+  bool short_blocks = false;             ///< The errors may be too small.
   std::vector<double> block_shares;      ///< With the samples: each block's share of the data.
   Named<std::optional<double>> tau_int;  ///< In measurements; 1/2 for uncorrelated data.
   Named<Estimate> standard;

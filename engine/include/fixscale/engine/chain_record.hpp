@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "fixscale/analysis/accumulator.hpp"
-#include "fixscale/engine/cadence.hpp"
 #include "fixscale/chain.hpp"
+#include "fixscale/engine/cadence.hpp"
 
 namespace fixscale {
 

@@ -53,7 +53,9 @@ struct PointEntry {
 
   /// The measurements that one step of every chain gives.
   [[nodiscard]] std::uint64_t per_step() const { return std::uint64_t{chains} * replicas; }
-  [[nodiscard]] std::uint64_t quota_in_steps() const { return (quota + per_step() - 1) / per_step(); }
+  [[nodiscard]] std::uint64_t quota_in_steps() const {
+    return (quota + per_step() - 1) / per_step();
+  }
   [[nodiscard]] bool has_quota(std::uint64_t measurements) const {
     return measurements / per_step() >= quota_in_steps();
   }

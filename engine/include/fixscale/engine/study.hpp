@@ -52,7 +52,9 @@ struct SeriesPoints {
   Schema schema;
   std::vector<Place> places;
 
-  [[nodiscard]] Point point(std::size_t i) const { return {series, places[i].size, places[i].beta}; }
+  [[nodiscard]] Point point(std::size_t i) const {
+    return {series, places[i].size, places[i].beta};
+  }
 };
 
 /// The union of a folder's shards. Reading takes no lock and writes nothing.

@@ -8,20 +8,21 @@
 
 #include "fixscale/models/lane_layout.hpp"
 #include "fixscale/models/random.hpp"
-#include "fixscale/models/site_lattice.hpp"
+#include "fixscale/models/spin_bits.hpp"
 
 namespace fixscale {
 
 /// What is measured on one set of bonds.
 struct BondSums {
   double bonds = 0;
-  double unwound = 0;  ///< The share of directions around which no loop winds an odd number of times.
+  double unwound =
+      0;  ///< The share of directions around which no loop winds an odd number of times.
 };
 
 /// All Fortuin-Kasteleyn clusters of one replica, by union-find.
 class Clusters {
  public:
-  static constexpr double kBytesPerSite = 6;
+  static constexpr double kBytesPerSite = 7;
 
   Clusters(const Geometry& geometry, double beta);
 
@@ -38,11 +39,10 @@ class Clusters {
 
   Geometry geometry_;
   Probability probability_;
-  std::size_t words_;  ///< 64 sites each.
-  std::vector<std::uint64_t> spins_;
-  std::array<std::vector<std::uint64_t>, 3> face_;  ///< The sites with coordinate 0.
-  Words bonds_;                        ///< Per axis: the sites bound to their lower neighbour.
-  std::vector<std::uint32_t> parent_;  ///< Never above the site itself.
+  SpinBits spins_;
+  std::size_t words_;
+  Words bonds_;                          ///< Per axis: the sites bound to their lower neighbour.
+  std::vector<std::uint32_t> parent_;    ///< Never above the site itself.
   std::vector<std::uint8_t> crossings_;  ///< Per axis: parity of boundaries passed to the parent.
 };
 

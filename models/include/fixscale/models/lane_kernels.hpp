@@ -31,8 +31,11 @@ void draw_bonds(const LaneLayout& layout, const Probability& probability, const 
 /// Spreads the marks over the whole of every cluster that holds one. Returns the passes it took.
 std::size_t flood(const LaneLayout& layout, const Words& bonds, Words& marks);
 
+/// Returns the number of flipped spins.
+std::size_t flip_marked(const LaneLayout& layout, const Words& marks, Words& spins);
+
 /// One entry of `sums` per replica.
-void measure_lanes(const LaneLayout& layout, const Phases& phases, const Words& spins,
+void measure_lanes(const LaneLayout& layout, const Probe& probe, const Words& spins,
                    std::span<SpinSums> sums);
 
 }  // namespace fixscale

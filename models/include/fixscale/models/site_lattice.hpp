@@ -23,8 +23,6 @@ struct Geometry {
 /// One byte per site; bit 0 is set for a spin -1. The other bits are the owner's.
 using Sites = std::vector<std::uint8_t>;
 
-SpinSums measure_sites(const Geometry& geometry, const Phases& phases, const Sites& sites);
-
 /// Bit i of `bits` becomes the spin of site i.
 void pack_spins(const Sites& sites, std::span<std::uint64_t> bits);
 void unpack_spins(std::span<const std::uint64_t> bits, Sites& sites);

@@ -15,7 +15,8 @@ namespace fixscale {
 class StateWriter {
  public:
   void words(std::span<const std::uint64_t> values) {
-    words_.insert(words_.end(), values.begin(), values.end());
+    words_.resize(words_.size() + values.size());
+    std::ranges::copy_backward(values, words_.end());
   }
   void integer(std::uint64_t value) { words_.push_back(value); }
   void real(double value) { integer(std::bit_cast<std::uint64_t>(value)); }
