@@ -119,7 +119,7 @@ std::string why_untuned(const Expansion& expansion, const Schema& schema) {
 }
 
 Combination requested_combination(const Schema& schema, const Request& request) {
-  Combination combination{request.fix, 0};
+  Combination combination{request.fix};
   for (const auto& [name, weight] : request.fix) {
     const auto coupling = std::ranges::find(schema.quantities, name, &Quantity::name);
     combination.target += weight * coupling->target.value_or(0);
@@ -167,6 +167,10 @@ std::optional<Tuning> Analysis::tune() const {
   std::optional<Tuning> tuning = tune_combinations(*expansion_, schema_, request_);
   if (tuning) tuning->origin = conditions_;
   return tuning;
+}
+
+void Analysis::vet(Tuning& tuning) const {
+  if (expansion_) vet_combinations(*expansion_, request_, tuning);
 }
 
 Results Analysis::results(const std::optional<Tuning>& tuning) const {
@@ -221,7 +225,9 @@ void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) 
   Reasons reasons;
   for (auto& [name, fixed] : results.fixed) {
     const Combination* combination = request_.fix.empty() ? nullptr : &requested;
-    if (tuning) combination = find_named(tuning->combinations, name);
+    if (const auto* const ladder = tuning ? find_named(tuning->combinations, name) : nullptr) {
+      combination = &ladder->front();
+    }
     if (combination == nullptr) {
       reasons.add(name, why_untuned(expansion, schema_));
       continue;

@@ -68,36 +68,35 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
     return solution;
   }
   const double spread = expansion.spread();
-  const Samples slope = mismatch.coefficients().col(1);
+  const auto is_steep = [&](const Samples& slope) {
+    return std::abs(slope(0)) > kSlopeInErrors * jackknife.error(slope);
+  };
   solution.status = Status::flat;
-  if (!(std::abs(slope(0)) > kSlopeInErrors * jackknife.error(slope)) || spread == 0) {
-    return solution;
-  }
+  if (spread == 0 || !is_steep(mismatch.coefficients().col(1))) return solution;
 
   solution.status = Status::out_of_reach;
   const auto central = find_root(mismatch.central(), 0, spread);
-  if (!central) return solution;
-  const double start = (*central)(0);
-  solution.central_shift = start;
-  const auto shift = find_root(mismatch, start, spread);
-  if (!shift) return solution;
-  solution.shift = *shift;
-  solution.value = full.at(*shift);
-  const double best = solution.value(0);
-  const double without_one = value_without(1, full, mismatch, start, spread);
-  const double without_two = value_without(2, full, mismatch, start, spread);
-  const double error = std::max(jackknife.error(solution.value), 1e-9 * std::abs(best));
-  if (!within_reach(std::abs(start) * spread, best - without_one, without_one - without_two,
-                    error)) {
+  if (central) solution.central_shift = (*central)(0);
+  const int kept = order.value_or(Taylor::kMaxOrder);
+  const auto shift = find_root(mismatch.truncated(kept), solution.central_shift.value_or(0), spread);
+  if (!shift || std::abs((*shift)(0)) * spread > kMaxDistance) return solution;
+  if (!is_steep(mismatch.truncated(kept).derivative().at(*shift))) {
+    solution.status = Status::flat;
     return solution;
   }
-
+  solution.shift = *shift;
+  solution.value = full.truncated(kept).at(*shift);
+  const double value = solution.value(0);
+  const double error = std::max(jackknife.error(solution.value), 1e-9 * std::abs(value));
+  const auto without = [&](int dropped) {
+    return value_without(dropped, full, mismatch, (*shift)(0), spread);
+  };
   if (order) {
-    const auto truncated_shift = find_root(mismatch.truncated(*order), start, spread);
-    if (!truncated_shift) return solution;
-    solution.shift = *truncated_shift;
-    solution.value = full.truncated(*order).at(solution.shift);
-    solution.truncation_matters = std::abs(solution.value(0) - best) > kTruncationInErrors * error;
+    // An order that is asked for defines the result, however far it is from the whole series.
+    solution.truncation_matters = !(std::abs(value - without(0)) <= kTruncationInErrors * error);
+  } else if (!within_reach(std::abs((*shift)(0)) * spread, value - without(1),
+                           without(1) - without(2), error)) {
+    return solution;
   }
   solution.status = Status::solved;
   return solution;

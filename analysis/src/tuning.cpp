@@ -13,6 +13,7 @@ namespace {
 constexpr double kBlocksPerCoupling = 3;
 constexpr double kBlocksPerControl = 10;
 constexpr double kControlInErrors = 6;
+constexpr double kTolerableLoss = 1.2;
 constexpr double kPoorOverfit = 1.3;
 
 /// Everything that the search for one observable's combination needs.
@@ -62,28 +63,32 @@ Combination combine(const std::vector<Quantity>& couplings, const Eigen::VectorX
   return combination;
 }
 
-struct Choice {
-  Combination combination;
-  double shift;
-};
+bool is_solved(const FixedSolution& solution) {
+  return solution.status == FixedSolution::Status::solved;
+}
 
-/// The optimum, or where that leaves beta_f undetermined or out of reach, the nearest combination
-/// on the way to the steepest one that does not. That way is the family of minima of
-/// var(O) + k var(beta_f).
-std::optional<Choice> choose_at(const Search& search, double shift) {
-  const Candidates candidates = candidates_at(search, shift);
-  for (const double share : {1.0, 0.9, 0.8, 0.65, 0.5, 0.25, 0.0}) {
+/// Steps from the optimum to the steepest combination, as far as they determine a beta_f within
+/// reach. They are the minima of var(O) + k var(beta_f) for growing k.
+std::vector<Combination> ladder_of(const Search& search, std::optional<int> order) {
+  const auto solve = [&](const Combination& combination) {
+    return solve_fixed(search.expansion, search.observable, combination, order);
+  };
+  Candidates candidates = candidates_at(search, 0);
+  // The covariances that count are those near beta_f. To first order they are the same.
+  if (order != 1 && candidates.steepest.allFinite()) {
+    const FixedSolution near = solve(combine(search.couplings, candidates.steepest));
+    if (is_solved(near)) candidates = candidates_at(search, near.shift(0));
+  }
+  std::vector<Combination> ladder;
+  for (const double damping : {0.0, 0.1, 0.2, 0.3, 0.4, 0.55, 0.75, 1.0}) {
     Eigen::VectorXd lambda = candidates.steepest;
-    if (share > 0) lambda += share * (candidates.optimal - candidates.steepest);
+    if (damping < 1) lambda += (1 - damping) * (candidates.optimal - candidates.steepest);
     if (!lambda.allFinite()) continue;
     Combination combination = combine(search.couplings, lambda);
-    const FixedSolution solution =
-        solve_fixed(search.expansion, search.observable, combination, std::nullopt);
-    if (solution.status == FixedSolution::Status::solved) {
-      return Choice{std::move(combination), solution.shift(0)};
-    }
+    combination.damping = damping;
+    if (!ladder.empty() || is_solved(solve(combination))) ladder.push_back(std::move(combination));
   }
-  return std::nullopt;
+  return ladder;
 }
 
 /// The first-order distance to the nearest single coupling's target.
@@ -126,13 +131,8 @@ std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema
   for (const Quantity& quantity : schema.quantities) {
     if (quantity.role != Role::observable) continue;
     const Search search{expansion, couplings, controls, quantity.name};
-    std::optional<Choice> choice = choose_at(search, 0);
-    if (!choice) continue;
-    // The covariances that count are those at beta_f. To first order they are the same.
-    if (request.order != 1) {
-      if (auto refined = choose_at(search, choice->shift)) choice = std::move(refined);
-    }
-    tuning.combinations.emplace_back(quantity.name, std::move(choice->combination));
+    std::vector<Combination> ladder = ladder_of(search, request.order);
+    if (!ladder.empty()) tuning.combinations.emplace_back(quantity.name, std::move(ladder));
   }
   if (tuning.combinations.empty()) return std::nullopt;
   if (overfit_factor(blocks, fitted) > kPoorOverfit) {
@@ -140,6 +140,17 @@ std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema
         "lambda is not yet well determined: it rests on {:.0f} blocks; run for longer", blocks));
   }
   return tuning;
+}
+
+void vet_combinations(const Expansion& expansion, const Request& request, Tuning& tuning) {
+  for (auto& [observable, ladder] : tuning.combinations) {
+    const auto error_with = [&, &name = observable](const Combination& combination) {
+      const FixedSolution solution = solve_fixed(expansion, name, combination, request.order);
+      return is_solved(solution) ? expansion.jackknife().error(solution.value) : HUGE_VAL;
+    };
+    const double tolerable = kTolerableLoss * error_with(ladder.back());
+    while (ladder.size() > 1 && error_with(ladder.front()) > tolerable) ladder.erase(ladder.begin());
+  }
 }
 
 Controls::Controls(const Expansion& expansion, const Schema& schema, const Request& request) {

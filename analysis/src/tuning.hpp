@@ -17,6 +17,8 @@ std::vector<Quantity> usable_couplings(const Expansion& expansion, const Schema&
 std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema& schema,
                                         const Request& request);
 
+void vet_combinations(const Expansion& expansion, const Request& request, Tuning& tuning);
+
 /// The controls of a point, as far as its blocks can carry them.
 class Controls {
  public:

@@ -10,6 +10,7 @@ Json json_of(const FixedEstimate& fixed) {
   if (json.is_null()) return json;
   json["gain"] = or_null(fixed.gain);
   json["target"] = fixed.combination.target;
+  json["damping"] = fixed.combination.damping;
   json["beta_f"] = json_of(fixed.beta_f);
   for (const auto& [name, weight] : fixed.combination.lambda) json["lambda"][name] = weight;
   return json;

@@ -17,6 +17,7 @@ using Loader = std::function<PointData(std::size_t)>;
 
 // An ordered start lies about this many standard deviations from equilibrium.
 constexpr double kStartInDeviations = 4;
+constexpr std::size_t kMostKeptPoints = 8;
 constexpr double kTolerableBiasInErrors = 0.1;
 
 struct Evaluated {
@@ -55,11 +56,6 @@ void check_thermalization(const Effort& effort, Results& results) {
   }
 }
 
-struct Anchor {
-  Evaluated point;
-  Tuning tuning;
-};
-
 bool is_better(const Tuning& a, const Tuning& b) {
   return std::pair(b.combinations.size(), a.distance) <
          std::pair(a.combinations.size(), b.distance);
@@ -67,26 +63,70 @@ bool is_better(const Tuning& a, const Tuning& b) {
 
 bool cancelled(const Query& query) { return query.cancelled && query.cancelled(); }
 
-/// The point of the largest size that lies nearest to its beta_f.
-std::optional<Anchor> find_anchor(const SeriesPoints& series, const Loader& load,
-                                  const Query& query) {
-  std::optional<Anchor> best;
-  for (std::size_t i = series.places.size(); i-- > 0 && !cancelled(query);) {
-    if (best && series.places[i].size < best->tuning.origin.size) break;
-    Evaluated point = evaluate(series, i, load, query.request);
-    std::optional<Tuning> tuning = point.analysis.tune();
-    if (tuning && (!best || is_better(*tuning, best->tuning))) {
-      best = Anchor{std::move(point), std::move(*tuning)};
+/// Reads the points of one series, and keeps a few so that they are read only once.
+class SeriesQuery {
+ public:
+  SeriesQuery(const SeriesPoints& series, const Loader& load, const Query& query)
+      : series_(series), load_(load), query_(query) {}
+
+  /// From the point of the largest size that lies nearest to its beta_f.
+  void tune() {
+    std::optional<Evaluated> anchor;
+    for (std::size_t i = series_.places.size(); i-- > 0 && !cancelled(query_);) {
+      if (tuning_ && series_.places[i].size < tuning_->origin.size) break;
+      Evaluated point = evaluate(series_, i, load_, query_.request);
+      std::optional<Tuning> tuning = point.analysis.tune();
+      if (tuning && (!tuning_ || is_better(*tuning, *tuning_))) {
+        tuning_ = std::move(tuning);
+        anchor = std::move(point);
+      }
+    }
+    if (!tuning_ || !anchor) return;
+    // A running study moves on, and the anchor's results must come from the data that gave lambda.
+    kept_.push_back(std::move(*anchor));
+    if (const int largest = series_.places.back().size; tuning_->origin.size < largest) {
+      tuning_->warnings.push_back(
+          fmt::format("lambda is not yet determined at L = {}, so it comes from L = {}", largest,
+                      tuning_->origin.size));
+    }
+    for (const std::size_t i : nearest_smaller_points(tuning_->origin)) {
+      if (cancelled(query_)) return;
+      const Evaluated point = evaluate(series_, i, load_, query_.request);
+      point.analysis.vet(*tuning_);
+      if (kept_.size() < kMostKeptPoints) kept_.push_back(point);
     }
   }
-  const int largest = series.places.back().size;
-  if (best && best->tuning.origin.size < largest) {
-    best->tuning.warnings.push_back(
-        fmt::format("lambda is not yet determined at L = {}, so it comes from L = {}", largest,
-                    best->tuning.origin.size));
+
+  [[nodiscard]] PointResults results(std::size_t index) const {
+    const auto kept = std::ranges::find(kept_, index, &Evaluated::index);
+    const Evaluated point =
+        kept != kept_.end() ? *kept : evaluate(series_, index, load_, query_.request);
+    PointResults results{series_.point(index), point.effort, point.analysis.results(tuning_)};
+    std::vector<std::string>& warnings = results.results.warnings;
+    warnings.insert(warnings.begin(), point.warnings.begin(), point.warnings.end());
+    check_thermalization(point.effort, results.results);
+    return results;
   }
-  return best;
-}
+
+ private:
+  /// Of each smaller size, the point whose beta is nearest to the origin's.
+  [[nodiscard]] std::vector<std::size_t> nearest_smaller_points(const Conditions& origin) const {
+    const auto& places = series_.places;
+    const auto distance = [&](std::size_t i) { return std::abs(places[i].beta - origin.beta); };
+    std::vector<std::size_t> nearest;
+    for (std::size_t i = 0; places[i].size < origin.size; ++i) {
+      if (nearest.empty() || places[nearest.back()].size != places[i].size) nearest.push_back(i);
+      if (distance(i) < distance(nearest.back())) nearest.back() = i;
+    }
+    return nearest;
+  }
+
+  const SeriesPoints& series_;
+  const Loader& load_;
+  const Query& query_;
+  std::optional<Tuning> tuning_;
+  std::vector<Evaluated> kept_;
+};
 
 }  // namespace
 
@@ -97,20 +137,11 @@ void evaluate_series(const SeriesPoints& series, const Loader& load, const Query
     if (!query.wanted || query.wanted(series.point(i))) wanted.push_back(i);
   }
   if (wanted.empty()) return;
-  const std::optional<Anchor> anchor =
-      query.request.fix.empty() ? find_anchor(series, load, query) : std::nullopt;
-  const std::optional<Tuning> tuning = anchor ? std::optional(anchor->tuning) : std::nullopt;
+  SeriesQuery points(series, load, query);
+  if (query.request.fix.empty()) points.tune();
   for (const std::size_t i : wanted) {
     if (cancelled(query)) return;
-    // The anchor is not read again: a running study may have moved on since it gave lambda.
-    const Evaluated point = anchor && anchor->point.index == i
-                                ? anchor->point
-                                : evaluate(series, i, load, query.request);
-    PointResults results{series.point(i), point.effort, point.analysis.results(tuning)};
-    std::vector<std::string>& warnings = results.results.warnings;
-    warnings.insert(warnings.begin(), point.warnings.begin(), point.warnings.end());
-    check_thermalization(point.effort, results.results);
-    sink(results);
+    sink(points.results(i));
   }
 }
 

@@ -16,7 +16,8 @@ class Pool;
 /// The optimal combinations of a series, one per observable, and the point that gave them.
 struct Tuning {
   Conditions origin;
-  Named<Combination> combinations;
+  /// For each observable the optimum first, then ever safer ones. The first is the one in use.
+  Named<std::vector<Combination>> combinations;
   double distance = 0;  ///< From that point's beta to its beta_f, in units of the reach.
   std::vector<std::string> warnings;
 };
@@ -29,6 +30,9 @@ class Analysis {
 
   /// The combinations that are optimal at this point, if its data determine them.
   [[nodiscard]] std::optional<Tuning> tune() const;
+  /// Drops the combinations that fail at this point where the safest one does not. A smaller
+  /// size's corrections to scaling can push a nearly flat combination's beta_f out of reach.
+  void vet(Tuning& tuning) const;
   /// `tuning` is the series'; it is not used if the request names a combination.
   [[nodiscard]] Results results(const std::optional<Tuning>& tuning) const;
 
