@@ -1,0 +1,24 @@
+include(GoogleTest)
+
+add_library(fixscale_test_support STATIC support/command.cpp support/enumeration.cpp
+  support/process.cpp)
+target_include_directories(fixscale_test_support PUBLIC .)
+target_link_libraries(fixscale_test_support
+  PUBLIC fixscale_apps nlohmann_json::nlohmann_json fmt::fmt GTest::gmock)
+target_compile_definitions(fixscale_test_support PUBLIC
+  FIXSCALE_COMMAND="$<TARGET_FILE:fixscale>" FIXSCALE_SOURCE="${PROJECT_SOURCE_DIR}")
+# The tests spend their time in the libraries, and compile much faster like this.
+target_compile_options(fixscale_test_support PUBLIC -O1)
+add_dependencies(fixscale_test_support fixscale)
+
+# One program per folder. Its tests carry the folder's name as their label.
+foreach(folder analysis models engine apps physics)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE fixscale_test_support GTest::gmock_main rapidcheck)
+  if(NOT folder STREQUAL physics)
+    target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src)
+  endif()
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+    PROPERTIES LABELS ${folder} TIMEOUT 900)
+endforeach()

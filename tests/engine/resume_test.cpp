@@ -1,0 +1,126 @@
+#include <fmt/format.h>
+
+#include <chrono>
+#include <csignal>
+#include <random>
+#include <thread>
+
+#include "support/process.hpp"
+
+namespace fixscale::test {
+namespace {
+
+class Resume : public testing::TestWithParam<std::string> {
+ protected:
+  [[nodiscard]] static std::string options() {
+    return "--dim 2 --sizes 6,16 --seed 5 --chains 3 --update " + GetParam();
+  }
+
+  Scratch scratch;
+  Path broken = scratch / "broken";
+  Path unbroken = scratch / "unbroken";
+};
+
+INSTANTIATE_TEST_SUITE_P(EveryUpdate, Resume,
+                         testing::Values("auto", "metropolis", "wolff", "swendsen-wang"));
+
+TEST_P(Resume, GivesTheSameNumbersOnAnyThreadsAndInAnySteps) {
+  run(unbroken, options() + " --measurements 30000 --threads 1");
+  run(broken, options() + " --measurements 100 --threads 2");
+  run(broken, "--measurements 7777 --threads 3");
+  run(broken, "--measurements 30000 --threads 2 --memory 1500K");
+  EXPECT_EQ(numbers(broken), numbers(unbroken));
+}
+
+// Checkpoints follow one another without pause, so many kills hit one. The goal is set afterwards,
+// beyond what the killed runs reached, so the test does not depend on the machine's speed.
+TEST_P(Resume, EndsLikeAnUnbrokenRunAfterFiftyKills) {
+  std::mt19937 random(1);
+  const std::string common = options() + " --thermalize 4000";
+  for (int kill = 0; kill < 50; ++kill) {
+    Process process(words_of("run", broken,
+                             fmt::format("{} --measurements 1e12 --checkpoint-every 1ms --threads {}",
+                                         common, 1 + kill % 3)));
+    if (kill % 10 == 9) {
+      const std::string before = call("status", broken, "--format csv").out;
+      wait_until([&] { return call("status", broken, "--format csv").out != before; });
+    }
+    std::this_thread::sleep_for(std::chrono::microseconds(random() % 60'000));
+    process.send(SIGKILL);
+    ASSERT_EQ(process.wait().code, 128 + SIGKILL);
+  }
+  const Json status = ask("status", broken);
+  EXPECT_EQ(status["state"], "died");
+  EXPECT_EQ(status["warnings"], Json::array());
+  for (const Json& point : status["points"]) {
+    EXPECT_GT(point["cpu_seconds"], 0);
+    const std::string goal = fmt::format(" --sizes {} --measurements {}", point["L"].get<int>(),
+                                         3 * point["measurements"].get<long>() + 3000);
+    run(broken, goal);
+    run(unbroken, "--dim 2 --seed 5 --chains 3 --thermalize 4000 --update " + GetParam() + goal);
+  }
+  EXPECT_EQ(numbers(broken), numbers(unbroken));
+}
+
+TEST(Signals, EachStopsARunWithACheckpoint) {
+  const Scratch scratch;
+  const Path study = scratch / "study";
+  long measurements = 0;
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGXCPU}) {
+    Process process(words_of("run", study, "--dim 2 --sizes 8 --measurements 1e12 --progress json"));
+    wait_until([&] { return process.error_so_far().find("elapsed") != std::string::npos; });
+    process.send(signal);
+    const Reply reply = process.wait();
+    EXPECT_EQ(reply.code, 3);
+    const std::size_t last = reply.err.rfind("{\"schema\":1,\"elapsed\"");
+    const Json seen = Json::parse(reply.err.substr(last, reply.err.find('\n', last) - last));
+    const Json status = ask("status", study);
+    EXPECT_EQ(status["state"], "stopped");
+    EXPECT_EQ(status["points"][0]["measurements"], seen["points"][0]["measurements"]);
+    EXPECT_GT(status["points"][0]["measurements"], measurements);
+    measurements = status["points"][0]["measurements"];
+  }
+}
+
+TEST(Signals, AHangUpIsOutlivedUnderNohup) {
+  const Scratch scratch;
+  Process process(words_of("run", scratch / "s", "--dim 2 --sizes 8 --time 2s --checkpoint-every 10ms"), "trap '' HUP;");
+  wait_for_data(scratch / "s");
+  process.send(SIGHUP);
+  EXPECT_EQ(process.wait().code, 0);
+}
+
+TEST(LiveStudy, AnswersAThousandQueriesAndRefusesASecondWriter) {
+  const Scratch scratch;
+  const Path live = scratch / "live";
+  const std::string options = "--dim 2 --sizes 16 --seed 2 --chains 2 --blocks 64 --measure-every 500";
+  Process writer(words_of("run", live, options + " --measurements 1e12 --checkpoint-every 1ms --threads 1"));
+  wait_for_data(live);
+  const Json status = ask("status", live);
+  EXPECT_EQ(status["state"], "running");
+  EXPECT_GT(status["seconds_left"], 0);
+  EXPECT_GT(status["points"][0]["rate"], 0);
+  const Reply second = call("run", live);
+  EXPECT_EQ(second.code, 2);
+  EXPECT_THAT(second.err, HasSubstr("another process is running shard 0"));
+
+  long measurements = 0;
+  int changes = 0;
+  for (int count = 0; count < 1000; ++count) {
+    const Json point = query(live, "--fix Rxi")[0];
+    ASSERT_THAT(point["warnings"].dump(), testing::Not(HasSubstr(".h5")));
+    ASSERT_GE(point["measurements"], measurements);
+    changes += point["measurements"] > measurements ? 1 : 0;
+    measurements = point["measurements"];
+  }
+  EXPECT_GT(changes, 10);
+  writer.send(SIGTERM);
+  EXPECT_EQ(writer.wait().code, 3);
+  const std::string goal = fmt::format(" --measurements {}", 3 * measurements / 2 + 10'000);
+  run(live, goal);
+  run(scratch / "quiet", options + goal);
+  EXPECT_EQ(numbers(live), numbers(scratch / "quiet"));
+}
+
+}  // namespace
+}  // namespace fixscale::test

@@ -1,0 +1,91 @@
+#include <gmock/gmock.h>
+
+#include "fixscale/errors.hpp"
+#include "fixscale/models/models.hpp"
+
+namespace fixscale::test {
+namespace {
+
+/// Every model and update, on lattices with and without regions.
+std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
+  std::vector<std::pair<std::shared_ptr<const Model>, Point>> points;
+  for (const auto& model : built_in_models()) {
+    for (const std::string& update : model->updates()) {
+      for (const auto& [dim, size] : {std::pair{2, 5}, {2, 24}, {3, 8}}) {
+        const Series series{model->name(), dim, {}, update};
+        points.emplace_back(model, Point{series, size, dim == 2 ? 0.44 : 0.22});
+      }
+    }
+  }
+  return points;
+}
+
+/// Some updates, then the measurements of every channel.
+std::vector<double> step(const Plan& plan, Chain& chain) {
+  chain.update(30);
+  std::vector<double> all;
+  for (std::size_t c = 0; c < plan.schema.channels.size(); ++c) {
+    std::vector<double> table(plan.replicas * plan.schema.channels[c].primaries.size());
+    chain.measure(c, table);
+    all.insert(all.end(), table.begin(), table.end());
+  }
+  return all;
+}
+
+TEST(Chains, Trap9AreTheSameOnEveryVectorTarget) {
+  const std::vector<std::string> targets = vector_targets();
+  for (const auto& [model, point] : all_points()) {
+    std::vector<std::pair<std::vector<double>, std::vector<std::uint64_t>>> outcomes;
+    for (const std::string& target : targets) {
+      select_vector_target(target);
+      ASSERT_EQ(vector_target(), target);
+      const auto chain = model->make_chain(point, {7, 0, 0, 0});
+      for (int i = 0; i < 20; ++i) chain->warm_up();
+      std::vector<double> measured = step(model->plan(point), *chain);
+      outcomes.emplace_back(std::move(measured), chain->save());
+      EXPECT_TRUE(outcomes.back() == outcomes.front())
+          << target << ' ' << point.series.update << ' ' << point.size;
+    }
+  }
+  select_vector_target(targets.front());
+}
+
+TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {
+  for (const auto& [model, point] : all_points()) {
+    const auto whole = model->make_chain(point, {7, 0, 0, 0});
+    whole->warm_up();
+    whole->update(41);
+    auto pieces = model->make_chain(point, {7, 0, 0, 0});
+    pieces->warm_up();
+    for (const std::uint64_t count : {1U, 17U, 23U}) {
+      pieces->update(count);
+      const std::vector<std::uint64_t> state = pieces->save();
+      pieces = model->make_chain(point, {8, 0, 0, 0});
+      pieces->load(state);
+    }
+    const Plan plan = model->plan(point);
+    EXPECT_EQ(step(plan, *whole), step(plan, *pieces)) << point.series.update;
+    EXPECT_EQ(whole->cadence(), pieces->cadence());
+    EXPECT_EQ(whole->spin_updates(), pieces->spin_updates());
+  }
+}
+
+TEST(Chains, RefuseAStateOfAnotherLength) {
+  for (const auto& [model, point] : all_points()) {
+    const auto chain = model->make_chain(point, {});
+    std::vector<std::uint64_t> state = chain->save();
+    state.pop_back();
+    EXPECT_THROW(chain->load(state), StoreError);
+  }
+}
+
+TEST(Auto, AvoidsLanesWhereALargeLatticeHasNoRegions) {
+  const auto method = [](int size) {
+    return built_in_models()[0]->plan({{"ising", 3, {}, "auto"}, size, 0.22}).method;
+  };
+  EXPECT_THAT(method(128), testing::HasSubstr("flood"));
+  EXPECT_EQ(method(127), "Swendsen-Wang");
+}
+
+}  // namespace
+}  // namespace fixscale::test

@@ -1,0 +1,170 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <set>
+
+#include "fixscale/models/clusters.hpp"
+#include "fixscale/models/lane_kernels.hpp"
+
+namespace fixscale::test {
+namespace {
+
+constexpr double kBeta = 0.37;
+
+std::size_t neighbour(const Geometry& geometry, std::size_t site, std::size_t a, std::size_t step) {
+  const std::size_t x = site / geometry.stride[a] % geometry.size;
+  return site + ((x + step) % geometry.size - x) * geometry.stride[a];
+}
+
+SpinSums measure_naively(const Geometry& geometry, const Sites& sites) {
+  SpinSums sums;
+  std::array<std::complex<double>, 3> modes{};
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const double spin = 1 - 2 * sites[i];
+    double field = 0;
+    for (std::size_t a = 0; a < geometry.dim; ++a) {
+      field += 2 - 2 * (sites[neighbour(geometry, i, a, 1)] + sites[neighbour(geometry, i, a, geometry.size - 1)]);
+      const auto x = static_cast<double>(i / geometry.stride[a] % geometry.size);
+      modes[a] += spin * std::polar(1.0, 2 * std::numbers::pi * x / static_cast<double>(geometry.size));
+    }
+    const double rate = (1 - spin * std::tanh(kBeta * field)) / 2;
+    sums.energy -= spin * field / 2;
+    sums.magnetization += spin;
+    sums.rate += rate;
+    sums.rate_down += rate * sites[i];
+    sums.energy_rate += rate * 2 * spin * field;
+  }
+  for (const auto mode : modes) sums.mode += std::norm(mode) / static_cast<double>(geometry.dim);
+  return sums;
+}
+
+void expect_same(const SpinSums& got, const SpinSums& expected) {
+  EXPECT_EQ(got.energy, expected.energy);
+  EXPECT_EQ(got.magnetization, expected.magnetization);
+  for (const auto member : {&SpinSums::mode, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
+    EXPECT_NEAR(got.*member, expected.*member, 1e-8 * (1 + std::abs(expected.*member)));
+  }
+}
+
+/// Whole lattices, regions along some axes or all, and layouts that leave lanes empty.
+class Lattices : public testing::TestWithParam<std::pair<int, int>> {
+ protected:
+  Lattices() { draw_uniform(streams, spins); }
+
+  [[nodiscard]] Sites replica_of(const Words& words, std::size_t replica) const {
+    Sites sites(geometry.volume);
+    layout.extract(words, replica, sites);
+    return sites;
+  }
+
+  LaneStreams streams{{1, 0, 0, 0}, Purpose::update};
+  LaneLayout layout{GetParam().first, GetParam().second};
+  Geometry geometry{GetParam().first, GetParam().second};
+  Words spins = Words(layout.words() * kColumns);
+};
+
+INSTANTIATE_TEST_SUITE_P(Sizes, Lattices,
+                         testing::ValuesIn(std::vector<std::pair<int, int>>{
+                             {2, 3}, {2, 7}, {2, 8}, {2, 12}, {2, 25}, {2, 32}, {2, 49}, {2, 100},
+                             {3, 3}, {3, 5}, {3, 8}, {3, 15}, {3, 16}, {3, 24}}));
+
+TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
+  const Probe probe(GetParam().first, GetParam().second, kBeta);
+  std::vector<SpinSums> sums(layout.replicas());
+  measure_lanes(layout, probe, spins, sums);
+  SpinBits bits(geometry);
+  for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
+    const Sites sites = replica_of(spins, replica);
+    const SpinSums expected = measure_naively(geometry, sites);
+    expect_same(sums[replica], expected);
+    expect_same(measure_sites(probe, sites, bits), expected);
+  }
+}
+
+TEST_P(Lattices, AFloodMarksExactlyTheClustersOfItsSeeds) {
+  Words bonds(spins.size() * geometry.dim);
+  draw_bonds(layout, Probability(geometry.dim == 2 ? 0.98 : 0.5), spins, streams, bonds);
+  Words seeds(spins.size());
+  draw_bernoulli(streams, Probability(0.02), seeds);
+  Words marks = seeds;
+  flood(layout, bonds, marks);
+
+  for (const std::size_t replica : {std::size_t{0}, layout.replicas() / 2 + 1, layout.replicas() - 1}) {
+    const Sites sites = replica_of(spins, replica);
+    std::vector<std::pair<std::size_t, std::size_t>> links;
+    for (std::size_t a = 0; a < geometry.dim; ++a) {
+      const auto along = std::span(bonds).subspan(a * spins.size(), spins.size());
+      const Sites bound = replica_of({along.begin(), along.end()}, replica);
+      for (std::size_t i = 0; i < sites.size(); ++i) {
+        if (bound[i] != 0) links.emplace_back(i, neighbour(geometry, i, a, geometry.size - 1));
+      }
+    }
+    Sites expected = replica_of(seeds, replica);
+    for (Sites before; before != expected;) {
+      before = expected;
+      for (const auto& [i, j] : links) expected[i] = expected[j] = expected[i] | expected[j];
+    }
+    for (const auto& [i, j] : links) ASSERT_EQ(sites[i], sites[j]);
+    EXPECT_GT(links.size(), sites.size() / 4);
+    EXPECT_EQ(replica_of(marks, replica), expected);
+  }
+}
+
+TEST_P(Lattices, Trap3ReplicasNeverCoalesce) {
+  std::ranges::fill(spins, 0);
+  metropolis_sweeps(layout, Acceptance(geometry.dim == 2 ? 0.3 : 0.2), 200, streams, spins);
+  std::set<Sites> distinct;
+  for (std::size_t r = 0; r < layout.replicas(); ++r) distinct.insert(replica_of(spins, r));
+  // Replicas of the smallest lattices also meet by chance.
+  EXPECT_GE(distinct.size(), geometry.volume < 64 ? layout.replicas() / 8 : layout.replicas());
+}
+
+// From some states no flip of a strict sweep raises the energy, so it flips every spin, for ever.
+TEST(Metropolis, Trap2EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
+  const LaneLayout layout(2, 4);
+  const auto strict_sweep = [](unsigned state) -> std::optional<unsigned> {
+    for (unsigned i = 0; i < 16; ++i) {
+      unsigned opposed = 0;
+      for (const unsigned j : {(i & 12) | (i + 1) % 4, (i & 12) | (i + 3) % 4, (i + 4) % 16, (i + 12) % 16}) {
+        opposed += (state >> i ^ state >> j) & 1;
+      }
+      if (opposed < 2) return std::nullopt;
+      state ^= 1U << i;
+    }
+    return state;
+  };
+  unsigned trapped = 0;
+  while (trapped < 1U << 16 && strict_sweep(strict_sweep(trapped).value_or(0)) != trapped) ++trapped;
+  ASSERT_LT(trapped, 1U << 16);
+
+  Words spins(16 * kColumns);
+  for (std::size_t i = 0; i < spins.size(); ++i) spins[i] = (trapped >> i / kColumns & 1) != 0 ? ~0ULL : 0;
+  LaneStreams streams({1, 0, 0, 0}, Purpose::update);
+  metropolis_sweeps(layout, Acceptance(0.44), 600, streams, spins);
+  std::vector<SpinSums> sums(layout.replicas());
+  measure_lanes(layout, Probe(2, 4, 0.44), spins, sums);
+  double energy = 0;
+  for (const SpinSums& replica : sums) energy += replica.energy / 16 / 512;
+  EXPECT_NEAR(energy, -1.5628, 4 * 0.51 / std::sqrt(512));
+}
+
+TEST(Clusters, CountOddWindingsOnly) {
+  LaneStreams streams({1, 0, 0, 0}, Purpose::update);
+  const auto unwound = [&](int size, auto is_down) {
+    const Geometry geometry(2, size);
+    Sites sites(geometry.volume);
+    for (int i = 0; i < size * size; ++i) sites[static_cast<std::size_t>(i)] = is_down(i % size, i / size);
+    return Clusters(geometry, 100).build(sites, streams).unwound;
+  };
+  EXPECT_EQ(unwound(6, [](int, int) { return false; }), 0);
+  EXPECT_EQ(unwound(6, [](int x, int y) { return (x + y) % 2 == 0; }), 1);
+  EXPECT_EQ(unwound(6, [](int x, int) { return x < 3; }), 0.5);
+  EXPECT_EQ(unwound(6, [](int x, int y) { return (x + y) % 6 < 3; }), 0);
+  // These stripes wind twice around one direction while they wind once around the other.
+  EXPECT_EQ(unwound(12, [](int x, int y) { return (x + 2 * y) % 12 < 6; }), 0.5);
+}
+
+}  // namespace
+}  // namespace fixscale::test

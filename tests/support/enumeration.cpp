@@ -1,0 +1,78 @@
+#include "support/enumeration.hpp"
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+namespace fixscale::test {
+
+Enumeration::Enumeration(int size) : size_(size) {
+  for (unsigned state = 0; state < 1U << size * size; ++state) {
+    const auto spin = [&](int x, int y) {
+      return (state >> (x % size + y % size * size) & 1) != 0 ? -1 : 1;
+    };
+    int energy = 0;
+    int seam = 0;
+    double m = 0;
+    std::complex<double> along_x;
+    std::complex<double> along_y;
+    for (int y = 0; y < size; ++y) {
+      seam += spin(size - 1, y) * spin(0, y);
+      for (int x = 0; x < size; ++x) {
+        energy -= spin(x, y) * (spin(x + 1, y) + spin(x, y + 1));
+        m += spin(x, y);
+        along_x += std::polar(1.0, 2 * std::numbers::pi * x / size) * double(spin(x, y));
+        along_y += std::polar(1.0, 2 * std::numbers::pi * y / size) * double(spin(x, y));
+      }
+    }
+    const double e = energy;
+    const double f = (std::norm(along_x) + std::norm(along_y)) / 2;
+    const std::array<double, 9> terms{1, e, e * e, m * m, std::pow(m, 4), std::pow(m, 6), f, f * f, m * m * f};
+    for (std::size_t i = 0; i < terms.size(); ++i) periodic_[energy][i] += terms[i];
+    ++antiperiodic_[energy + 2 * seam];
+  }
+}
+
+double Enumeration::operator()(const std::string& name, double beta) const {
+  if (name[0] == 'd') {
+    constexpr double kStep = 1e-5;
+    return ((*this)(name.substr(1), beta + kStep) - (*this)(name.substr(1), beta - kStep)) / (2 * kStep);
+  }
+  std::array<double, 9> sums{};
+  for (const auto& [energy, terms] : periodic_) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i] * std::exp(-beta * energy);
+  }
+  const double z = sums[0];
+  for (double& sum : sums) sum /= z;
+  double twisted = 0;
+  for (const auto& [energy, states] : antiperiodic_) twisted += states * std::exp(-beta * energy);
+  const auto [one, e, e2, m2, m4, m6, f, f2, m2f] = sums;
+  const double volume = size_ * size_;
+  const std::map<std::string, double> values{
+      {"energy", e / volume},
+      {"specific_heat", beta * beta * (e2 - e * e) / volume},
+      {"chi", m2 / volume},
+      {"U4", m4 / (m2 * m2)},
+      {"U6", m6 / (m2 * m2 * m2)},
+      {"Rxi", std::sqrt(m2 / f - 1) / (2 * std::sin(std::numbers::pi / size_)) / size_},
+      {"RZ", twisted / z},
+      {"RF", f2 / (f * f)},
+      {"RMF", m2f / (m2 * f)}};
+  return values.at(name);
+}
+
+double Enumeration::beta_f(const Json& fixed, double start) const {
+  double beta = start;
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    double mismatch = -fixed.at("target").get<double>();
+    double slope = 0;
+    for (const auto& [name, weight] : fixed.at("lambda").items()) {
+      mismatch += weight.get<double>() * (*this)(name, beta);
+      slope += weight.get<double>() * (*this)("d" + name, beta);
+    }
+    beta -= mismatch / slope;
+  }
+  return beta;
+}
+
+}  // namespace fixscale::test

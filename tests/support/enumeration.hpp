@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <string>
+
+#include "support/command.hpp"
+
+namespace fixscale::test {
+
+/// The square-lattice Ising model by summing over all states. It shares no code with the product:
+/// RZ is a ratio of two partition functions, and derivatives are finite differences.
+class Enumeration {
+ public:
+  explicit Enumeration(int size);
+
+  /// A quantity by its name in the JSON.
+  [[nodiscard]] double operator()(const std::string& name, double beta) const;
+  /// The beta near `start` that solves the condition of a "fixed" entry.
+  [[nodiscard]] double beta_f(const Json& fixed, double start) const;
+
+ private:
+  int size_;
+  std::map<int, std::array<double, 9>> periodic_;  ///< By energy: 1, E, E^2, then the moments.
+  std::map<int, double> antiperiodic_;
+};
+
+/// The mean and the root mean square of pulls.
+struct Pulls {
+  void add(double pull) {
+    sum += pull;
+    squares += pull * pull;
+    ++count;
+  }
+  [[nodiscard]] double mean() const { return sum / count; }
+  [[nodiscard]] double rms() const { return std::sqrt(squares / count); }
+
+  double sum = 0;
+  double squares = 0;
+  int count = 0;
+};
+
+}  // namespace fixscale::test
