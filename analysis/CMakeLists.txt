@@ -3,7 +3,7 @@ target_include_directories(fixscale_schema INTERFACE schema)
 target_compile_features(fixscale_schema INTERFACE cxx_std_20)
 
 add_library(fixscale_analysis STATIC
-  src/accumulator.cpp src/analysis.cpp src/binning.cpp src/blocking.cpp src/covariance.cpp
+  src/accumulator.cpp src/analysis.cpp src/binning.cpp src/blocking.cpp src/controls.cpp src/covariance.cpp
   src/expansion.cpp src/fixed_coupling.cpp src/formula.cpp src/moments.cpp src/pool.cpp
   src/request.cpp src/taylor.cpp src/tuning.cpp)
 target_include_directories(fixscale_analysis PUBLIC include)

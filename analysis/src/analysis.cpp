@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "fixscale/analysis/blocking.hpp"
+#include "fixscale/analysis/controls.hpp"
 #include "fixscale/analysis/expansion.hpp"
 #include "fixscale/analysis/fixed_coupling.hpp"
 #include "tuning.hpp"
@@ -16,6 +17,7 @@ namespace {
 
 constexpr std::size_t kFewestBlocks = 8;
 constexpr double kRoundingNoise = 1e-13;
+constexpr double kPlainlyInReach = 0.2;
 constexpr double kDegenerateGain = 1e8;
 
 /// Gathers the names that share a reason into one warning.
@@ -40,12 +42,14 @@ class Reasons {
   std::vector<Entry> reasons_;
 };
 
-Estimate make_estimate(const Samples& samples, const Jackknife& jackknife, double variance_factor,
-                       bool keep_samples) {
+/// Coefficients that are fitted on the blocks flatter those blocks, above all the ones with rare
+/// events. Each block therefore enters the error with the residual it has in a fit without it.
+Estimate make_estimate(const Samples& samples, const Jackknife& jackknife,
+                       const Eigen::ArrayXd& leverage, bool keep_samples) {
   Estimate estimate;
   if (!samples.allFinite()) return estimate;
   estimate.value = samples(0);
-  const Eigen::VectorXd deviations = std::sqrt(variance_factor) * jackknife.deviations(samples);
+  const Eigen::VectorXd deviations = jackknife.deviations(samples).array() / (1 - leverage);
   const double error = deviations.norm();
   if (!std::isfinite(error) || error <= kRoundingNoise * std::abs(samples(0))) return estimate;
   estimate.error = error;
@@ -54,6 +58,21 @@ Estimate make_estimate(const Samples& samples, const Jackknife& jackknife, doubl
     estimate.deviations.assign(deviations.begin(), deviations.end());
   }
   return estimate;
+}
+
+/// The directions in which the controls and lambda were free: lambda's are the couplings' own
+/// fluctuations at beta_f, less one, which the condition fixes.
+Eigen::MatrixXd fitted_directions(const Expansion& expansion, const Controls& controls,
+                                  const Combination& combination, const Samples& shift) {
+  Eigen::MatrixXd fitted = controls.deviations();
+  const auto largest = std::ranges::max_element(
+      combination.lambda, {}, [](const auto& entry) { return std::abs(entry.second); });
+  for (const auto& [name, weight] : combination.lambda) {
+    if (name == largest->first) continue;
+    fitted.conservativeResize(shift.size() - 1, fitted.cols() + 1);
+    fitted.rightCols(1) = expansion.jackknife().deviations(expansion[name].at(shift));
+  }
+  return fitted;
 }
 
 bool reaches(const Expansion& expansion, const Taylor& series, double shift, double error) {
@@ -70,24 +89,25 @@ std::string why_unmeasured(const Expansion& expansion, const Taylor& series) {
                      fmt::join(expansion.sparse_channels(), ", "));
 }
 
+/// A root far out in the series is only a step in the right direction, so a known critical point
+/// is the better advice there.
 std::string where_to_simulate(const Expansion& expansion, const Schema& schema,
                               std::optional<double> shift) {
-  if (shift) return fmt::format("; simulate at beta = {:.7g}", expansion.beta() + *shift);
-  if (schema.critical_beta &&
-      std::abs(*schema.critical_beta - expansion.beta()) > 1e-4 * expansion.beta()) {
-    return fmt::format("; simulate at beta = {:.10g}", *schema.critical_beta);
+  const bool elsewhere =
+      schema.critical_beta &&
+      std::abs(*schema.critical_beta - expansion.beta()) > 1e-4 * expansion.beta();
+  if (shift && (!elsewhere || std::abs(*shift) * expansion.spread() < kMaxDistance / 3)) {
+    return fmt::format("; simulate at beta = {:.7g}", expansion.beta() + *shift);
   }
-  return "";
+  return elsewhere ? fmt::format("; simulate at beta = {:.10g}", *schema.critical_beta) : "";
 }
 
-/// Where a single coupling meets its target, if the series gets that far.
+/// Where the first coupling meets its target, if the series gets that far.
 std::optional<double> locate_target(const Expansion& expansion, const Schema& schema) {
-  for (const Quantity& coupling : usable_couplings(expansion, schema)) {
-    const Combination alone{{{coupling.name, 1}}, coupling.target.value_or(0)};
-    const auto shift = solve_fixed(expansion, coupling.name, alone, std::nullopt).central_shift;
-    if (shift) return shift;
-  }
-  return std::nullopt;
+  const std::vector<Quantity> couplings = usable_couplings(expansion, schema);
+  if (couplings.empty()) return std::nullopt;
+  const Combination alone{{{couplings[0].name, 1}}, couplings[0].target.value_or(0)};
+  return solve_fixed(expansion, couplings[0].name, alone, std::nullopt).central_shift;
 }
 
 std::string why_unsolved(const Expansion& expansion, const Schema& schema,
@@ -112,7 +132,7 @@ std::string why_untuned(const Expansion& expansion, const Schema& schema) {
   }
   const std::optional<double> shift = locate_target(expansion, schema);
   const std::string advice = where_to_simulate(expansion, schema, shift);
-  if (advice.empty() || (shift && std::abs(*shift) * expansion.spread() < kMaxDistance / 3)) {
+  if (advice.empty() || (shift && std::abs(*shift) * expansion.spread() < kPlainlyInReach)) {
     return "lambda is not yet determined; run for longer";
   }
   return "beta_f is out of reach of the simulated beta" + advice;
@@ -155,7 +175,13 @@ Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Poo
     return;
   }
   outline_.warnings = std::move(blocking.warnings);
-  expansion_ = std::make_shared<const Expansion>(schema_, conditions_, pool, blocking.tracks);
+  const auto expand = [&](const Controls& controls) {
+    return std::make_shared<const Expansion>(schema_, conditions_, pool, blocking.tracks, controls);
+  };
+  plain_ = expand({});
+  controls_ =
+      std::make_shared<const Controls>(request_.controls ? Controls(*plain_, schema_) : Controls());
+  expansion_ = controls_->empty() ? plain_ : expand(*controls_);
   if (request_.samples) {
     const Eigen::ArrayXd& shares = expansion_->jackknife().shares();
     outline_.block_shares.assign(shares.begin(), shares.end());
@@ -189,13 +215,14 @@ Results Analysis::results(const std::optional<Tuning>& tuning) const {
 }
 
 void Analysis::add_standard(Results& results) const {
-  const Expansion& expansion = *expansion_;
+  const Expansion& expansion = *plain_;
+  const Eigen::ArrayXd unfitted = leverages({}, expansion.jackknife());
   const double shift = request_.at_beta.value_or(conditions_.beta) - conditions_.beta;
   Reasons reasons;
   for (auto& [name, estimate] : results.standard) {
     const Taylor& series = expansion[name];
     const Samples samples = series.truncated(request_.order.value_or(Taylor::kMaxOrder)).at(shift);
-    estimate = make_estimate(samples, expansion.jackknife(), 1, request_.samples);
+    estimate = make_estimate(samples, expansion.jackknife(), unfitted, request_.samples);
     if (!estimate.value) {
       reasons.add(name, why_unmeasured(expansion, series));
     } else if (shift != 0 && !reaches(expansion, series, shift, estimate.error.value_or(0))) {
@@ -213,7 +240,7 @@ void Analysis::add_standard(Results& results) const {
 void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) const {
   const Expansion& expansion = *expansion_;
   const Jackknife& jackknife = expansion.jackknife();
-  const Controls controls(expansion, schema_, request_);
+  const Eigen::ArrayXd of_controls = leverages(controls_->deviations(), jackknife);
   const bool tuned_here =
       tuning && tuning->origin.size == conditions_.size && tuning->origin.beta == conditions_.beta;
   if (tuning) {
@@ -237,17 +264,17 @@ void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) 
       reasons.add(name, why_unsolved(expansion, schema_, solution));
       continue;
     }
-    const auto estimate_of = [&](const Samples& samples, std::size_t fitted_couplings) {
-      const auto fitted =
-          static_cast<double>(fitted_couplings) + static_cast<double>(controls.count());
-      return make_estimate(controls.subtract_from(samples, jackknife), jackknife,
-                           overfit_factor(jackknife.effective_blocks(), fitted), request_.samples);
-    };
+    const Eigen::ArrayXd of_all =
+        tuned_here
+            ? leverages(fitted_directions(expansion, *controls_, *combination, solution.shift),
+                        jackknife)
+            : of_controls;
     fixed.combination = *combination;
-    fixed.estimate = estimate_of(solution.value, tuned_here ? combination->lambda.size() - 1 : 0);
-    fixed.beta_f = estimate_of(conditions_.beta + solution.shift, 0);
+    fixed.estimate = make_estimate(solution.value, jackknife, of_all, request_.samples);
+    fixed.beta_f =
+        make_estimate(conditions_.beta + solution.shift, jackknife, of_controls, request_.samples);
     const double gain =
-        std::pow(jackknife.error(expansion[name].at(0)) / fixed.estimate.error.value_or(0), 2);
+        std::pow(jackknife.error((*plain_)[name].at(0)) / fixed.estimate.error.value_or(0), 2);
     if (gain < kDegenerateGain) {
       fixed.gain = gain;
     } else {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "fixscale/analysis/controls.hpp"
+
 namespace fixscale {
 namespace {
 
@@ -51,7 +53,7 @@ Terms reweighting_matrix(const Channel& channel, double beta) {
 }  // namespace
 
 Expansion::Expansion(const Schema& schema, const Conditions& conditions, const Pool& pool,
-                     const std::vector<Track>& tracks)
+                     const std::vector<Track>& tracks, const Controls& controls)
     : jackknife_(gather(tracks, 0).col(0)), beta_(conditions.beta) {
   const Eigen::Index samples = jackknife_.shares().size() + 1;
   symbols_.emplace("beta", Taylor::variable(samples, conditions.beta));
@@ -70,8 +72,11 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
       order = -1;
     }
     const Terms reweight = reweighting_matrix(channel, conditions.beta);
+    const Samples counts = leave_one_out(weights).col(0);
     const auto reweighted = [&](const Taylor::Coefficients& blocks) {
-      return Taylor(leave_one_out(blocks).matrix().lazyProduct(reweight).array(), order);
+      Taylor::Coefficients means = leave_one_out(blocks).colwise() / counts;
+      if (order > 0) controls.correct(means, jackknife_);
+      return Taylor(means.matrix().lazyProduct(reweight).array(), order);
     };
     const Taylor norm = reweighted(weights);
     for (std::size_t p = 0; p < channel.primaries.size(); ++p) {

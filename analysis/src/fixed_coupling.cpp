@@ -10,6 +10,7 @@ using Status = FixedSolution::Status;
 
 // beta_f is a ratio with the slope below; its error is honest only if the slope is well known.
 constexpr double kSlopeInErrors = 4;
+constexpr double kLargestLeverage = 0.99;
 constexpr double kRankThreshold = 1e-10;
 constexpr double kTruncationInErrors = 0.5;
 
@@ -78,7 +79,8 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
   const auto central = find_root(mismatch.central(), 0, spread);
   if (central) solution.central_shift = (*central)(0);
   const int kept = order.value_or(Taylor::kMaxOrder);
-  const auto shift = find_root(mismatch.truncated(kept), solution.central_shift.value_or(0), spread);
+  const auto shift =
+      find_root(mismatch.truncated(kept), solution.central_shift.value_or(0), spread);
   if (!shift || std::abs((*shift)(0)) * spread > kMaxDistance) return solution;
   if (!is_steep(mismatch.truncated(kept).derivative().at(*shift))) {
     solution.status = Status::flat;
@@ -113,15 +115,16 @@ Eigen::VectorXd optimal_lambda(const Eigen::MatrixXd& covariance, const Eigen::V
   return solved.col(0) - multiplier * solved.col(1);
 }
 
-Eigen::VectorXd regression_coefficients(const Eigen::MatrixXd& covariance,
-                                        const Eigen::VectorXd& cross) {
-  return solve_covariance(covariance, cross);
+Eigen::MatrixXd invert_covariance(const Eigen::MatrixXd& covariance) {
+  return solve_covariance(covariance,
+                          Eigen::MatrixXd::Identity(covariance.rows(), covariance.cols()));
 }
 
-// The residual has N - 1 - p degrees of freedom instead of N - 1. The noise of the fitted
-// coefficients multiplies the variance by (N - 2)/(N - 2 - p), the mean of Hotelling's T^2 added.
-double overfit_factor(double blocks, double parameters) {
-  return (blocks - 1) / (blocks - 1 - parameters) * (blocks - 2) / (blocks - 2 - parameters);
+Eigen::ArrayXd leverages(const Eigen::MatrixXd& deviations, const Jackknife& jackknife) {
+  if (deviations.cols() == 0) return Eigen::ArrayXd::Zero(jackknife.shares().size());
+  const Eigen::MatrixXd inverse = invert_covariance(deviations.transpose() * deviations);
+  const Eigen::ArrayXd hat = (deviations * inverse).cwiseProduct(deviations).rowwise().sum();
+  return (hat / (1 - jackknife.shares())).min(kLargestLeverage);
 }
 
 }  // namespace fixscale

@@ -11,16 +11,13 @@ namespace fixscale {
 namespace {
 
 constexpr double kBlocksPerCoupling = 3;
-constexpr double kBlocksPerControl = 10;
-constexpr double kControlInErrors = 6;
 constexpr double kTolerableLoss = 1.2;
-constexpr double kPoorOverfit = 1.3;
+constexpr double kBlocksForGoodLambda = 8;
 
 /// Everything that the search for one observable's combination needs.
 struct Search {
   const Expansion& expansion;
   const std::vector<Quantity>& couplings;
-  const Controls& controls;
   const std::string& observable;
 };
 
@@ -33,21 +30,19 @@ struct Candidates {
 Candidates candidates_at(const Search& search, double shift) {
   const Jackknife& jackknife = search.expansion.jackknife();
   const auto couplings = static_cast<Eigen::Index>(search.couplings.size());
-  const Eigen::Index all = couplings + search.controls.count();
-  Eigen::MatrixXd deviations(jackknife.shares().size(), all);
-  Eigen::VectorXd slopes = Eigen::VectorXd::Zero(all);
+  Eigen::MatrixXd deviations(jackknife.shares().size(), couplings);
+  Eigen::VectorXd slopes = Eigen::VectorXd::Zero(couplings);
   for (Eigen::Index i = 0; i < couplings; ++i) {
     const Taylor& coupling = search.expansion[search.couplings[static_cast<std::size_t>(i)].name];
     deviations.col(i) = jackknife.deviations(coupling.at(shift));
     slopes(i) = coupling.central().derivative().at(shift)(0);
   }
-  deviations.rightCols(search.controls.count()) = search.controls.deviations();
   const Taylor& observable = search.expansion[search.observable];
   const double slope = observable.central().derivative().at(shift)(0);
   const Eigen::MatrixXd covariance = deviations.transpose() * deviations;
   const Eigen::VectorXd cross = deviations.transpose() * jackknife.deviations(observable.at(shift));
-  return {optimal_lambda(covariance, cross, slopes, slope).head(couplings) / slope,
-          optimal_lambda(covariance, Eigen::VectorXd::Zero(all), slopes, 1).head(couplings)};
+  return {optimal_lambda(covariance, cross, slopes, slope) / slope,
+          optimal_lambda(covariance, Eigen::VectorXd::Zero(couplings), slopes, 1)};
 }
 
 /// Scales the largest coefficient to 1.
@@ -127,15 +122,14 @@ std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema
   tuning.distance = nearest_target(expansion, couplings);
   if (!(tuning.distance < 2 * kMaxDistance)) return std::nullopt;
 
-  const Controls controls(expansion, schema, request);
   for (const Quantity& quantity : schema.quantities) {
     if (quantity.role != Role::observable) continue;
-    const Search search{expansion, couplings, controls, quantity.name};
+    const Search search{expansion, couplings, quantity.name};
     std::vector<Combination> ladder = ladder_of(search, request.order);
     if (!ladder.empty()) tuning.combinations.emplace_back(quantity.name, std::move(ladder));
   }
   if (tuning.combinations.empty()) return std::nullopt;
-  if (overfit_factor(blocks, fitted) > kPoorOverfit) {
+  if (blocks < kBlocksForGoodLambda * fitted) {
     tuning.warnings.push_back(fmt::format(
         "lambda is not yet well determined: it rests on {:.0f} blocks; run for longer", blocks));
   }
@@ -149,37 +143,9 @@ void vet_combinations(const Expansion& expansion, const Request& request, Tuning
       return is_solved(solution) ? expansion.jackknife().error(solution.value) : HUGE_VAL;
     };
     const double tolerable = kTolerableLoss * error_with(ladder.back());
-    while (ladder.size() > 1 && error_with(ladder.front()) > tolerable) ladder.erase(ladder.begin());
+    while (ladder.size() > 1 && error_with(ladder.front()) > tolerable)
+      ladder.erase(ladder.begin());
   }
-}
-
-Controls::Controls(const Expansion& expansion, const Schema& schema, const Request& request) {
-  const Jackknife& jackknife = expansion.jackknife();
-  const double room = jackknife.effective_blocks() / kBlocksPerControl - 3;
-  std::vector<Samples> kept;
-  for (const Quantity& quantity : schema.quantities) {
-    if (!request.controls || quantity.role != Role::control) continue;
-    if (static_cast<double>(kept.size()) >= room) break;
-    Samples samples = expansion[quantity.name].at(0);
-    // A control that is plainly not zero has not been sampled in equilibrium.
-    if (std::abs(samples(0)) < kControlInErrors * jackknife.error(samples)) {
-      kept.push_back(std::move(samples));
-    }
-  }
-  const auto count = static_cast<Eigen::Index>(kept.size());
-  samples_.resize(jackknife.shares().size() + 1, count);
-  deviations_.resize(jackknife.shares().size(), count);
-  for (Eigen::Index i = 0; i < count; ++i) {
-    samples_.col(i) = kept[static_cast<std::size_t>(i)];
-    deviations_.col(i) = jackknife.deviations(samples_.col(i));
-  }
-  covariance_ = deviations_.transpose() * deviations_;
-}
-
-Samples Controls::subtract_from(const Samples& samples, const Jackknife& jackknife) const {
-  if (count() == 0) return samples;
-  const Eigen::VectorXd cross = deviations_.transpose() * jackknife.deviations(samples);
-  return samples - (samples_ * regression_coefficients(covariance_, cross)).array();
 }
 
 }  // namespace fixscale

@@ -19,20 +19,4 @@ std::optional<Tuning> tune_combinations(const Expansion& expansion, const Schema
 
 void vet_combinations(const Expansion& expansion, const Request& request, Tuning& tuning);
 
-/// The controls of a point, as far as its blocks can carry them.
-class Controls {
- public:
-  Controls(const Expansion& expansion, const Schema& schema, const Request& request);
-
-  [[nodiscard]] Eigen::Index count() const { return samples_.cols(); }
-  [[nodiscard]] const Eigen::MatrixXd& deviations() const { return deviations_; }
-  /// Subtracts the combination of controls that leaves the least variance.
-  [[nodiscard]] Samples subtract_from(const Samples& samples, const Jackknife& jackknife) const;
-
- private:
-  Eigen::MatrixXd samples_;
-  Eigen::MatrixXd deviations_;
-  Eigen::MatrixXd covariance_;
-};
-
 }  // namespace fixscale

@@ -60,7 +60,8 @@ TEST(Binning, MatchesTheClosedFormsOfAVectorAutoregressiveProcess) {
   EXPECT_LT(sigma, 0.02);
   EXPECT_NEAR(binning.tau_int(0, level) / ((1 + kA) / (1 - kA) / 2), 1, 4 * sigma);
   EXPECT_NEAR(binning.tau_int(1, level) / ((1 + kB) / (1 - kB) / 2), 1, 4 * sigma);
-  EXPECT_NEAR(binning.long_run_covariance(0, 1, level) * (1 - kA) * (1 - kB) / noise_xy, 1, 5 * sigma);
+  EXPECT_NEAR(binning.long_run_covariance(0, 1, level) * (1 - kA) * (1 - kB) / noise_xy, 1,
+              5 * sigma);
 }
 
 TEST(Pool, HoldsThePowerSumsOfAllItsChains) {

@@ -35,7 +35,8 @@ Pool gaussian_pool(unsigned seed, int steps, std::size_t blocks) {
   std::normal_distribution<double> noise;
   Accumulator chain(gaussian_schema(), 1, blocks);
   for (int step = 0; step < steps; ++step) {
-    const std::array n{noise(random), noise(random), noise(random), noise(random), noise(random), noise(random)};
+    const std::array n{noise(random), noise(random), noise(random),
+                       noise(random), noise(random), noise(random)};
     chain.add(0, std::array{n[0], 5 + 2 * n[0] + n[1] + n[2] + 0.2 * n[3] + 0.2 * n[4], n[0] + n[1],
                             0.5 * n[0] + n[2], -n[0] + n[1] + n[5], n[3]});
   }
@@ -44,7 +45,8 @@ Pool gaussian_pool(unsigned seed, int steps, std::size_t blocks) {
   return pool;
 }
 
-Results analyse(const Pool& pool, const Request& request, const Schema& schema = gaussian_schema()) {
+Results analyse(const Pool& pool, const Request& request,
+                const Schema& schema = gaussian_schema()) {
   const Analysis analysis(schema, kPlace, pool, request);
   return analysis.results(analysis.tune());
 }
@@ -65,9 +67,12 @@ TEST(OptimalLambda, AgreesWithADirectMinimisationOfTheJackknifeError) {
     return error_of(fixed_o(analyse(pool, request)).estimate);
   };
   const auto best_c = [&](double b) {
-    return boost::math::tools::brent_find_minima([&](double c) { return error_with(b, c); }, -0.5, 0.5, 14);
+    return boost::math::tools::brent_find_minima([&](double c) { return error_with(b, c); }, -0.5,
+                                                 0.5, 14);
   };
-  const double b = boost::math::tools::brent_find_minima([&](double x) { return best_c(x).second; }, 0.0, 2.0, 14).first;
+  const double b = boost::math::tools::brent_find_minima([&](double x) { return best_c(x).second; },
+                                                         0.0, 2.0, 14)
+                       .first;
   EXPECT_NEAR(lambda[1].second / lambda[0].second, b, 0.005);
   EXPECT_NEAR(lambda[2].second / lambda[0].second, best_c(b).first, 0.005);
 }
@@ -76,7 +81,8 @@ TEST(OptimalLambda, Trap7DependentCouplingsShareTheirWeight) {
   Eigen::MatrixXd covariance(3, 3);
   covariance << 1, 3, 0, 3, 9, 0, 0, 0, 1e-20;
   const Eigen::Vector3d slopes(1, 3, 1e-10);
-  const Eigen::VectorXd lambda = optimal_lambda(covariance, Eigen::Vector3d(0.5, 1.5, 0), slopes, 2);
+  const Eigen::VectorXd lambda =
+      optimal_lambda(covariance, Eigen::Vector3d(0.5, 1.5, 0), slopes, 2);
   // With two independent couplings of unit variance and slope, the answer is (1.25, 0.75).
   EXPECT_NEAR(lambda(0) + 3 * lambda(1), 1.25, 1e-9);
   EXPECT_NEAR(1e-10 * lambda(2), 0.75, 1e-9);
@@ -126,8 +132,11 @@ TEST(Controls, RemoveTheNoiseThatTheyShare) {
   without.controls = false;
   // By hand: the couplings leave a variance of 0.08 + 0.25/5.25, and the control takes 0.04 of it.
   const double left = 0.08 + 0.25 / 5.25;
-  EXPECT_NEAR(std::pow(error_of(fixed_o(analyse(pool, without)).estimate), 2) * (1 << 19) / left, 1, 0.13);
-  EXPECT_NEAR(std::pow(error_of(fixed_o(analyse(pool, {})).estimate), 2) * (1 << 19) / (left - 0.04), 1, 0.13);
+  EXPECT_NEAR(std::pow(error_of(fixed_o(analyse(pool, without)).estimate), 2) * (1 << 19) / left, 1,
+              0.13);
+  EXPECT_NEAR(
+      std::pow(error_of(fixed_o(analyse(pool, {})).estimate), 2) * (1 << 19) / (left - 0.04), 1,
+      0.13);
 }
 
 TEST(Jackknife, IsUnbiasedForVeryUnequalBlocks) {
@@ -136,7 +145,8 @@ TEST(Jackknife, IsUnbiasedForVeryUnequalBlocks) {
   const Eigen::Array4d weights(1, 3, 30, 100);
   double variance = 0;
   for (int trial = 0; trial < 40'000; ++trial) {
-    const Eigen::Array4d sums = weights.unaryExpr([&](double w) { return std::sqrt(w) * noise(random); });
+    const Eigen::Array4d sums =
+        weights.unaryExpr([&](double w) { return std::sqrt(w) * noise(random); });
     Samples samples(5);
     samples << sums.sum() / weights.sum(), (sums.sum() - sums) / (weights.sum() - weights);
     variance += std::pow(Jackknife(weights).error(samples), 2) / 40'000;

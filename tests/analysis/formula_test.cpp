@@ -57,7 +57,8 @@ TEST(Formula, NamesEachFault) {
       {std::string(500, '-') + "x", "32 levels"},
       {std::string(1001, '1'), "the limit is 1000"}};
   for (const auto& fault : cases) {
- EXPECT_THAT([&] { value_of(fault.first); }, testing::ThrowsMessage<InputError>(testing::HasSubstr(fault.second)));
+    EXPECT_THAT([&] { value_of(fault.first); },
+                testing::ThrowsMessage<InputError>(testing::HasSubstr(fault.second)));
   }
 }
 

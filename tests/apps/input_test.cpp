@@ -55,7 +55,8 @@ TEST(BadInput, AFolderThatIsNoStudyIsLeftAlone) {
   const Scratch scratch;
   write_file(scratch / "thesis.tex", "text");
   for (const Path& path : {scratch / "", scratch / "thesis.tex"}) {
-    for (const Reply& reply : {call("run", path, "--dim 2 --sizes 8"), call("query", path), call("status", path)}) {
+    for (const Reply& reply :
+         {call("run", path, "--dim 2 --sizes 8"), call("query", path), call("status", path)}) {
       EXPECT_EQ(reply.code, 2);
       EXPECT_THAT(reply.err, HasSubstr("is no study"));
     }
@@ -94,7 +95,8 @@ std::string utf16(const std::string& text, bool little) {
 
 TEST(Config, ReadsTheSameInEveryForm) {
   const Scratch scratch;
-  const std::string clean = "dim = 2\nsizes = 4,6\nupdate = wolff\nmeasure-every = 2\nseed = 1\nmeasurements = 500\n";
+  const std::string clean =
+      "dim = 2\nsizes = 4,6\nupdate = wolff\nmeasure-every = 2\nseed = 1\nmeasurements = 500\n";
   const std::vector<std::string> forms{
       clean,
       "\xef\xbb\xbf" + clean,
@@ -103,7 +105,8 @@ TEST(Config, ReadsTheSameInEveryForm) {
       utf16(clean, true),
       "; caf\xe9\r\n[Run]\r\n\tDIM=2 # square\r\nSizes: \"4, 6\"\r\nUpdate = 'Wolff' ; one\r\n\r\n"
       "Measure_Every = 2\r\n--seed = +1\r\nmeasurements = 5E2"};
-  run(scratch / "options", "--dim 2 --sizes 4,6 --update wolff --measure-every 2 --seed 1 --measurements 500");
+  run(scratch / "options",
+      "--dim 2 --sizes 4,6 --update wolff --measure-every 2 --seed 1 --measurements 500");
   for (std::size_t i = 0; i < forms.size(); ++i) {
     write_file(scratch / "a.ini", forms[i]);
     run(scratch / std::to_string(i), "--config " + (scratch / "a.ini").string());
@@ -116,7 +119,8 @@ TEST(Config, ReadsTheSameInEveryForm) {
 TEST(Config, NamesTheLineOfAFault) {
   const Scratch scratch;
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"dim = 2\r\n\r\nmesurements = 5", "line 3: unknown key mesurements; did you mean measurements?"},
+      {"dim = 2\r\n\r\nmesurements = 5",
+       "line 3: unknown key mesurements; did you mean measurements?"},
       {"dim = 2\ndim = 3", "line 2: dim is given twice"},
       {"dim 2", "is not KEY = VALUE"},
       {"dim = 2\nsizes = 8;16", "'8;16' is not a finite number"},

@@ -19,7 +19,9 @@ TEST_F(Goals, MeasurementsAreRoundedUpToWholeSteps) {
 }
 
 TEST_F(Goals, PrecisionIsReachedWithoutMuchToSpare) {
-  run(study, "--dim 2 --sizes 8,16 --beta 0.3,0.4406867935 --precision chi=1e-3,dU4=0.05 --seed 1 --chains 2");
+  run(study,
+      "--dim 2 --sizes 8,16 --beta 0.3,0.4406867935 --precision chi=1e-3,dU4=0.05 --seed 1 "
+      "--chains 2");
   for (const Json& point : query(study)) {
     const Json& results = point[point["beta"] == 0.3 ? "standard" : "fixed"];
     EXPECT_LE(relative_error(results["chi"]), 1e-3);
@@ -51,7 +53,8 @@ TEST_F(Goals, AnInterruptedTimeGoalResumesWithWhatWasLeft) {
   wait_for_data(study);
   process.send(SIGTERM);
   EXPECT_EQ(process.wait().code, 3);
-  EXPECT_THAT(ask("status", study)["seconds_left"].get<double>(), testing::AllOf(testing::Gt(0), testing::Lt(4)));
+  EXPECT_THAT(ask("status", study)["seconds_left"].get<double>(),
+              testing::AllOf(testing::Gt(0), testing::Lt(4)));
   const Json before = query(study)[0]["measurements"];
   run(study, "");
   EXPECT_GT(query(study)[0]["measurements"], before);
@@ -66,7 +69,9 @@ TEST_F(Goals, EveryPointOfASweepGetsResultsUnderTime) {
 }
 
 TEST_F(Goals, AddedSizesAndBetasInheritTheStudysSettings) {
-  run(study, "--dim 3 --sizes 4 --beta 0.22 --update wolff --measure-every 3 --measurements 600 --chains 2");
+  run(study,
+      "--dim 3 --sizes 4 --beta 0.22 --update wolff --measure-every 3 --measurements 600 --chains "
+      "2");
   const Json first = numbers(study)[0]["standard"];
   run(study, "--sizes 6");
   run(study, "--beta 0.23");
@@ -81,7 +86,9 @@ TEST_F(Goals, AddedSizesAndBetasInheritTheStudysSettings) {
 }
 
 TEST_F(Goals, ASettingThatWouldMixPhysicsIsRefusedWithBothValues) {
-  run(study, "--dim 2 --sizes 8 --update metropolis --measure-every 3 --cluster-every 4 --thermalize 500 --seed 6 --chains 3 --measurements 1000");
+  run(study,
+      "--dim 2 --sizes 8 --update metropolis --measure-every 3 --cluster-every 4 --thermalize 500 "
+      "--seed 6 --chains 3 --measurements 1000");
   const std::string manifest = read_file(files_named(study, "manifest.h5").at(0));
   const std::vector<std::pair<std::string, std::string>> cases{
       {"--measure-every 5", "--measure-every: 5 differs from 3"},

@@ -38,10 +38,12 @@ TEST_P(Resume, EndsLikeAnUnbrokenRunAfterFiftyKills) {
   std::mt19937 random(1);
   const std::string common = options() + " --thermalize 4000";
   for (int kill = 0; kill < 50; ++kill) {
-    Process process(words_of("run", broken,
-                             fmt::format("{} --measurements 1e12 --checkpoint-every 1ms --threads {}",
-                                         common, 1 + kill % 3)));
+    Process process(
+        words_of("run", broken,
+                 fmt::format("{} --measurements 1e12 --checkpoint-every 1ms --threads {}", common,
+                             1 + kill % 3)));
     if (kill % 10 == 9) {
+      wait_for_data(broken);
       const std::string before = call("status", broken, "--format csv").out;
       wait_until([&] { return call("status", broken, "--format csv").out != before; });
     }
@@ -67,7 +69,8 @@ TEST(Signals, EachStopsARunWithACheckpoint) {
   const Path study = scratch / "study";
   long measurements = 0;
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGXCPU}) {
-    Process process(words_of("run", study, "--dim 2 --sizes 8 --measurements 1e12 --progress json"));
+    Process process(
+        words_of("run", study, "--dim 2 --sizes 8 --measurements 1e12 --progress json"));
     wait_until([&] { return process.error_so_far().find("elapsed") != std::string::npos; });
     process.send(signal);
     const Reply reply = process.wait();
@@ -84,7 +87,9 @@ TEST(Signals, EachStopsARunWithACheckpoint) {
 
 TEST(Signals, AHangUpIsOutlivedUnderNohup) {
   const Scratch scratch;
-  Process process(words_of("run", scratch / "s", "--dim 2 --sizes 8 --time 2s --checkpoint-every 10ms"), "trap '' HUP;");
+  Process process(
+      words_of("run", scratch / "s", "--dim 2 --sizes 8 --time 2s --checkpoint-every 10ms"),
+      "trap '' HUP;");
   wait_for_data(scratch / "s");
   process.send(SIGHUP);
   EXPECT_EQ(process.wait().code, 0);
@@ -93,8 +98,10 @@ TEST(Signals, AHangUpIsOutlivedUnderNohup) {
 TEST(LiveStudy, AnswersAThousandQueriesAndRefusesASecondWriter) {
   const Scratch scratch;
   const Path live = scratch / "live";
-  const std::string options = "--dim 2 --sizes 16 --seed 2 --chains 2 --blocks 64 --measure-every 500";
-  Process writer(words_of("run", live, options + " --measurements 1e12 --checkpoint-every 1ms --threads 1"));
+  const std::string options =
+      "--dim 2 --sizes 16 --seed 2 --chains 2 --blocks 64 --measure-every 500";
+  Process writer(
+      words_of("run", live, options + " --measurements 1e12 --checkpoint-every 1ms --threads 1"));
   wait_for_data(live);
   const Json status = ask("status", live);
   EXPECT_EQ(status["state"], "running");

@@ -58,7 +58,8 @@ TEST(Scheduler, SharesTimeByWeightWhetherOrNotAllFitInMemory) {
     EXPECT_LE(trace.most_bytes, std::min(memory, 800.0));
     EXPECT_LE(trace.end, 100 + 1e-6);
     for (std::uint32_t p = 0; p + 2 < count; ++p) {
-      EXPECT_NEAR(trace.seconds.at(p) / (100.0 / count * (p % 2 == 0 ? 1 : 3)), 1, 0.05) << count << ' ' << p;
+      EXPECT_NEAR(trace.seconds.at(p) / (100.0 / count * (p % 2 == 0 ? 1 : 3)), 1, 0.05)
+          << count << ' ' << p;
     }
   }
 }

@@ -107,7 +107,8 @@ TEST_F(Store, RefusesANewerFormat) {
 TEST_F(Store, IsUnharmedByAFailedWrite) {
   const std::uintmax_t limit = (fs::file_size(chain) - 1000) / 512;
   const Reply reply = Process(words_of("run", study, "--measurements 20000"),
-                              "ulimit -f " + std::to_string(limit) + ";").wait();
+                              "ulimit -f " + std::to_string(limit) + ";")
+                          .wait();
   EXPECT_EQ(reply.code, 1);
   EXPECT_THAT(reply.err, HasSubstr("cannot write " + chain.string()));
   EXPECT_EQ(numbers(study), later);
@@ -119,8 +120,11 @@ TEST_F(Store, IsUnharmedByAFailedWrite) {
 TEST_F(Store, IsUnharmedByClosedOrFullStreams) {
   const Path twin = scratch / "twin";
   fs::copy(study, twin, fs::copy_options::recursive);
-  EXPECT_EQ(Process(words_of("run", study, "--measurements 15000"), "exec <&- >&- 2>&-;").wait().code, 0);
-  EXPECT_EQ(Process(words_of("run", study, "--measurements 20000"), "exec >/dev/full 2>&1;").wait().code, 0);
+  EXPECT_EQ(
+      Process(words_of("run", study, "--measurements 15000"), "exec <&- >&- 2>&-;").wait().code, 0);
+  EXPECT_EQ(
+      Process(words_of("run", study, "--measurements 20000"), "exec >/dev/full 2>&1;").wait().code,
+      0);
   run(twin, "--measurements 20000");
   EXPECT_EQ(numbers(study), numbers(twin));
   EXPECT_EQ(Process(words_of("query", study, ""), "exec >/dev/full;").wait().code, 1);

@@ -25,9 +25,11 @@ SpinSums measure_naively(const Geometry& geometry, const Sites& sites) {
     const double spin = 1 - 2 * sites[i];
     double field = 0;
     for (std::size_t a = 0; a < geometry.dim; ++a) {
-      field += 2 - 2 * (sites[neighbour(geometry, i, a, 1)] + sites[neighbour(geometry, i, a, geometry.size - 1)]);
+      field += 2 - 2 * (sites[neighbour(geometry, i, a, 1)] +
+                        sites[neighbour(geometry, i, a, geometry.size - 1)]);
       const auto x = static_cast<double>(i / geometry.stride[a] % geometry.size);
-      modes[a] += spin * std::polar(1.0, 2 * std::numbers::pi * x / static_cast<double>(geometry.size));
+      modes[a] +=
+          spin * std::polar(1.0, 2 * std::numbers::pi * x / static_cast<double>(geometry.size));
     }
     const double rate = (1 - spin * std::tanh(kBeta * field)) / 2;
     sums.energy -= spin * field / 2;
@@ -43,7 +45,8 @@ SpinSums measure_naively(const Geometry& geometry, const Sites& sites) {
 void expect_same(const SpinSums& got, const SpinSums& expected) {
   EXPECT_EQ(got.energy, expected.energy);
   EXPECT_EQ(got.magnetization, expected.magnetization);
-  for (const auto member : {&SpinSums::mode, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
+  for (const auto member :
+       {&SpinSums::mode, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
     EXPECT_NEAR(got.*member, expected.*member, 1e-8 * (1 + std::abs(expected.*member)));
   }
 }
@@ -66,9 +69,20 @@ class Lattices : public testing::TestWithParam<std::pair<int, int>> {
 };
 
 INSTANTIATE_TEST_SUITE_P(Sizes, Lattices,
-                         testing::ValuesIn(std::vector<std::pair<int, int>>{
-                             {2, 3}, {2, 7}, {2, 8}, {2, 12}, {2, 25}, {2, 32}, {2, 49}, {2, 100},
-                             {3, 3}, {3, 5}, {3, 8}, {3, 15}, {3, 16}, {3, 24}}));
+                         testing::ValuesIn(std::vector<std::pair<int, int>>{{2, 3},
+                                                                            {2, 7},
+                                                                            {2, 8},
+                                                                            {2, 12},
+                                                                            {2, 25},
+                                                                            {2, 32},
+                                                                            {2, 49},
+                                                                            {2, 100},
+                                                                            {3, 3},
+                                                                            {3, 5},
+                                                                            {3, 8},
+                                                                            {3, 15},
+                                                                            {3, 16},
+                                                                            {3, 24}}));
 
 TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   const Probe probe(GetParam().first, GetParam().second, kBeta);
@@ -91,7 +105,8 @@ TEST_P(Lattices, AFloodMarksExactlyTheClustersOfItsSeeds) {
   Words marks = seeds;
   flood(layout, bonds, marks);
 
-  for (const std::size_t replica : {std::size_t{0}, layout.replicas() / 2 + 1, layout.replicas() - 1}) {
+  for (const std::size_t replica :
+       {std::size_t{0}, layout.replicas() / 2 + 1, layout.replicas() - 1}) {
     const Sites sites = replica_of(spins, replica);
     std::vector<std::pair<std::size_t, std::size_t>> links;
     for (std::size_t a = 0; a < geometry.dim; ++a) {
@@ -127,7 +142,8 @@ TEST(Metropolis, Trap2EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
   const auto strict_sweep = [](unsigned state) -> std::optional<unsigned> {
     for (unsigned i = 0; i < 16; ++i) {
       unsigned opposed = 0;
-      for (const unsigned j : {(i & 12) | (i + 1) % 4, (i & 12) | (i + 3) % 4, (i + 4) % 16, (i + 12) % 16}) {
+      for (const unsigned j :
+           {(i & 12) | (i + 1) % 4, (i & 12) | (i + 3) % 4, (i + 4) % 16, (i + 12) % 16}) {
         opposed += (state >> i ^ state >> j) & 1;
       }
       if (opposed < 2) return std::nullopt;
@@ -136,11 +152,13 @@ TEST(Metropolis, Trap2EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
     return state;
   };
   unsigned trapped = 0;
-  while (trapped < 1U << 16 && strict_sweep(strict_sweep(trapped).value_or(0)) != trapped) ++trapped;
+  while (trapped < 1U << 16 && strict_sweep(strict_sweep(trapped).value_or(0)) != trapped)
+    ++trapped;
   ASSERT_LT(trapped, 1U << 16);
 
   Words spins(16 * kColumns);
-  for (std::size_t i = 0; i < spins.size(); ++i) spins[i] = (trapped >> i / kColumns & 1) != 0 ? ~0ULL : 0;
+  for (std::size_t i = 0; i < spins.size(); ++i)
+    spins[i] = (trapped >> i / kColumns & 1) != 0 ? ~0ULL : 0;
   LaneStreams streams({1, 0, 0, 0}, Purpose::update);
   metropolis_sweeps(layout, Acceptance(0.44), 600, streams, spins);
   std::vector<SpinSums> sums(layout.replicas());
@@ -155,7 +173,8 @@ TEST(Clusters, CountOddWindingsOnly) {
   const auto unwound = [&](int size, auto is_down) {
     const Geometry geometry(2, size);
     Sites sites(geometry.volume);
-    for (int i = 0; i < size * size; ++i) sites[static_cast<std::size_t>(i)] = is_down(i % size, i / size);
+    for (int i = 0; i < size * size; ++i)
+      sites[static_cast<std::size_t>(i)] = is_down(i % size, i / size);
     return Clusters(geometry, 100).build(sites, streams).unwound;
   };
   EXPECT_EQ(unwound(6, [](int, int) { return false; }), 0);

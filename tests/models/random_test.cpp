@@ -21,11 +21,13 @@ TEST(Bernoulli, HasItsProbabilityInEveryBitAndNoCorrelationBetweenNeighbours) {
       double hits = 0;
       for (std::size_t i = 0; i < words.size(); ++i) hits += std::popcount(bits_of(i) & mask);
       const double trials = count * std::popcount(mask);
-      EXPECT_NEAR(hits / trials, expected, 4.5 * std::sqrt(expected * (1 - expected) / trials)) << p;
+      EXPECT_NEAR(hits / trials, expected, 4.5 * std::sqrt(expected * (1 - expected) / trials))
+          << p;
     };
     const auto alone = [&](std::size_t i) { return words[i]; };
     for (const std::uint64_t mask : {~0ULL, 1ULL, 1ULL << 63}) expect_frequency(mask, p, alone);
-    expect_frequency(0x5555555555555555, p * p, [&](std::size_t i) { return words[i] & words[i] >> 1; });
+    expect_frequency(0x5555555555555555, p * p,
+                     [&](std::size_t i) { return words[i] & words[i] >> 1; });
     for (const std::size_t other : {1U, 8U}) {
       expect_frequency(0xffffffff, p * p, [&](std::size_t i) {
         return (words[i] & words[i ^ other]) >> ((i & other) != 0 ? 32 : 0);
@@ -67,7 +69,8 @@ TEST(Streams, AreXoshiro256PlusPlusInEveryColumn) {
   for (std::size_t i = 0; i < 4; ++i) scalar.state[i] = lanes.state[5 + i * kColumns];
   Words words(100 * kColumns);
   draw_uniform(lanes, words);
-  for (std::size_t word = 0; word < 100; ++word) ASSERT_EQ(words[word * kColumns + 5], scalar.next());
+  for (std::size_t word = 0; word < 100; ++word)
+    ASSERT_EQ(words[word * kColumns + 5], scalar.next());
 }
 
 }  // namespace

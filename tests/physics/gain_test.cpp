@@ -10,7 +10,8 @@ TEST(Gain, MatchesAnIndependentImplementation) {
       "--dim 2 --sizes 32 --update metropolis --measure-every 10 --cluster-every 1 "
       "--measurements 4e6 --blocks 2048 --chains 2 --seed 1");
   const Json fixed = query(scratch / "s", "--no-controls")[0]["fixed"];
-  for (const auto& [name, gain] : {std::pair{"chi", 28.0}, {"dU4", 40}, {"dU6", 47}, {"dRxi", 4.3}}) {
+  for (const auto& [name, gain] :
+       {std::pair{"chi", 28.0}, {"dU4", 40}, {"dU6", 47}, {"dRxi", 4.3}}) {
     EXPECT_NEAR(fixed[name]["gain"].get<double>() / gain, 1, 0.2) << name;
   }
 }
@@ -20,7 +21,8 @@ TEST(Gain, Trap8DependsOnTheCadence) {
   for (const auto& [every, gain] : {std::pair{"1", 42.0}, {"20", 7.0}}) {
     run(scratch / every,
         "--dim 2 --sizes 16 --update metropolis --cluster-every 1 --measurements 2e6 --blocks 2048 "
-        "--chains 2 --seed 1 --measure-every " + std::string(every));
+        "--chains 2 --seed 1 --measure-every " +
+            std::string(every));
     const Json chi = query(scratch / every, "--no-controls")[0]["fixed"]["chi"];
     EXPECT_NEAR(chi["gain"].get<double>() / gain, 1, 0.25) << every;
   }
@@ -61,14 +63,16 @@ TEST(Wolff, Trap4FreezesAndRecordsItsNumberOfClusters) {
   // The mean size of a cluster is chi only if their number does not depend on their sizes.
   const double flips = later["spin_updates"].get<double>() - first["spin_updates"].get<double>();
   EXPECT_NEAR(flips / 198'000 / first["measure_every"].get<double>() /
-                  later["standard"]["chi"]["value"].get<double>(), 1, 0.01);
+                  later["standard"]["chi"]["value"].get<double>(),
+              1, 0.01);
 }
 
 TEST(Thermalization, Trap5IsChecked) {
   const Scratch scratch;
   const std::string options = "--dim 2 --sizes 64 --update metropolis --measurements 5000 --seed 1";
   run(scratch / "cold", options + " --thermalize 0");
-  EXPECT_THAT(query(scratch / "cold")[0]["warnings"].dump(), HasSubstr("thermalisation was too short"));
+  EXPECT_THAT(query(scratch / "cold")[0]["warnings"].dump(),
+              HasSubstr("thermalisation was too short"));
   run(scratch / "warm", options + " --thermalize 5000");
   EXPECT_THAT(query(scratch / "warm")[0]["warnings"].dump(), testing::Not(HasSubstr("thermalis")));
 }

@@ -27,7 +27,8 @@ Enumeration::Enumeration(int size) : size_(size) {
     }
     const double e = energy;
     const double f = (std::norm(along_x) + std::norm(along_y)) / 2;
-    const std::array<double, 9> terms{1, e, e * e, m * m, std::pow(m, 4), std::pow(m, 6), f, f * f, m * m * f};
+    const std::array<double, 9> terms{1, e,     e * e,    m * m, std::pow(m, 4), std::pow(m, 6),
+                                      f, f * f, m * m * f};
     for (std::size_t i = 0; i < terms.size(); ++i) periodic_[energy][i] += terms[i];
     ++antiperiodic_[energy + 2 * seam];
   }
@@ -36,7 +37,8 @@ Enumeration::Enumeration(int size) : size_(size) {
 double Enumeration::operator()(const std::string& name, double beta) const {
   if (name[0] == 'd') {
     constexpr double kStep = 1e-5;
-    return ((*this)(name.substr(1), beta + kStep) - (*this)(name.substr(1), beta - kStep)) / (2 * kStep);
+    return ((*this)(name.substr(1), beta + kStep) - (*this)(name.substr(1), beta - kStep)) /
+           (2 * kStep);
   }
   std::array<double, 9> sums{};
   for (const auto& [energy, terms] : periodic_) {
@@ -61,14 +63,14 @@ double Enumeration::operator()(const std::string& name, double beta) const {
   return values.at(name);
 }
 
-double Enumeration::beta_f(const Json& fixed, double start) const {
+double Enumeration::beta_f(const Combination& combination, double start) const {
   double beta = start;
   for (int iteration = 0; iteration < 20; ++iteration) {
-    double mismatch = -fixed.at("target").get<double>();
+    double mismatch = -combination.target;
     double slope = 0;
-    for (const auto& [name, weight] : fixed.at("lambda").items()) {
-      mismatch += weight.get<double>() * (*this)(name, beta);
-      slope += weight.get<double>() * (*this)("d" + name, beta);
+    for (const auto& [name, weight] : combination.lambda) {
+      mismatch += weight * (*this)(name, beta);
+      slope += weight * (*this)("d" + name, beta);
     }
     beta -= mismatch / slope;
   }

@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "fixscale/analysis/results.hpp"
 #include "support/command.hpp"
 
 namespace fixscale::test {
@@ -17,8 +18,8 @@ class Enumeration {
 
   /// A quantity by its name in the JSON.
   [[nodiscard]] double operator()(const std::string& name, double beta) const;
-  /// The beta near `start` that solves the condition of a "fixed" entry.
-  [[nodiscard]] double beta_f(const Json& fixed, double start) const;
+  /// The beta near `start` that meets the condition.
+  [[nodiscard]] double beta_f(const Combination& combination, double start) const;
 
  private:
   int size_;

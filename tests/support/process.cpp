@@ -14,7 +14,8 @@
 namespace fixscale::test {
 
 Process::Process(const std::vector<std::string>& words, const std::string& shell_prefix) {
-  std::vector<std::string> all{"/bin/sh", "-c", shell_prefix + R"( exec "$0" "$@")", FIXSCALE_COMMAND};
+  std::vector<std::string> all{"/bin/sh", "-c", shell_prefix + R"( exec "$0" "$@")",
+                               FIXSCALE_COMMAND};
   all.insert(all.end(), words.begin(), words.end());
   std::vector<char*> pointers(all.size() + 1);
   std::ranges::transform(all, pointers.begin(), [](std::string& word) { return word.data(); });

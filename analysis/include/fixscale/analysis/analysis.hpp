@@ -10,6 +10,7 @@
 
 namespace fixscale {
 
+class Controls;
 class Expansion;
 class Pool;
 
@@ -44,7 +45,10 @@ class Analysis {
   Conditions conditions_;
   Request request_;
   Results outline_;  ///< Counts, autocorrelation times and the warnings about blocks.
-  std::shared_ptr<const Expansion> expansion_;  ///< Null with too few blocks.
+  // All null with too few blocks.
+  std::shared_ptr<const Expansion> plain_;
+  std::shared_ptr<const Controls> controls_;
+  std::shared_ptr<const Expansion> expansion_;  ///< With the controls.
 };
 
 }  // namespace fixscale

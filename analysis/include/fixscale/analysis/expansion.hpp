@@ -11,12 +11,14 @@
 
 namespace fixscale {
 
+class Controls;
+
 /// Every primary and quantity of a point as a power series in beta, in every jackknife sample.
 class Expansion {
  public:
   /// `tracks` are the pool's, joined at will, with at least two blocks.
   Expansion(const Schema& schema, const Conditions& conditions, const Pool& pool,
-            const std::vector<Track>& tracks);
+            const std::vector<Track>& tracks, const Controls& controls);
 
   [[nodiscard]] const Taylor& operator[](const std::string& name) const {
     return symbols_.at(name);

@@ -35,12 +35,11 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
 Eigen::VectorXd optimal_lambda(const Eigen::MatrixXd& covariance, const Eigen::VectorXd& cross,
                                const Eigen::VectorXd& slopes, double observable_slope);
 
-/// The coefficients c that minimise var(O - c.C).
-Eigen::VectorXd regression_coefficients(const Eigen::MatrixXd& covariance,
-                                        const Eigen::VectorXd& cross);
+/// The pseudo-inverse, if some of the quantities are linearly dependent.
+Eigen::MatrixXd invert_covariance(const Eigen::MatrixXd& covariance);
 
-/// The factor by which the residual variance of a fit of `parameters` coefficients on `blocks`
-/// blocks understates the variance of the resulting estimate. Needs blocks > parameters + 2.
-double overfit_factor(double blocks, double parameters);
+/// Each block's leverage in a linear fit to the columns of `deviations`. The block's residual
+/// would be 1/(1 - leverage) times larger if the fit had not seen it.
+Eigen::ArrayXd leverages(const Eigen::MatrixXd& deviations, const Jackknife& jackknife);
 
 }  // namespace fixscale

@@ -13,7 +13,8 @@ namespace fixscale {
 /// blocks this is the usual (N - 1)/N sum d^2.
 class Jackknife {
  public:
-  explicit Jackknife(const Eigen::ArrayXd& weights) : shares_(weights / weights.sum()) {}
+  explicit Jackknife(const Eigen::ArrayXd& weights)
+      : shares_(weights / weights.sum()), scale_((1 - shares_).sqrt()) {}
 
   [[nodiscard]] const Eigen::ArrayXd& shares() const { return shares_; }
   /// The number of equal blocks that would determine an error equally well.
@@ -21,14 +22,15 @@ class Jackknife {
 
   /// Scaled so that the dot product of two of them is the covariance of the two estimates.
   [[nodiscard]] Eigen::VectorXd deviations(const Samples& samples) const {
-    const Eigen::ArrayXd moves = samples.tail(shares_.size()) - samples(0);
-    const Eigen::ArrayXd kept = 1 - shares_;
-    return kept.sqrt() * (moves - (kept * moves).sum() / kept.sum());
+    const auto moves = samples.tail(shares_.size()) - samples(0);
+    const double centre = ((1 - shares_) * moves).sum() / static_cast<double>(shares_.size() - 1);
+    return scale_ * (moves - centre);
   }
   [[nodiscard]] double error(const Samples& samples) const { return deviations(samples).norm(); }
 
  private:
   Eigen::ArrayXd shares_;
+  Eigen::ArrayXd scale_;
 };
 
 }  // namespace fixscale

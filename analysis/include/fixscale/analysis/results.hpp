@@ -23,7 +23,8 @@ struct Estimate {
 struct Combination {
   Named<double> lambda;
   double target = 0;
-  double damping = 0;  ///< Of an optimal one: how far it was moved towards the best-determined beta_f.
+  double damping =
+      0;  ///< Of an optimal one: how far it was moved towards the best-determined beta_f.
 };
 
 struct FixedEstimate {

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "fixscale/analysis/expansion.hpp"
+
+namespace fixscale {
+
+/// The control variates of a point, as many as its blocks can carry.
+///
+/// They correct the means of the primaries, before any formula sees them. To first order that is
+/// the same as adding them to the couplings with slope 0. But they can cancel nearly all of the
+/// first-order noise, and subtracted from a result they would leave its second order as a bias.
+class Controls {
+ public:
+  Controls() = default;
+  /// `plain` is the expansion without controls.
+  Controls(const Expansion& plain, const Schema& schema);
+
+  [[nodiscard]] bool empty() const { return samples_.cols() == 0; }
+  [[nodiscard]] const Eigen::MatrixXd& deviations() const { return deviations_; }
+  /// Subtracts from each column the combination of controls that leaves the least variance.
+  void correct(Taylor::Coefficients& means, const Jackknife& jackknife) const;
+
+ private:
+  Eigen::MatrixXd samples_;
+  Eigen::MatrixXd deviations_;
+  Eigen::MatrixXd inverse_covariance_;
+};
+
+}  // namespace fixscale

@@ -1,0 +1,78 @@
+#include "fixscale/models/models.hpp"
+#include "point_data.hpp"
+#include "runner.hpp"
+#include "support/enumeration.hpp"
+
+namespace fixscale::test {
+namespace {
+
+constexpr double kBeta = 0.4406867935;
+// With 100 seeds the bounds below are 2.8 sigma, and one of the 168 would often fail by chance.
+constexpr int kSeeds = 250;
+
+/// A run with the default settings and its query, without the files between them.
+Results simulate(const Point& point, std::uint64_t seed, std::uint64_t measurements) {
+  const auto model = built_in_models()[0];
+  const Plan plan = model->plan(point);
+  PointEntry entry;
+  entry.chains = 2;
+  entry.blocks = 1024;
+  entry.replicas = static_cast<std::uint32_t>(plan.replicas);
+  entry.cadence = {plan.measure_every, plan.cluster_every, std::nullopt};
+  entry.quota = measurements;
+  const Scratch scratch;
+  const std::atomic<bool> never = false;
+  PointData data(plan.schema);
+  for (std::uint64_t chain = 0; chain < entry.chains; ++chain) {
+    Runner runner({*model, {scratch / "none", 0, seed}, point, entry, chain});
+    runner.advance(entry.quota_in_steps(), HUGE_VAL, never);
+    data.add(runner.record());
+  }
+  Results results;
+  evaluate_series(
+      {point.series, plan.schema, {{point.size, point.beta}}}, [&](std::size_t) { return data; },
+      {}, [&](const PointResults& evaluated) { results = evaluated.results; });
+  return results;
+}
+
+double pull_of(const Estimate& estimate, double exact) {
+  return (estimate.value.value_or(NAN) - exact) / estimate.error.value_or(NAN);
+}
+
+class ErrorBars : public testing::TestWithParam<std::tuple<std::string, std::uint64_t>> {};
+
+INSTANTIATE_TEST_SUITE_P(Ising, ErrorBars,
+                         testing::Combine(testing::Values("auto", "metropolis", "wolff",
+                                                          "swendsen-wang"),
+                                          testing::Values(4000, 50'000)));
+
+// Trap 5: in a short run each of 1,024 replicas gives four measurements, so any trace of the start
+// would shift the mean.
+TEST_P(ErrorBars, AreHonestAndWarningsRare) {
+  const auto& [update, measurements] = GetParam();
+  const Enumeration exact(4);
+  std::map<std::string, Pulls> pulls;
+  int warned = 0;
+  for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
+    const Results results = simulate({{"ising", 2, {}, update}, 4, kBeta}, seed, measurements);
+    if (!results.warnings.empty()) ++warned;
+    for (const auto& [name, estimate] : results.standard) {
+      pulls["standard " + name].add(pull_of(estimate, exact(name, kBeta)));
+    }
+    for (const auto& [name, fixed] : results.fixed) {
+      const double beta_f = exact.beta_f(fixed.combination, kBeta);
+      pulls["fixed " + name].add(pull_of(fixed.estimate, exact(name, beta_f)));
+      pulls["beta_f " + name].add(pull_of(fixed.beta_f, beta_f));
+    }
+  }
+  EXPECT_LT(warned, kSeeds / 20);
+  for (const auto& [name, pull] : pulls) {
+    EXPECT_NEAR(pull.rms(), 1, 0.2) << name;
+    EXPECT_NEAR(pull.mean(), 0, 0.35) << name;
+    std::printf("%-24s mean %+.2f rms %.2f\n", name.c_str(), pull.mean(), pull.rms());
+  }
+  std::printf("runs with a warning: %d\n", warned);
+}
+
+}  // namespace
+}  // namespace fixscale::test
