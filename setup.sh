@@ -9,6 +9,7 @@ usage: ./setup.sh COMMAND
   demo      build the fixscale command and run a 30-second study
   build     build the fixscale command only
   test      build everything and run the tests
+  bench     build the command and the benchmark programs
   packages  install all packages, the lint tools included
 TEXT
 }
@@ -16,8 +17,9 @@ TEXT
 product_packages=(g++ cmake ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
   libboost-dev libboost-program-options-dev libhwy-dev librandom123-dev libhdf5-dev libfmt-dev
   nlohmann-json3-dev libxxhash-dev)
-test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
-lint_packages=(clang-format-19 clang-tidy-19)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev)
+bench_packages=(libbenchmark-dev python3 time)
+lint_packages=(clang-format-19 clang-tidy-19 flake8 mypy git)
 
 install_packages() {
   if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
@@ -68,8 +70,13 @@ case "$command" in
     build -DFIXSCALE_TESTS=ON "$@"
     ctest --test-dir build --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)"
     ;;
+  bench)
+    install_packages "${product_packages[@]}" "${bench_packages[@]}"
+    build -DFIXSCALE_BENCH=ON "$@"
+    ;;
   packages)
-    install_packages "${product_packages[@]}" "${test_packages[@]}" "${lint_packages[@]}"
+    install_packages "${product_packages[@]}" "${test_packages[@]}" "${bench_packages[@]}" \
+      "${lint_packages[@]}"
     ;;
   -h | --help) usage ;;
   *)
