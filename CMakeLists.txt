@@ -4,6 +4,7 @@ project(fixscale VERSION 0.1.0 LANGUAGES C CXX
 
 option(FIXSCALE_TESTS "Build the tests" OFF)
 option(FIXSCALE_BENCH "Build the benchmarks" OFF)
+option(FIXSCALE_FUZZ "Build the fuzzer; needs Clang and the tests" OFF)
 option(FIXSCALE_WERROR "Treat compiler warnings as errors" OFF)
 set(FIXSCALE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

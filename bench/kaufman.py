@@ -12,8 +12,8 @@ from pathlib import Path
 from driver import ask, print_table, run
 
 BETA = 0.4406867935
-RUNS = [("auto", 64, 1.6e7), ("auto", 256, 2e6), ("metropolis", 64, 4e6), ("wolff", 64, 1e6),
-        ("swendsen-wang", 64, 1e6)]
+RUNS = [("auto", 64, 1.6e7), ("auto", 256, 6e5), ("metropolis", 64, 3e6), ("wolff", 64, 4e5),
+        ("swendsen-wang", 64, 4e5)]
 
 
 def log_partition(size: int, beta: float) -> float:

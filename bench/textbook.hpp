@@ -39,8 +39,7 @@ class Textbook {
   void metropolis_sweep() {
     for (std::size_t i = 0; i < spins_.size(); ++i) {
       const int alignment = spins_[i] * field(i);
-      if (alignment <= 0 || uniform_(random_) < accept_[static_cast<std::size_t>(alignment / 2)])
-        flip(i);
+      if (alignment <= 0 || uniform() < accept_[static_cast<std::size_t>(alignment / 2)]) flip(i);
     }
   }
 
@@ -54,7 +53,7 @@ class Textbook {
       const std::uint32_t site = stack_.back();
       stack_.pop_back();
       for (const std::uint32_t next : neighbours_[site]) {
-        if (spins_[next] == old && uniform_(random_) < bond_) {
+        if (spins_[next] == old && uniform() < bond_) {
           flip(next);
           stack_.push_back(next);
         }
@@ -89,6 +88,10 @@ class Textbook {
   }
 
  private:
+  // Faster than std::uniform_real_distribution, which would flatter every ratio.
+  double uniform() {
+    return static_cast<double>(static_cast<std::int64_t>(random_() >> 11)) * 0x1p-53;
+  }
   void flip(std::size_t site) { spins_[site] = static_cast<std::int8_t>(-spins_[site]); }
   [[nodiscard]] int field(std::size_t site) const {
     int sum = 0;
@@ -104,7 +107,6 @@ class Textbook {
   std::vector<std::complex<double>> phases_;
   std::vector<std::uint32_t> stack_;
   std::mt19937_64 random_{1};
-  std::uniform_real_distribution<double> uniform_;
 };
 
 inline double critical_beta(int dim) { return dim == 2 ? 0.4406867935 : 0.221654626; }

@@ -142,7 +142,7 @@ Combination requested_combination(const Schema& schema, const Request& request) 
   Combination combination{request.fix};
   for (const auto& [name, weight] : request.fix) {
     const auto coupling = std::ranges::find(schema.quantities, name, &Quantity::name);
-    combination.target += weight * coupling->target.value_or(0);
+    combination.target += weight * coupling->target.value_or(NAN);
   }
   return combination;
 }
@@ -161,6 +161,12 @@ Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Poo
     : schema_(apply_request(schema, request)),
       conditions_(conditions),
       request_(std::move(request)) {
+  for (const Quantity& quantity : schema_.quantities) {
+    const auto given = std::ranges::find(schema.quantities, quantity.name, &Quantity::name);
+    const Role role = given == schema.quantities.end() ? quantity.role : given->role;
+    if (role == Role::coupling || role == Role::auxiliary) couplings_.push_back(quantity.name);
+  }
+  if (request_.plots) outline_.binning = binning_levels(pool.binning());
   Blocking blocking = choose_blocks(pool, schema_);
   outline_.measurements = pool.measurements();
   outline_.short_blocks = blocking.short_blocks;
@@ -207,11 +213,32 @@ Results Analysis::results(const std::optional<Tuning>& tuning) const {
       results.fixed.emplace_back(quantity.name, FixedEstimate{});
     }
   }
+  if (request_.plots) results.curves = curves();
   if (expansion_) {
     add_standard(results);
     add_fixed(results, request_.fix.empty() ? tuning : std::nullopt);
   }
   return results;
+}
+
+Named<Curve> Analysis::curves() const {
+  constexpr int kNodesPerSide = 8;
+  Named<Curve> curves;
+  if (!plain_) return curves;
+  const double step = plain_->spread() > 0 ? 1 / plain_->spread() / kNodesPerSide : 0;
+  for (const std::string& name : couplings_) {
+    const Taylor& series = (*plain_)[name];
+    Curve& curve = curves.emplace_back(name, Curve()).second;
+    for (int k = -kNodesPerSide; k <= kNodesPerSide; ++k) {
+      const Samples samples = series.at(k * step);
+      const Node node{conditions_.beta + k * step, samples(0), plain_->jackknife().error(samples)};
+      if (node.error > 0 && node.beta > 0 &&
+          (k == 0 || reaches(*plain_, series, k * step, node.error))) {
+        curve.push_back(node);
+      }
+    }
+  }
+  return curves;
 }
 
 void Analysis::add_standard(Results& results) const {
@@ -257,6 +284,10 @@ void Analysis::add_fixed(Results& results, const std::optional<Tuning>& tuning) 
     }
     if (combination == nullptr) {
       reasons.add(name, why_untuned(expansion, schema_));
+      continue;
+    }
+    if (std::isnan(combination->target)) {
+      reasons.add(name, "the data do not yet give a target");
       continue;
     }
     const FixedSolution solution = solve_fixed(expansion, name, *combination, request_.order);

@@ -174,6 +174,20 @@ void check_agreement(const Pool& pool, const Channel& channel, bool independent,
 
 }  // namespace
 
+std::vector<BinningLevel> binning_levels(const Binning& binning) {
+  std::vector<BinningLevel> levels;
+  const Covariance& single = binning.level(0);
+  for (std::size_t k = 0; k < Binning::kLevels && binning.level(k).count() >= kManyBlocks; ++k) {
+    const double length = std::ldexp(1.0, static_cast<int>(k));
+    double ratio = 0;
+    for (std::size_t p = 0; p < single.size(); ++p) {
+      if (single(p, p) > 0) ratio = std::max(ratio, length * binning.level(k)(p, p) / single(p, p));
+    }
+    levels.push_back({length, binning.level(k).count(), std::sqrt(ratio)});
+  }
+  return levels;
+}
+
 Blocking choose_blocks(const Pool& pool, const Schema& schema) {
   Blocking blocking{pool.tracks(), {}, false, {}};
   std::vector<Track>& tracks = blocking.tracks;

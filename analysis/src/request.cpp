@@ -53,8 +53,8 @@ Quantity& coupling(Schema& schema, const Request& request, const std::string& na
                                fmt::join(choices, ", ")));
 }
 
-void require_target(const Quantity& quantity, const char* option) {
-  if (!quantity.target) {
+void require_target(const Quantity& quantity, const Request& request, const char* option) {
+  if (!quantity.target && !request.own_targets) {
     throw InputError(fmt::format("{0}: {1} has no known critical value; add --targets {1}=VALUE",
                                  option, quantity.name));
   }
@@ -64,22 +64,27 @@ void require_target(const Quantity& quantity, const char* option) {
 
 Schema apply_request(Schema schema, const Request& request) {
   for (const auto& [name, formula] : request.definitions) define(schema, name, formula);
+  if (request.own_targets) {
+    schema.critical_beta.reset();
+    for (Quantity& quantity : schema.quantities) quantity.target.reset();
+  }
   for (const auto& [name, target] : request.targets) {
     coupling(schema, request, name, "--targets").target = target;
   }
   std::vector<std::string> chosen;
   for (const auto& [name, weight] : request.fix) {
-    require_target(coupling(schema, request, name, "--fix"), "--fix");
+    require_target(coupling(schema, request, name, "--fix"), request, "--fix");
     chosen.push_back(name);
   }
   for (const std::string& name : request.couplings) {
-    require_target(coupling(schema, request, name, "--couplings"), "--couplings");
+    require_target(coupling(schema, request, name, "--couplings"), request, "--couplings");
     chosen.push_back(name);
   }
   for (Quantity& quantity : schema.quantities) {
     if (quantity.role != Role::coupling && quantity.role != Role::auxiliary) continue;
     const bool used = chosen.empty()
-                          ? quantity.target && (request.controls || quantity.role == Role::coupling)
+                          ? quantity.target && ((request.controls && request.auxiliary) ||
+                                                quantity.role == Role::coupling)
                           : contains(chosen, quantity.name);
     quantity.role = used ? Role::coupling : Role::plain;
   }

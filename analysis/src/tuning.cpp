@@ -102,7 +102,7 @@ double nearest_target(const Expansion& expansion, const std::vector<Quantity>& c
 std::vector<Quantity> usable_couplings(const Expansion& expansion, const Schema& schema) {
   std::vector<Quantity> usable;
   for (const Quantity& quantity : schema.quantities) {
-    if (quantity.role != Role::coupling) continue;
+    if (quantity.role != Role::coupling || !quantity.target) continue;
     const Taylor& series = expansion[quantity.name];
     if (series.order() >= 1 && series.coefficients().allFinite() &&
         expansion.jackknife().error(series.at(0)) > 0) {

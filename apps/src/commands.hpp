@@ -4,7 +4,7 @@
 
 #include "arguments.hpp"
 #include "fixscale/apps/cli.hpp"
-#include "fixscale/engine/query.hpp"
+#include "fixscale/engine/fit.hpp"
 
 namespace fixscale {
 
@@ -20,9 +20,17 @@ struct Command {
 Command run_study_command();
 Command status_command();
 Command query_command();
+Command fit_command();
+Command report_command();
 
 /// The options that say what to evaluate, for every command that evaluates.
 Options request_options();
 Query parse_query(const Arguments& arguments);
+/// Throws InputError if the filters leave none.
+void require_a_point(const Study& study, const Query& query);
+
+/// Those and the options of the fits.
+Options fit_options();
+FitOptions parse_fit(const Arguments& arguments);
 
 }  // namespace fixscale

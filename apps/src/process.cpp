@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <malloc.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -39,6 +40,16 @@ void catch_signals() {
   for (const int signal : {SIGPIPE, SIGXFSZ}) ::sigaction(signal, &action, nullptr);
 }
 
+// The analysis makes and drops many arrays of some 100 kB. By default each would go back to the
+// kernel, and each thread that ever evaluates would keep a heap of its own for them.
+void tune_allocator() {
+#ifdef __GLIBC__
+  ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  ::mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
 std::optional<TerminalSize> terminal() {
   const char* const kind = std::getenv("TERM");
   if (::isatty(STDERR_FILENO) == 0 || (kind != nullptr && std::string_view(kind) == "dumb")) {
@@ -55,6 +66,7 @@ std::optional<TerminalSize> terminal() {
 
 int main_with(const Models& models, int argc, const char* const* argv) {
   occupy_standard_streams();
+  tune_allocator();
   const std::vector<std::string> words(argv + 1, argv + argc);
   // The other commands hold nothing to save, so a signal may simply end them.
   if (!words.empty() && words[0] == "run") catch_signals();

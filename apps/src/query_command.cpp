@@ -66,15 +66,6 @@ bool passes(const std::optional<std::vector<Interval>>& filter, double value) {
   });
 }
 
-void require_a_point(const Study& study, const Query& query) {
-  for (const SeriesPoints& series : study.series()) {
-    for (std::size_t i = 0; i < series.places.size(); ++i) {
-      if (query.wanted(series.point(i))) return;
-    }
-  }
-  throw InputError("no point of the study passes the filters; 'fixscale status' lists its points");
-}
-
 int run(const Arguments& arguments, const Context& context) {
   ResultsFormat format{.covariance = arguments.has("covariance"),
                        .jackknife = arguments.has("jackknife")};
@@ -95,13 +86,22 @@ int run(const Arguments& arguments, const Context& context) {
 
 }  // namespace
 
+void require_a_point(const Study& study, const Query& query) {
+  for (const SeriesPoints& series : study.series()) {
+    for (std::size_t i = 0; i < series.places.size(); ++i) {
+      if (query.wanted(series.point(i))) return;
+    }
+  }
+  throw InputError("no point of the study passes the filters; 'fixscale status' lists its points");
+}
+
 Options request_options() {
   return {
       {"fix", "COMBINATION", "optimal (default), a coupling such as Rxi, or U4=1,Rxi=-0.5"},
       {"couplings", "R1,R2,...", "those that the optimal combination may use (default: all)"},
       {"no-controls", nullptr, "leave out the control variates: exactly the paper's method"},
-      {"targets", "R=VALUE,...", "the values to fix the couplings to (default: the critical ones)",
-       true},
+      {"targets", "R=VALUE,...",
+       "or auto, from the crossings of the sizes (default: the critical values)", true},
       {"order", "K", "cut the series in beta after order K, 1 to 7; 1 is the paper's"},
       {"define", "NAME=FORMULA", "a further quantity, such as 'Q=m2^2/m4'", true},
       {"sizes", "L1,L2,...", "only these sizes; also FROM:TO"},
@@ -119,8 +119,11 @@ Query parse_query(const Arguments& arguments) {
     throw InputError("--couplings chooses for the optimal combination, but --fix gives another");
   }
   request.controls = !arguments.has("no-controls");
-  request.targets = arguments.get("targets", [](auto text) { return parse_assignments(text); })
-                        .value_or(request.targets);
+  request.own_targets = arguments.get("targets", lower_case) == "auto";
+  if (!request.own_targets) {
+    request.targets = arguments.get("targets", [](auto text) { return parse_assignments(text); })
+                          .value_or(request.targets);
+  }
   if (const auto order = arguments.get("order", Count{1, kTerms - 1})) {
     request.order = static_cast<int>(*order);
   }

@@ -5,6 +5,7 @@
 
 #include "commands.hpp"
 #include "config.hpp"
+#include "fit_output.hpp"
 #include "fixscale/engine/run.hpp"
 #include "fixscale/errors.hpp"
 #include "fixscale/models/models.hpp"
@@ -18,6 +19,7 @@ namespace {
 
 constexpr std::uint64_t kMostMeasurements = 1'000'000'000'000'000'000;
 constexpr std::uint64_t kMostUpdates = 1'000'000'000'000;
+constexpr std::size_t kFewestPointsToFit = 4;
 constexpr std::size_t kMostPrintedPoints = 64;
 
 Options run_options() {
@@ -25,7 +27,7 @@ Options run_options() {
       {"model", "NAME", "the model (default: ising)"},
       {"dim", "D", "the dimension, 2 or 3"},
       {"sizes", "L1,L2,...", "the lattice sizes; also FROM:TO:COUNT"},
-      {"beta", "B1,B2,...", "also FROM:TO:COUNT (default: the critical point)"},
+      {"beta", "B1,B2,...", "also FROM:TO:COUNT, or auto to find it (default: the critical point)"},
       {"param", "NAME=VALUE", "a parameter of the model", true},
       {"update", "NAME", "auto, metropolis, wolff or swendsen-wang (default: auto)"},
       {"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
@@ -64,7 +66,9 @@ RunOptions parse_run(const Arguments& arguments) {
   options.update = arguments.get("update", lower_case);
   if (const auto dim = arguments.get("dim", Count{1, 9})) options.dim = static_cast<int>(*dim);
   options.sizes = arguments.get("sizes", parse_sizes).value_or(options.sizes);
-  options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
+  options.find_beta = arguments.get("beta", lower_case) == "auto";
+  if (!options.find_beta)
+    options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
   if (const auto given =
           arguments.get("param", [](auto text) { return parse_assignments(text); })) {
     options.parameters = {given->begin(), given->end()};
@@ -103,6 +107,16 @@ void print_results(const RunOptions& options, bool with_warnings, Observer& obse
   context.out << (context.terminal() ? "\n" : "");
   write_results(study, {}, {},
                 {context.models, context.out, with_warnings ? context.err : unheard, context.stop});
+  if (study.count_points() < kFewestPointsToFit) return;
+  std::vector<SeriesFit> fits = fit_study(study, {}, {});
+  std::erase_if(fits, [](const SeriesFit& fit) {
+    return !fit.exponents.nu.result && !fit.exponents.eta.result;
+  });
+  write_fits(fits, "summary", context.out);
+  for (const SeriesFit& fit : fits) {
+    if (!fit.exponents.warnings.empty())
+      observer.notice("the fit has warnings; 'fixscale fit' shows them");
+  }
 }
 
 int run(const Arguments& given, const Context& context) {
@@ -115,6 +129,10 @@ int run(const Arguments& given, const Context& context) {
   const std::unique_ptr<Observer> observer = make_observer(style, context);
 
   const Outcome outcome = run_study(context.models, options, *observer, context.stop);
+  if (outcome == Outcome::unstarted) {
+    observer->notice("stopped before --beta auto had found its value; nothing is stored");
+    return kStopped;
+  }
   if (outcome != Outcome::interrupted) {
     print_results(options, style == "none" || (style == "auto" && context.terminal()), *observer,
                   context);

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <array>
 #include <cmath>
 #include <ostream>
 
@@ -13,11 +12,6 @@
 
 namespace fixscale {
 namespace {
-
-const char* name_of(RunState state) {
-  constexpr std::array<const char*, 4> kNames{"finished", "stopped", "died", "running"};
-  return kNames[static_cast<std::size_t>(state)];
-}
 
 /// Measurements per CPU second.
 std::optional<double> rate_of(const PointStatus& point) {

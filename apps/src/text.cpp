@@ -116,6 +116,15 @@ std::string csv_number(std::optional<double> number) {
   return number ? fmt::format("{}", *number) : "";
 }
 
+std::string html_text(std::string_view text) {
+  std::string escaped;
+  for (const char letter : printable(text)) {
+    const bool special = std::string_view("<>&\"'").find(letter) != std::string_view::npos;
+    escaped += special ? fmt::format("&#{};", static_cast<int>(letter)) : std::string(1, letter);
+  }
+  return escaped;
+}
+
 std::string latex_text(std::string_view text) {
   std::string escaped;
   for (const char letter : printable(text)) {

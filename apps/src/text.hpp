@@ -34,6 +34,7 @@ std::string printable(std::string_view text);
 /// A cell that a spreadsheet reads as this text, never as a formula.
 std::string csv_text(std::string_view text);
 std::string csv_number(std::optional<double> number);
+std::string html_text(std::string_view text);
 std::string latex_text(std::string_view text);
 /// In math mode.
 std::string latex_estimate(const Estimate& estimate);

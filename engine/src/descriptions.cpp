@@ -90,6 +90,7 @@ void write_schema(const Group& parent, const Schema& schema) {
                    return quantity.target.value_or(std::numeric_limits<double>::quiet_NaN());
                  }));
   set_optional(group, "critical_beta", schema.critical_beta);
+  set_optional(group, "omega", schema.omega);
 }
 
 Schema read_schema(const Group& parent) {
@@ -122,6 +123,7 @@ Schema read_schema(const Group& parent) {
          std::isnan(targets[i]) ? std::nullopt : std::optional(targets[i])});
   }
   schema.critical_beta = get_optional<double>(group, "critical_beta");
+  schema.omega = get_optional<double>(group, "omega");
   return schema;
 }
 

@@ -38,30 +38,6 @@ std::optional<std::string> difference(const RunOptions& options, const Series& s
   return std::nullopt;
 }
 
-/// The latest series that fits the options, or a new one that takes from the study what it can.
-Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest) {
-  for (auto entry = manifest.series.rbegin(); entry != manifest.series.rend(); ++entry) {
-    if (!difference(options, entry->series)) return entry->series;
-  }
-  Series series;
-  if (!manifest.series.empty()) series = manifest.series.back().series;
-  const std::string name = options.model.value_or(series.model);
-  const Model& model = name.empty() ? *models.front() : find_model(models, name);
-  if (series.model != model.name())
-    series = {model.name(), series.dim, {}, model.updates().front()};
-  if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
-  series.dim = options.dim.value_or(series.dim);
-  series.update = options.update.value_or(series.update);
-  for (const auto& [parameter, value] : options.parameters) series.parameters[parameter] = value;
-  const std::vector<std::string> updates = model.updates();
-  if (std::ranges::find(updates, series.update) == updates.end()) {
-    throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
-                                 fmt::join(updates, ", ")));
-  }
-  model.check(series);
-  return series;
-}
-
 Settings overlay(Settings base, const Settings& given) {
   for (const auto member : {&Settings::measure_every, &Settings::cluster_every,
                             &Settings::thermalize, &Settings::chains, &Settings::blocks}) {
@@ -218,6 +194,29 @@ const Model& find_model(const Models& models, const std::string& name) {
   }
   throw InputError(
       fmt::format("--model: {} is unknown; choose from {}", name, fmt::join(names, ", ")));
+}
+
+Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest) {
+  for (auto entry = manifest.series.rbegin(); entry != manifest.series.rend(); ++entry) {
+    if (!difference(options, entry->series)) return entry->series;
+  }
+  Series series;
+  if (!manifest.series.empty()) series = manifest.series.back().series;
+  const std::string name = options.model.value_or(series.model);
+  const Model& model = name.empty() ? *models.front() : find_model(models, name);
+  if (series.model != model.name())
+    series = {model.name(), series.dim, {}, model.updates().front()};
+  if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
+  series.dim = options.dim.value_or(series.dim);
+  series.update = options.update.value_or(series.update);
+  for (const auto& [parameter, value] : options.parameters) series.parameters[parameter] = value;
+  const std::vector<std::string> updates = model.updates();
+  if (std::ranges::find(updates, series.update) == updates.end()) {
+    throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
+                                 fmt::join(updates, ", ")));
+  }
+  model.check(series);
+  return series;
 }
 
 double resident_bytes(const Plan& plan, const PointEntry& entry) {

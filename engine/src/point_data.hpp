@@ -26,11 +26,13 @@ struct PointData {
   std::vector<std::string> warnings;
 };
 
+using PointLoader = std::function<PointData(std::size_t)>;
+
 /// Reads the point from every shard.
 PointData load_point(const Study& study, const SeriesPoints& series, std::size_t index);
 
 /// Takes lambda from the largest size that determines it, and evaluates every wanted point with it.
-void evaluate_series(const SeriesPoints& series, const std::function<PointData(std::size_t)>& load,
-                     const Query& query, const ResultSink& sink);
+void evaluate_series(const SeriesPoints& series, const PointLoader& load, const Query& query,
+                     const ResultSink& sink);
 
 }  // namespace fixscale

@@ -9,11 +9,10 @@
 
 #include "fixscale/analysis/analysis.hpp"
 #include "point_data.hpp"
+#include "targets.hpp"
 
 namespace fixscale {
 namespace {
-
-using Loader = std::function<PointData(std::size_t)>;
 
 // An ordered start lies about this many standard deviations from equilibrium.
 constexpr double kStartInDeviations = 4;
@@ -27,7 +26,7 @@ struct Evaluated {
   std::vector<std::string> warnings;
 };
 
-Evaluated evaluate(const SeriesPoints& series, std::size_t index, const Loader& load,
+Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoader& load,
                    const Request& request) {
   PointData data = load(index);
   const Conditions conditions{series.series.dim, series.places[index].size,
@@ -66,7 +65,7 @@ bool cancelled(const Query& query) { return query.cancelled && query.cancelled()
 /// Reads the points of one series, and keeps a few so that they are read only once.
 class SeriesQuery {
  public:
-  SeriesQuery(const SeriesPoints& series, const Loader& load, const Query& query)
+  SeriesQuery(const SeriesPoints& series, const PointLoader& load, const Query& query)
       : series_(series), load_(load), query_(query) {}
 
   /// From the point of the largest size that lies nearest to its beta_f.
@@ -122,7 +121,7 @@ class SeriesQuery {
   }
 
   const SeriesPoints& series_;
-  const Loader& load_;
+  const PointLoader& load_;
   const Query& query_;
   std::optional<Tuning> tuning_;
   std::vector<Evaluated> kept_;
@@ -130,23 +129,35 @@ class SeriesQuery {
 
 }  // namespace
 
-void evaluate_series(const SeriesPoints& series, const Loader& load, const Query& query,
+void evaluate_series(const SeriesPoints& series, const PointLoader& load, const Query& query,
                      const ResultSink& sink) {
   std::vector<std::size_t> wanted;
   for (std::size_t i = 0; i < series.places.size(); ++i) {
     if (!query.wanted || query.wanted(series.point(i))) wanted.push_back(i);
   }
   if (wanted.empty()) return;
-  SeriesQuery points(series, load, query);
+  Query settled = query;
+  std::vector<std::string> warnings;
+  if (needs_own_targets(series.schema, query.request)) {
+    settled.request.targets = find_targets(series, load, query, warnings);
+    settled.request.own_targets = true;
+  }
+  SeriesQuery points(series, load, settled);
   if (query.request.fix.empty()) points.tune();
   for (const std::size_t i : wanted) {
     if (cancelled(query)) return;
-    sink(points.results(i));
+    PointResults point = points.results(i);
+    point.results.warnings.insert(point.results.warnings.end(), warnings.begin(), warnings.end());
+    sink(point);
   }
 }
 
 void check_query(const Study& study, const Query& query) {
-  for (const SeriesPoints& series : study.series()) apply_request(series.schema, query.request);
+  for (const SeriesPoints& series : study.series()) {
+    Request request = query.request;
+    request.own_targets = needs_own_targets(series.schema, request);
+    apply_request(series.schema, request);
+  }
 }
 
 void query_study(const Study& study, const Query& query, const ResultSink& sink) {

@@ -10,6 +10,7 @@
 
 #include "flow.hpp"
 #include "lock.hpp"
+#include "pilot.hpp"
 #include "planning.hpp"
 #include "precision.hpp"
 
@@ -38,7 +39,8 @@ void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& w
         fmt::format("--seed: {} differs from the study's {}; leave it out, or give another --shard",
                     *options.seed, own->seed));
   }
-  job.shard = own.value_or(Shard{options.study, options.shard, options.seed.value_or(draw_seed())});
+  job.shard =
+      own.value_or(Shard{options.study, options.shard, options.seed.value_or(job.shard.seed)});
   job.manifest = {};
   if (own) {
     job.manifest = read_manifest(own->manifest_file(), warnings).value_or(Manifest{});
@@ -48,6 +50,21 @@ void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& w
   }
   job.manifest.seed = job.shard.seed;
   job.manifest.shard = job.shard.number;
+}
+
+/// Replaces `--beta auto` by a value. False if the job had to stop first.
+bool settle_beta(RunOptions& options, Job& job, const Capacity& capacity, Observer& observer) {
+  std::vector<std::string> unheard;
+  open_shard(options, job, unheard);
+  const Series series = choose_series(job.models, options, job.manifest);
+  if (std::ranges::count(job.manifest.series, series, &SeriesEntry::series) > 0) return true;
+  // Any beta serves to refuse the other options before the search takes its time.
+  options.betas = {1};
+  plan_points(job.models, options, capacity, job.manifest);
+  const std::optional<double> beta =
+      find_critical_beta(job, series, std::ranges::max(options.sizes), observer);
+  options.betas = {beta.value_or(0)};
+  return beta.has_value();
 }
 
 /// Reads how far the job's points have come, which also proves that they can be resumed.
@@ -170,14 +187,21 @@ Outcome conclude(Job& job, bool goals_met) {
 
 }  // namespace
 
-Outcome run_study(const Models& models, const RunOptions& options, Observer& observer,
+Outcome run_study(const Models& models, RunOptions options, Observer& observer,
                   const std::atomic<bool>& stop) {
-  Job job{models, stop, {}, {}, {}, {}, {}, steady_time()};
+  Job job{models, stop, {{}, 0, draw_seed()}, {}, {}, {}, {}, steady_time()};
   job.limits = {options.threads.value_or(available_cpus()),
                 std::min(options.memory_bytes.value_or(kDefaultShareOfMemory * available_memory()),
                          available_memory()),
                 options.checkpoint_seconds, job.start + options.seconds.value_or(HUGE_VAL)};
   const Capacity capacity{std::max(available_cpus(), job.limits.threads), job.limits.memory_bytes};
+  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism,
+                                    job.limits.threads);
+  tbb::task_arena arena(static_cast<int>(job.limits.threads));
+  if (options.find_beta &&
+      !arena.execute([&] { return settle_beta(options, job, capacity, observer); })) {
+    return Outcome::unstarted;
+  }
   std::vector<std::string> warnings;
   const auto plan = [&] {
     warnings.clear();
@@ -197,9 +221,6 @@ Outcome run_study(const Models& models, const RunOptions& options, Observer& obs
   settle_time(options, job, observer);
   record_call(options, job);
 
-  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism,
-                                    job.limits.threads);
-  tbb::task_arena arena(static_cast<int>(job.limits.threads));
   const bool goals_met = arena.execute([&] { return work(job, monitor, observer); });
   const Outcome outcome = conclude(job, goals_met);
   if (monitor.is_watched()) monitor.report(*monitor.view(steady_time()));

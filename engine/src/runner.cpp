@@ -13,7 +13,8 @@ constexpr std::size_t kFewestBlocksPerChain = 32;
 
 ChainRecord find_or_start(const Runner::Origin& origin) {
   std::vector<std::string> reported_at_start;
-  if (auto record = origin.shard.read(origin.point, origin.chain, reported_at_start)) {
+  if (auto record = origin.stored ? origin.shard.read(origin.point, origin.chain, reported_at_start)
+                                  : std::nullopt) {
     return std::move(*record);
   }
   const Plan plan = origin.model.plan(origin.point);

@@ -21,6 +21,7 @@ class Runner {
     const Point& point;
     const PointEntry& entry;
     std::uint64_t chain;
+    bool stored = true;  ///< False for a chain that lives only in memory.
   };
 
   /// Resumes the chain from its checkpoint, or starts it.

@@ -1,6 +1,7 @@
 #include "fixscale/engine/status.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <numeric>
 #include <tuple>
@@ -53,6 +54,11 @@ std::optional<double> seconds_left(const Manifest& manifest, RunState state,
 }
 
 }  // namespace
+
+const char* name_of(RunState state) {
+  constexpr std::array<const char*, 4> kNames{"finished", "stopped", "died", "running"};
+  return kNames[static_cast<std::size_t>(state)];
+}
 
 Status read_status(const Study& study) {
   Status status;

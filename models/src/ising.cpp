@@ -11,14 +11,16 @@ namespace fixscale {
 namespace {
 
 struct CriticalPoint {
-  double beta, u4, u6, r_xi, r_z, r_f, r_mf;
+  double beta, u4, u6, r_xi, r_z, r_f, r_mf, omega;
 };
 
 // The couplings are those quoted by Parisen Toldin (2011). Beta is ln(1 + sqrt 2)/2 in two
-// dimensions, and from Ferrenberg, Xu and Landau (arXiv:1806.03558) in three.
+// dimensions, and from Ferrenberg, Xu and Landau (arXiv:1806.03558) in three. RF and RMF are rough
+// extrapolations of runs of this program; a target need not be exact. Omega is that of chi's
+// analytic background in two dimensions, and from Simmons-Duffin (2017) in three.
 constexpr CriticalPoint kSquare{0.4406867935, 1.167923, 1.455649, 0.9050488292,
-                                0.3728848808, 2.813,    0.5517};
-constexpr CriticalPoint kCubic{0.221654626, 1.6036, 3.1053, 0.6431, 0.5425, 1.402, 0.760};
+                                0.3728848808, 2.821,    0.5503,   1.75};
+constexpr CriticalPoint kCubic{0.221654626, 1.6036, 3.1053, 0.6431, 0.5425, 1.410, 0.752, 0.82968};
 
 constexpr int kSmallestSize = 3;
 // Sites are numbered with 31 bits.
@@ -112,7 +114,8 @@ Schema ising_schema(int dim) {
            {"control_m4", "drift_m4", Role::control},
            {"control_e", "drift_e", Role::control},
            {"control_m6", "drift_m6", Role::control}},
-          critical.beta};
+          critical.beta,
+          critical.omega};
 }
 
 void write_spins(std::span<const SpinSums> sums, std::span<double> table) {

@@ -66,7 +66,7 @@ TEST(BadInput, AFolderThatIsNoStudyIsLeftAlone) {
 }
 
 TEST(Help, EveryCommandHasItWithAnExample) {
-  for (const std::string command : {"run", "status", "query"}) {
+  for (const std::string command : {"run", "status", "query", "fit", "report"}) {
     const Reply reply = call({command, "--help"});
     EXPECT_EQ(reply.code, 0);
     EXPECT_THAT(reply.out, HasSubstr("Example:\n  fixscale " + command));

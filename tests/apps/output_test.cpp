@@ -25,6 +25,7 @@ TEST(Text, StaysText) {
   EXPECT_EQ(csv_text("=1+2"), "'=1+2");
   EXPECT_EQ(csv_text("a,\"b\""), "\"a,\"\"b\"\"\"");
   EXPECT_EQ(latex_text("a_b\\{%^"), "a\\_b\\textbackslash{}\\{\\%\\^{}");
+  EXPECT_EQ(html_text("<a b=\"&\">"), "&#60;a b=&#34;&#38;&#34;&#62;");
   EXPECT_EQ(shell_word("it's $x"), "'it'\\''s $x'");
   EXPECT_EQ(printable("a\x1b[2J\n"), "a?[2J?");
 }

@@ -44,6 +44,7 @@ struct Schema {
   std::vector<Channel> channels;
   std::vector<Quantity> quantities;
   std::optional<double> critical_beta = std::nullopt;
+  std::optional<double> omega = std::nullopt;  ///< Of the leading correction to scaling, L^-omega.
 
   bool operator==(const Schema&) const = default;
 };

@@ -36,12 +36,15 @@ class Analysis {
   void vet(Tuning& tuning) const;
   /// `tuning` is the series'; it is not used if the request names a combination.
   [[nodiscard]] Results results(const std::optional<Tuning>& tuning) const;
+  /// The couplings around the simulated beta, as far as the series reach.
+  [[nodiscard]] Named<Curve> curves() const;
 
  private:
   void add_standard(Results& results) const;
   void add_fixed(Results& results, const std::optional<Tuning>& tuning) const;
 
   Schema schema_;
+  std::vector<std::string> couplings_;  ///< Also those that are not to be fixed.
   Conditions conditions_;
   Request request_;
   Results outline_;  ///< Counts, autocorrelation times and the warnings about blocks.

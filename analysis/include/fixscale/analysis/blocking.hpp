@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fixscale/analysis/pool.hpp"
+#include "fixscale/analysis/results.hpp"
 
 namespace fixscale {
 
@@ -17,6 +18,8 @@ struct Blocking {
   /// Blocks that stay too short, and measurements that disagree in time or between replicas.
   std::vector<std::string> warnings;
 };
+
+std::vector<BinningLevel> binning_levels(const Binning& binning);
 
 Blocking choose_blocks(const Pool& pool, const Schema& schema);
 

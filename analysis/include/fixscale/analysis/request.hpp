@@ -36,8 +36,11 @@ struct Request {
   Named<std::string> definitions;      ///< Further quantities, as formulas.
   std::optional<double> at_beta;       ///< Reweights the standard results.
   std::optional<int> order;            ///< Cuts the series in beta; default: all that is stored.
+  bool own_targets = false;            ///< The targets are still to be found from the data.
   bool controls = true;
-  bool samples = false;  ///< Keeps the jackknife samples in the results.
+  bool auxiliary = true;  ///< Whether the auxiliary couplings come with the controls.
+  bool plots = false;     ///< Adds the couplings' curves and the binning levels to the results.
+  bool samples = false;   ///< Keeps the jackknife samples in the results.
 };
 
 /// The schema with the request's definitions, targets and choice of couplings worked in.

@@ -34,6 +34,21 @@ struct FixedEstimate {
   std::optional<double> gain;  ///< (standard error / this error)^2
 };
 
+struct Node {
+  double beta = 0;
+  double value = 0;
+  double error = 0;
+};
+
+/// A quantity as a function of beta, in rising order.
+using Curve = std::vector<Node>;
+
+struct BinningLevel {
+  double length;  ///< In measurements.
+  double bins;
+  double error_ratio;  ///< Over the error that single measurements would suggest.
+};
+
 struct Results {
   std::uint64_t measurements = 0;
   std::size_t blocks = 0;
@@ -42,7 +57,9 @@ struct Results {
   Named<std::optional<double>> tau_int;  ///< In measurements; 1/2 for uncorrelated data.
   Named<Estimate> standard;
   Named<FixedEstimate> fixed;
-  std::optional<int> lambda_size;  ///< The L that the optimal lambda comes from.
+  std::optional<int> lambda_size;     ///< The L that the optimal lambda comes from.
+  Named<Curve> curves;                ///< For plots.
+  std::vector<BinningLevel> binning;  ///< For plots: of the slowest primary.
   std::vector<std::string> warnings;
 };
 

@@ -26,6 +26,7 @@ struct RunOptions {
   std::map<std::string, double> parameters;
   std::vector<int> sizes;
   std::vector<double> betas;
+  bool find_beta = false;  ///< Locates the critical point, unless the series has a beta already.
   Settings settings;
   Goal goal;
   std::optional<double> seconds;
@@ -58,11 +59,16 @@ class Observer {
   virtual void notice(const std::string& message) = 0;
 };
 
-enum class Outcome : std::uint8_t { finished, out_of_time, interrupted };
+enum class Outcome : std::uint8_t {
+  finished,
+  out_of_time,
+  interrupted,
+  unstarted,  ///< Stopped during the search for beta; nothing is stored.
+};
 
 /// Creates, resumes or extends a shard. Setting `stop` makes it checkpoint and return. Throws
 /// InputError before anything is changed, and StoreError if files fail.
-Outcome run_study(const Models& models, const RunOptions& options, Observer& observer,
+Outcome run_study(const Models& models, RunOptions options, Observer& observer,
                   const std::atomic<bool>& stop);
 
 /// The CPUs that this process may use.

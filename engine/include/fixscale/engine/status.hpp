@@ -11,6 +11,8 @@ namespace fixscale {
 
 enum class RunState : std::uint8_t { finished, stopped, died, running };
 
+const char* name_of(RunState state);
+
 /// As of the last checkpoints, summed over shards.
 struct PointStatus {
   std::size_t series = 0;  ///< Indexes `Study::series`.

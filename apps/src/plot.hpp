@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace fixscale {
+
+struct Datum {
+  double x;
+  double y;
+  double error = 0;
+};
+
+struct Trace {
+  enum class Style : std::uint8_t { points, joined, line, band };
+
+  std::string label;  ///< Empty to leave it out of the legend.
+  Style style = Style::points;
+  std::size_t colour = 0;
+  std::vector<Datum> data;
+};
+
+struct Axis {
+  std::string label;
+  bool logarithmic = false;
+};
+
+struct Plot {
+  std::string title;
+  Axis x;
+  Axis y;
+  std::vector<Trace> traces;
+};
+
+/// A whole SVG document, which can also stand within HTML. Empty if there is nothing to show.
+std::string draw_svg(Plot plot);
+
+}  // namespace fixscale

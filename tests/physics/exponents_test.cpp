@@ -1,0 +1,85 @@
+#include <sstream>
+
+#include "fixscale/apps/cli.hpp"
+#include "fixscale/models/models.hpp"
+#include "support/command.hpp"
+
+namespace fixscale::test {
+namespace {
+
+constexpr double kCritical = 0.44068679350977;
+
+void expect_onsager(const Json& series, double largest_error) {
+  for (const auto& [name, exact] : {std::pair{"nu", 1.0}, {"eta", 0.25}, {"beta_c", kCritical}}) {
+    EXPECT_LT(std::abs(pull(series[name], exact)), 3) << name;
+    EXPECT_LT(series[name]["error"], largest_error) << name;
+  }
+}
+
+TEST(Exponents, OfTheSquareLatticeAreOnsagers) {
+  const Scratch scratch;
+  const Reply reply =
+      call("run", scratch / "s",
+           "--dim 2 --sizes 8,12,16,24,32,64 --measurements 1e6 --seed 1 --chains 2");
+  EXPECT_THAT(reply.out, HasSubstr("exponents"));
+  expect_onsager(ask("fit", scratch / "s")["series"][0], 0.003);
+  expect_onsager(ask("fit", scratch / "s", "--fix Rxi --omega 2 --min-size 12")["series"][0], 0.01);
+}
+
+TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
+  const Scratch scratch;
+  run(scratch / "s",
+      "--dim 2 --sizes 8,12,16,24,32 --beta 0.40:0.48:17 --measurements 1e5 --seed 1 --chains 2");
+  const Json fixed =
+      query(scratch / "s", "--targets auto --fix Rxi --sizes 32 --beta 0.44")[0]["fixed"]["chi"];
+  EXPECT_NEAR(fixed["target"].get<double>(), 0.905, 0.06);
+  EXPECT_NE(fixed["target"], 0.9050488292);
+  expect_onsager(ask("fit", scratch / "s", "--targets auto")["series"][0], 0.03);
+}
+
+/// The Ising model with nothing known of its critical point.
+class Unexplored : public Model {
+ public:
+  [[nodiscard]] std::string name() const override { return "unexplored"; }
+  [[nodiscard]] std::vector<std::string> updates() const override { return ising_->updates(); }
+  void check(const Series& series) const override { ising_->check(series); }
+  [[nodiscard]] std::optional<double> critical_beta(const Series& /*series*/) const override {
+    return std::nullopt;
+  }
+  [[nodiscard]] Plan plan(const Point& point) const override {
+    Plan plan = ising_->plan(point);
+    plan.schema.critical_beta.reset();
+    for (Quantity& quantity : plan.schema.quantities) quantity.target.reset();
+    return plan;
+  }
+  [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point,
+                                                  const StreamKey& key) const override {
+    return ising_->make_chain(point, key);
+  }
+
+ private:
+  std::shared_ptr<const Model> ising_ = built_in_models()[0];
+};
+
+TEST(BetaAuto, FindsACriticalPointThatTheModelDoesNotKnow) {
+  const Scratch scratch;
+  const auto run_unexplored = [&](const std::string& options) {
+    std::ostringstream text;
+    const std::atomic<bool> never = false;
+    const int code = run_command(
+        words_of("run", scratch / "s",
+                 "--dim 2 --sizes 16,32 --measurements 1e5 --seed 1 --chains 2 " + options),
+        {{std::make_shared<Unexplored>()}, text, text, never});
+    return Reply{code, "", text.str()};
+  };
+  EXPECT_THAT(run_unexplored("").err, HasSubstr("--beta is missing"));
+  EXPECT_EQ(run_unexplored("--beta auto").code, 0);
+  const Json points = numbers(scratch / "s");
+  EXPECT_NEAR(points[0]["beta"].get<double>(), kCritical, 1e-4);
+  EXPECT_GT(points[1]["fixed"]["chi"].at("gain"), 3);
+  EXPECT_THAT(run_unexplored("--beta auto").err, testing::Not(HasSubstr("cross at")));
+  EXPECT_EQ(numbers(scratch / "s"), points);
+}
+
+}  // namespace
+}  // namespace fixscale::test
