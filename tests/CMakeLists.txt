@@ -21,3 +21,18 @@ foreach(folder analysis models engine apps physics)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES LABELS ${folder} TIMEOUT 900)
 endforeach()
+
+# Without libFuzzer the entry point is still compiled, so that it cannot rot.
+if(FIXSCALE_FUZZ)
+  set(parsers analysis/src/formula.cpp analysis/src/taylor.cpp apps/src/arguments.cpp
+    apps/src/config.cpp apps/src/encoding.cpp apps/src/values.cpp)
+  list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
+  add_executable(fuzz_parsers fuzz/parsers.cpp ${parsers})
+  target_compile_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+  target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzz_parsers OBJECT fuzz/parsers.cpp)
+endif()
+target_include_directories(fuzz_parsers PRIVATE ${PROJECT_SOURCE_DIR}/apps/src
+  ${PROJECT_SOURCE_DIR}/analysis/include ${PROJECT_SOURCE_DIR}/engine/include)
+target_link_libraries(fuzz_parsers PRIVATE fixscale_chain Eigen3::Eigen Boost::program_options fmt::fmt)
