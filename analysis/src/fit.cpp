@@ -14,7 +14,8 @@ namespace {
 using Measured = ScalingData::Measured;
 using BySize = std::map<int, Measured>;
 
-// Two correction terms whose exponents are closer than this cannot be told apart.
+// Two correction terms this close are one term; up to the next distance one can stand for both.
+constexpr double kSameExponents = 0.1;
 constexpr double kDistinctExponents = 0.3;
 // Below this, so many corrections matter that a wrong ansatz can still fit well.
 constexpr int kSmallestSafeSize = 6;
@@ -52,11 +53,12 @@ Measured average(const std::vector<Measured>& points) {
 /// then their product. L^-2omega has a term of its own only where it differs from the background.
 std::vector<std::vector<double>> ansatzes_for(std::optional<double> omega, double background) {
   if (!omega) return {{}, {background}};
-  if (std::abs(*omega - background) < kDistinctExponents) return {{*omega}, {*omega, 2 * *omega}};
+  if (std::abs(*omega - background) < kSameExponents) return {{*omega}, {*omega, 2 * *omega}};
   if (2 * *omega + 2 * kDistinctExponents < background) {
     return {{*omega}, {*omega, 2 * *omega}, {*omega, 2 * *omega, background}};
   }
-  return {{*omega}, {*omega, background}, {*omega, background, *omega + background}};
+  const auto [first, second] = std::minmax(*omega, background);
+  return {{first}, {first, second}, {first, second, first + second}};
 }
 
 /// The scans of some entries of the data, and their combination.

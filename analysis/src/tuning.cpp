@@ -11,6 +11,7 @@ namespace fixscale {
 namespace {
 
 constexpr double kBlocksPerCoupling = 3;
+constexpr double kWorthDamping = 0.97;
 constexpr double kTolerableLoss = 1.2;
 constexpr double kBlocksForGoodLambda = 8;
 
@@ -75,13 +76,24 @@ std::vector<Combination> ladder_of(const Search& search, std::optional<int> orde
     if (is_solved(near)) candidates = candidates_at(search, near.shift(0));
   }
   std::vector<Combination> ladder;
+  double best_error = HUGE_VAL;
   for (const double damping : {0.0, 0.1, 0.2, 0.3, 0.4, 0.55, 0.75, 1.0}) {
     Eigen::VectorXd lambda = candidates.steepest;
     if (damping < 1) lambda += (1 - damping) * (candidates.optimal - candidates.steepest);
     if (!lambda.allFinite()) continue;
     Combination combination = combine(search.couplings, lambda);
     combination.damping = damping;
-    if (!ladder.empty() || is_solved(solve(combination))) ladder.push_back(std::move(combination));
+    // Near a fold of the combination, the first step that has a solution can be far from the best.
+    if (ladder.size() < 2) {
+      const FixedSolution solution = solve(combination);
+      const double error =
+          is_solved(solution) ? search.expansion.jackknife().error(solution.value) : HUGE_VAL;
+      if (error < kWorthDamping * best_error) {
+        ladder.clear();
+        best_error = error;
+      }
+    }
+    if (best_error < HUGE_VAL) ladder.push_back(std::move(combination));
   }
   return ladder;
 }

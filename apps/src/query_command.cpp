@@ -121,17 +121,19 @@ Query parse_query(const Arguments& arguments) {
   request.controls = !arguments.has("no-controls");
   request.own_targets = arguments.get("targets", lower_case) == "auto";
   if (!request.own_targets) {
-    request.targets = arguments.get("targets", [](auto text) { return parse_assignments(text); })
-                          .value_or(request.targets);
+    request.targets =
+        arguments.get("targets", [](std::string_view text) { return parse_assignments(text); })
+            .value_or(request.targets);
   }
   if (const auto order = arguments.get("order", Count{1, kTerms - 1})) {
     request.order = static_cast<int>(*order);
   }
   request.definitions = arguments.get("define", parse_definitions).value_or(request.definitions);
   query.wanted =
-      [sizes = arguments.get("sizes",
-                             [](auto text) { return parse_filter(text, parse_sizes_as_reals); }),
-       betas = arguments.get("beta", [](auto text) { return parse_filter(text, parse_betas); }),
+      [sizes = arguments.get(
+           "sizes", [](std::string_view text) { return parse_filter(text, parse_sizes_as_reals); }),
+       betas = arguments.get("beta",
+                             [](std::string_view text) { return parse_filter(text, parse_betas); }),
        update = arguments.get("update", lower_case)](const Point& point) {
         return passes(sizes, point.size) && passes(betas, point.beta) &&
                (!update || *update == point.series.update);

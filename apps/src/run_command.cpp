@@ -70,7 +70,7 @@ RunOptions parse_run(const Arguments& arguments) {
   if (!options.find_beta)
     options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
   if (const auto given =
-          arguments.get("param", [](auto text) { return parse_assignments(text); })) {
+          arguments.get("param", [](std::string_view text) { return parse_assignments(text); })) {
     options.parameters = {given->begin(), given->end()};
   }
   options.settings = {.measure_every = arguments.get("measure-every", Count{1, kMostUpdates}),

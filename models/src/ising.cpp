@@ -16,10 +16,10 @@ struct CriticalPoint {
 
 // The couplings are those quoted by Parisen Toldin (2011). Beta is ln(1 + sqrt 2)/2 in two
 // dimensions, and from Ferrenberg, Xu and Landau (arXiv:1806.03558) in three. RF and RMF are rough
-// extrapolations of runs of this program; a target need not be exact. Omega is that of chi's
-// analytic background in two dimensions, and from Simmons-Duffin (2017) in three.
+// extrapolations of runs of this program; a target need not be exact. Omega in three
+// dimensions is from Simmons-Duffin (2017).
 constexpr CriticalPoint kSquare{0.4406867935, 1.167923, 1.455649, 0.9050488292,
-                                0.3728848808, 2.821,    0.5503,   1.75};
+                                0.3728848808, 2.821,    0.5503,   2};
 constexpr CriticalPoint kCubic{0.221654626, 1.6036, 3.1053, 0.6431, 0.5425, 1.410, 0.752, 0.82968};
 
 constexpr int kSmallestSize = 3;

@@ -97,14 +97,15 @@ TEST(Config, ReadsTheSameInEveryForm) {
   const Scratch scratch;
   const std::string clean =
       "dim = 2\nsizes = 4,6\nupdate = wolff\nmeasure-every = 2\nseed = 1\nmeasurements = 500\n";
-  const std::vector<std::string> forms{
-      clean,
-      "\xef\xbb\xbf" + clean,
-      "\xff\xfe" + utf16(clean, true),
-      "\xfe\xff" + utf16(clean, false),
-      utf16(clean, true),
+  const std::string untidy =
       "; caf\xe9\r\n[Run]\r\n\tDIM=2 # square\r\nSizes: \"4, 6\"\r\nUpdate = 'Wolff' ; one\r\n\r\n"
-      "Measure_Every = 2\r\n--seed = +1\r\nmeasurements = 5E2"};
+      "Measure_Every = 2\r\n--seed = +1\r\nmeasurements = 5E2";
+  const std::vector<std::string> forms{clean,
+                                       "\xef\xbb\xbf" + clean,
+                                       "\xff\xfe" + utf16(clean, true),
+                                       "\xfe\xff" + utf16(clean, false),
+                                       utf16(clean, true),
+                                       untidy};
   run(scratch / "options",
       "--dim 2 --sizes 4,6 --update wolff --measure-every 2 --seed 1 --measurements 500");
   for (std::size_t i = 0; i < forms.size(); ++i) {

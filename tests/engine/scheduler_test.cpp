@@ -45,6 +45,7 @@ Trace play(const std::vector<Task>& tasks, const Limits& limits) {
 
 std::vector<Task> tasks_of(std::uint32_t count) {
   std::vector<Task> tasks;
+  tasks.reserve(count);
   for (std::uint32_t p = 0; p < count; ++p) {
     tasks.push_back({p, 0, Task::kEndless, p % 2 == 0 ? 1.0F : 3.0F, 100});
   }
