@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
@@ -50,6 +51,7 @@ void read_line(std::string_view line, const Options& options, ConfigValues& valu
 ConfigValues parse_config(std::string_view bytes, const Options& options) {
   std::string text;
   Decoder().decode(bytes, text);
+  boost::replace_all(text, "\xc2\xa0", " ");  // No-break spaces come with text copied from the web.
   ConfigValues values;
   std::size_t number = 0;
   for (std::size_t start = 0; start < text.size();) {

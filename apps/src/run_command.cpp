@@ -20,7 +20,8 @@ namespace {
 constexpr std::uint64_t kMostMeasurements = 1'000'000'000'000'000'000;
 constexpr std::uint64_t kMostUpdates = 1'000'000'000'000;
 constexpr std::size_t kFewestPointsToFit = 4;
-constexpr std::size_t kMostPrintedPoints = 64;
+// Evaluating more would delay the end of a run that has a time limit.
+constexpr std::size_t kMostPrintedPoints = 16;
 
 Options run_options() {
   return {

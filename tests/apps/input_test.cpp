@@ -99,7 +99,7 @@ TEST(Config, ReadsTheSameInEveryForm) {
       "dim = 2\nsizes = 4,6\nupdate = wolff\nmeasure-every = 2\nseed = 1\nmeasurements = 500\n";
   const std::string untidy =
       "; caf\xe9\r\n[Run]\r\n\tDIM=2 # square\r\nSizes: \"4, 6\"\r\nUpdate = 'Wolff' ; one\r\n\r\n"
-      "Measure_Every = 2\r\n--seed = +1\r\nmeasurements = 5E2";
+      "Measure_Every\xc2\xa0= 2\r\n--seed = +1\r\nmeasurements = 5E2";
   const std::vector<std::string> forms{clean,
                                        "\xef\xbb\xbf" + clean,
                                        "\xff\xfe" + utf16(clean, true),
