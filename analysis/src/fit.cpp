@@ -58,6 +58,8 @@ std::vector<std::vector<double>> ansatzes_for(std::optional<double> omega, doubl
     return {{*omega}, {*omega, 2 * *omega}, {*omega, 2 * *omega, background}};
   }
   const auto [first, second] = std::minmax(*omega, background);
+  // Two close terms together already bend to any small third one.
+  if (second - first < kDistinctExponents) return {{first}, {first, second}};
   return {{first}, {first, second}, {first, second, first + second}};
 }
 
@@ -237,7 +239,8 @@ Exponents ScalingData::fit(const FitOptions& options) const {
   std::vector<std::size_t> entries(observables_.size() - 1);
   std::iota(entries.begin(), entries.end(), 1);
   result.nu = fitter.fit("nu", entries, law, result.warnings);
-  result.eta = fitter.fit("eta", {0}, law, result.warnings);
+  result.eta = fitter.fit("eta", {0}, {std::nullopt, law.ansatzes, result.omega.has_value()},
+                          result.warnings);
   if (const std::optional<Fitted> power = result.nu.result; power && power->value > 0) {
     entries.resize(observables_.size());
     std::iota(entries.begin(), entries.end(), observables_.size());
