@@ -48,7 +48,9 @@ def read_paper() -> list[Entry]:
 
 
 def points_of(study: Path) -> dict[int, Json]:
-    return {point["L"]: point for point in ask("query", study, "--no-controls")["points"]}
+    """Evaluated by the paper's own formulas."""
+    points = ask("query", study, "--no-controls", "--order=1")["points"]
+    return {point["L"]: point for point in points}
 
 
 def simulate(study: Path, entries: list[Entry]) -> None:
