@@ -10,3 +10,7 @@ target_link_libraries(fixscale_engine
   PRIVATE TBB::tbb HDF5::HDF5 fmt::fmt)
 set_property(SOURCE src/machine.cpp PROPERTY COMPILE_DEFINITIONS
   FIXSCALE_VERSION="${PROJECT_VERSION}")
+if(FIXSCALE_SANITIZE)
+  # oneTBB's flow graph casts a task's memory before the task is constructed in it.
+  set_property(SOURCE src/flow.cpp PROPERTY COMPILE_OPTIONS -fno-sanitize=vptr)
+endif()
