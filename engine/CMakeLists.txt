@@ -1,7 +1,7 @@
 add_library(fixscale_engine STATIC
   src/chain_record.cpp src/descriptions.cpp src/fit.cpp src/pilot.cpp src/targets.cpp src/flow.cpp src/hdf5.cpp src/lock.cpp src/machine.cpp
   src/manifest.cpp src/monitor.cpp src/planning.cpp src/point_data.cpp src/precision.cpp
-  src/query.cpp src/run.cpp src/runner.cpp src/scheduler.cpp src/sealed_file.cpp src/status.cpp
+  src/query.cpp src/run.cpp src/runner.cpp src/scheduler.cpp src/sealed_file.cpp src/series.cpp src/status.cpp
   src/study.cpp src/tally.cpp)
 target_include_directories(fixscale_engine PUBLIC include)
 target_include_directories(fixscale_engine SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})

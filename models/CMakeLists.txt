@@ -2,9 +2,14 @@ add_library(fixscale_chain INTERFACE)
 target_include_directories(fixscale_chain INTERFACE interface)
 target_link_libraries(fixscale_chain INTERFACE fixscale_schema)
 
+set(kernels src/flood.cpp src/lane_measure.cpp src/metropolis.cpp src/mixed_measure.cpp
+  src/mixed_updates.cpp src/random.cpp)
 add_library(fixscale_models STATIC
-  src/clusters.cpp src/flood.cpp src/ising.cpp src/lane_chain.cpp src/site_chain.cpp src/lane_layout.cpp src/lane_measure.cpp src/metropolis.cpp
-  src/random.cpp src/spin_bits.cpp src/spin_sums.cpp src/site_lattice.cpp src/vector_targets.cpp src/wolff.cpp)
+  src/blume_capel.cpp src/built_in.cpp src/clusters.cpp src/disordered.cpp src/ising.cpp
+  src/lane_chain.cpp src/lane_layout.cpp src/site_chain.cpp src/site_lattice.cpp src/spin_bits.cpp
+  src/spin_schema.cpp src/spin_sums.cpp src/vector_targets.cpp src/wolff.cpp ${kernels})
+# Each includes itself once per instruction set.
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fixscale_models PUBLIC include PRIVATE src)
 target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(fixscale_models

@@ -1,14 +1,12 @@
 #include "fixscale/analysis/accumulator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
 #include <xtensor/xbuilder.hpp>
 #include <xtensor/xview.hpp>
 
-#include "fixscale/clones.hpp"
 #include "fixscale/errors.hpp"
 
 namespace fixscale {
@@ -21,29 +19,6 @@ std::size_t choose_groups(std::size_t replicas, std::size_t max_blocks) {
   std::size_t groups = std::clamp<std::size_t>(max_blocks / kFewestSlots, 1, replicas);
   while (replicas % groups != 0) --groups;
   return groups;
-}
-
-FIXSCALE_CLONES void add_moments(double* __restrict slot, std::size_t groups, std::size_t rows,
-                                 const ChannelRows& channel, double origin,
-                                 std::span<const double> table) {
-  static_assert(kTerms == 8);
-  std::size_t group = 0;
-  for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
-    const double* const values = &table[at];
-    const double x = channel.conjugate ? values[*channel.conjugate] - origin : 0;
-    const double x2 = x * x;
-    const double x3 = x2 * x;
-    const double x4 = x2 * x2;
-    const std::array<double, kTerms> powers{1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
-    double* sums = slot + (group * rows + channel.first) * kTerms;
-    for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
-    for (std::size_t p = 0; p < channel.primaries; ++p) {
-      sums += kTerms;
-      const double value = values[p];
-      for (std::size_t k = 0; k < kTerms; ++k) sums[k] += value * powers[k];
-    }
-    if (++group == groups) group = 0;
-  }
 }
 
 }  // namespace
@@ -80,19 +55,37 @@ void Accumulator::add(std::size_t channel, std::span<const double> table) {
   if (table.size() != replicas_ * rows.primaries || (channel != 0 && state_.steps == 0)) {
     throw InputError("a step starts with channel 0, and has every primary of every replica");
   }
-  if (channel == 0) open_step(table);
+  if (channel == 0) {
+    open_step();
+    add_to_bins(table);
+  }
   double& origin = state_.origins[channel];
   if (std::isnan(origin)) origin = rows.conjugate ? table[*rows.conjugate] : 0;
   add_moments(&state_.sums(used_slots() - 1, 0, 0, 0), groups(), state_.sums.shape(2), rows, origin,
               table);
 }
 
-void Accumulator::open_step(std::span<const double> table) {
+void Accumulator::add_samples(std::span<const double> estimates) {
+  const std::size_t size = state_.sums.shape(2) * kTerms;
+  if (estimates.size() != replicas_ * size)
+    throw InputError("a step has every row of every sample");
+  std::ranges::fill(state_.origins, 0);
+  open_step();
+  for (std::size_t sample = 0; sample < replicas_; ++sample) {
+    double* const block = &state_.sums(used_slots() - 1, sample % groups(), 0, 0);
+    for (std::size_t i = 0; i < size; ++i) block[i] += estimates[sample * size + i];
+  }
+}
+
+void Accumulator::open_step() {
   if (state_.steps == state_.sums.shape(0) * state_.slot_length) {
     join_slots();
     recentre();
   }
   ++state_.steps;
+}
+
+void Accumulator::add_to_bins(std::span<const double> table) {
   const std::size_t primaries = replica_mean_.size();
   std::ranges::fill(replica_mean_, 0);
   for (std::size_t at = 0; at < table.size(); at += primaries) {

@@ -169,6 +169,7 @@ Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Poo
   if (request_.plots) outline_.binning = binning_levels(pool.binning());
   Blocking blocking = choose_blocks(pool, schema_);
   outline_.measurements = pool.measurements();
+  if (schema.quenched) outline_.samples = pool.measurements();
   outline_.short_blocks = blocking.short_blocks;
   outline_.blocks = count_blocks(blocking.tracks);
   for (std::size_t p = 0; p < blocking.tau_int.size(); ++p) {

@@ -16,6 +16,7 @@ constexpr double kShortLength = 8;
 constexpr std::size_t kManyBlocks = 64;
 constexpr std::size_t kFewBlocks = 16;
 constexpr double kFewestStepsForTau = 32;
+constexpr std::uint64_t kFewestSamples = 100;
 constexpr double kFalseAlarmRate = 2e-4;
 
 /// A weighted mean, and the weighted sum of squared deviations from it.
@@ -116,6 +117,14 @@ bool drifts(const std::vector<Track>& tracks, std::size_t primary, std::size_t p
   return classes_differ(epochs, kFalseAlarmRate);
 }
 
+/// Student's test.
+bool differs_from_zero(const Scatter& values) {
+  if (values.count < 8) return false;
+  const double t2 = values.mean * values.mean * values.weight * (values.count - 1) / values.squares;
+  if (!std::isfinite(t2)) return values.mean != 0;
+  return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < kFalseAlarmRate;
+}
+
 /// The same comparison within each track, which needs no independence of blocks in time.
 bool drifts_in_every_track(const std::vector<Track>& tracks, std::size_t primary,
                            std::size_t parts) {
@@ -129,10 +138,7 @@ bool drifts_in_every_track(const std::vector<Track>& tracks, std::size_t primary
     }
     changes.add(late.mean - early.mean, 1);
   }
-  if (changes.count < 8 || changes.squares <= 0) return false;
-  const double t2 =
-      changes.mean * changes.mean * changes.count * (changes.count - 1) / changes.squares;
-  return cdf(complement(boost::math::fisher_f(1, changes.count - 1), t2)) < kFalseAlarmRate;
+  return differs_from_zero(changes);
 }
 
 bool replicas_differ(const std::vector<Track>& tracks, std::size_t primary) {
@@ -172,6 +178,38 @@ void check_agreement(const Pool& pool, const Channel& channel, bool independent,
   }
 }
 
+/// Both starts see the same samples, so the disorder's noise drops out of their difference.
+bool starts_differ(const std::vector<Track>& tracks, std::size_t primary) {
+  Scatter gaps;
+  for (const Track& track : tracks) {
+    for (std::size_t b = 0; b < track.blocks(); ++b) {
+      gaps.add(track.sums(b, 1 + primary, kGapTerm) / track.sums(b, 0, 0), track.sums(b, 0, 0));
+    }
+  }
+  return differs_from_zero(gaps);
+}
+
+/// Disorder samples are independent, so no blocks need joining.
+Blocking blocks_of_samples(const Pool& pool, const Channel& channel) {
+  Blocking blocking{pool.tracks(), {}, pool.measurements() < kFewestSamples, {}};
+  if (blocking.short_blocks) {
+    blocking.warnings.push_back(fmt::format(
+        "with fewer than {} samples the errors may be too small; run for longer", kFewestSamples));
+  }
+  std::vector<std::string> differing;
+  for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
+    if (starts_differ(blocking.tracks, p)) differing.push_back(channel.primaries[p]);
+  }
+  if (!differing.empty()) {
+    blocking.warnings.push_back(
+        fmt::format("thermalisation was too short: ordered and disordered starts disagree on {}, "
+                    "so the results "
+                    "are biased; start again with a larger --thermalize",
+                    fmt::join(differing, ", ")));
+  }
+  return blocking;
+}
+
 }  // namespace
 
 std::vector<BinningLevel> binning_levels(const Binning& binning) {
@@ -189,6 +227,7 @@ std::vector<BinningLevel> binning_levels(const Binning& binning) {
 }
 
 Blocking choose_blocks(const Pool& pool, const Schema& schema) {
+  if (schema.quenched) return blocks_of_samples(pool, schema.channels[0]);
   Blocking blocking{pool.tracks(), {}, false, {}};
   std::vector<Track>& tracks = blocking.tracks;
   double length = length_in_tau(pool, tracks);

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "fixscale/analysis/controls.hpp"
+#include "fixscale/analysis/sample_batch.hpp"
 
 namespace fixscale {
 namespace {
@@ -66,7 +67,8 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
     const Channel& channel = schema.channels[c];
     const std::size_t first = pool.channels()[c].first;
     const Taylor::Coefficients weights = gather(tracks, first);
-    int order = channel.conjugate.empty() ? 0 : Taylor::kMaxOrder;
+    int order = schema.quenched ? SampleBatch::kOrder : Taylor::kMaxOrder;
+    if (channel.conjugate.empty()) order = 0;
     if (c > 0 && (weights.col(0) > 0).count() < kFewestFilledBlocks) {
       sparse_.push_back(channel.name);
       order = -1;
@@ -79,12 +81,15 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
       return Taylor(means.matrix().lazyProduct(reweight).array(), order);
     };
     const Taylor norm = reweighted(weights);
-    for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
-      symbols_.emplace(channel.primaries[p], reweighted(gather(tracks, first + 1 + p)) / norm);
+    std::size_t row = first;
+    for (const std::string& name : row_names(channel)) {
+      symbols_.emplace(name, reweighted(gather(tracks, ++row)) / norm);
     }
-    if (c == 0) {
+    if (const auto conjugate = pool.channels()[c].conjugate; c == 0 && conjugate) {
       const auto total = weights.colwise().sum().eval();
-      const double variance = total(2) / total(0) - std::pow(total(1) / total(0), 2);
+      const double variance = schema.quenched
+                                  ? gather(tracks, first + 1 + *conjugate).col(1).sum() / total(0)
+                                  : total(2) / total(0) - std::pow(total(1) / total(0), 2);
       spread_ = std::abs(reweight(1, 1)) * std::sqrt(std::max(variance, 0.0));
     }
   }

@@ -200,21 +200,20 @@ void ScalingData::add(int size, const Results& results) {
   Measured measured;
   for (const Estimate* const a : estimates) {
     measured.values.push_back(a->value.value_or(0));
-    for (const Estimate* const b : estimates) {
-      measured.covariance.push_back(
-          b->deviations.empty() ? 0
-                                : std::inner_product(a->deviations.begin(), a->deviations.end(),
-                                                     b->deviations.begin(), 0.0));
-    }
+    for (const Estimate* const b : estimates) measured.covariance.push_back(covariance(*a, *b));
   }
   points_[size].push_back(std::move(measured));
 }
 
+int ScalingData::smallest_size(const FitOptions& options) const {
+  if (options.min_size > 0) return options.min_size;
+  return std::distance(points_.lower_bound(kSmallestSafeSize), points_.end()) >= 4
+             ? kSmallestSafeSize
+             : 0;
+}
+
 Exponents ScalingData::fit(const FitOptions& options) const {
-  int min_size = options.min_size;
-  if (min_size == 0 && std::distance(points_.lower_bound(kSmallestSafeSize), points_.end()) >= 4) {
-    min_size = kSmallestSafeSize;
-  }
+  const int min_size = smallest_size(options);
   BySize data;
   for (const auto& [size, points] : points_) {
     if (size >= min_size) data[size] = average(points);

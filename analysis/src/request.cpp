@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fixscale/analysis/formula.hpp"
+#include "fixscale/analysis/moments.hpp"
 #include "fixscale/errors.hpp"
 
 namespace fixscale {
@@ -14,24 +15,48 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
   return std::ranges::find(names, name) != names.end();
 }
 
-void define(Schema& schema, const std::string& name, const std::string& formula) {
-  std::vector<std::string> known{"beta", "L", "V", "dim", "pi"};
-  for (const Channel& channel : schema.channels) {
-    known.insert(known.end(), channel.primaries.begin(), channel.primaries.end());
-  }
-  for (const Quantity& quantity : schema.quantities) known.push_back(quantity.name);
-  if (!is_name(name)) {
-    throw InputError(fmt::format(
-        "--define: '{}' is no name; use up to 64 letters, digits and _, and no digit first", name));
-  }
-  if (contains(known, name)) throw InputError(fmt::format("--define: {} is already taken", name));
-  for (const std::string& used : Formula(formula).names()) {
-    if (!contains(known, used)) {
-      throw InputError(fmt::format("--define {}: {} is unknown; the names are {}", name, used,
-                                   fmt::join(known, ", ")));
+/// The names that a formula may use, as they are declared one by one.
+class Names {
+ public:
+  void add(const std::string& name) {
+    if (!is_name(name)) {
+      throw InputError(fmt::format(
+          "'{}' is no name; use up to 64 letters, digits and _, and no digit first", name));
     }
+    if (contains(known_, name)) throw InputError(fmt::format("{} is already taken", name));
+    known_.push_back(name);
   }
-  schema.quantities.push_back({name, formula, Role::observable});
+  void add(const Quantity& quantity) {
+    for (const std::string& used : Formula(quantity.formula).names()) {
+      if (contains(known_, used)) continue;
+      throw InputError(fmt::format("{}: {} is unknown; the names are {}", quantity.name, used,
+                                   fmt::join(known_, ", ")));
+    }
+    add(quantity.name);
+  }
+
+ private:
+  std::vector<std::string> known_{"beta", "L", "V", "dim", "pi"};
+};
+
+Names names_of(const Schema& schema) {
+  Names names;
+  for (const Channel& channel : schema.channels) {
+    for (const std::string& name : row_names(channel)) names.add(name);
+  }
+  for (const Quantity& quantity : schema.quantities) names.add(quantity);
+  return names;
+}
+
+void define(Schema& schema, const Named<std::string>& definitions) try {
+  if (definitions.empty()) return;
+  Names names = names_of(schema);
+  for (const auto& [name, formula] : definitions) {
+    schema.quantities.push_back({name, formula, Role::observable});
+    names.add(schema.quantities.back());
+  }
+} catch (const InputError& error) {
+  throw InputError(fmt::format("--define: {}", error.what()));
 }
 
 /// A coupling of the schema, or a definition of the request, which thereby becomes one.
@@ -62,8 +87,20 @@ void require_target(const Quantity& quantity, const Request& request, const char
 
 }  // namespace
 
+void check_schema(const Schema& schema) {
+  channel_rows(schema);
+  names_of(schema);
+  for (const Channel& channel : schema.channels) {
+    if (channel.conjugate.empty()) continue;
+    for (const std::string& used : Formula(channel.exponent).names()) {
+      if (used == "beta") continue;
+      throw InputError(fmt::format("channel {}: its exponent may use beta only", channel.name));
+    }
+  }
+}
+
 Schema apply_request(Schema schema, const Request& request) {
-  for (const auto& [name, formula] : request.definitions) define(schema, name, formula);
+  define(schema, request.definitions);
   if (request.own_targets) {
     schema.critical_beta.reset();
     for (Quantity& quantity : schema.quantities) quantity.target.reset();

@@ -18,7 +18,8 @@ namespace fixscale {
 namespace {
 
 std::vector<Command> all_commands() {
-  return {run_study_command(), status_command(), query_command(), fit_command(), report_command()};
+  return {run_study_command(), status_command(), query_command(),
+          fit_command(),       report_command(), models_command()};
 }
 
 std::string overview(const std::vector<Command>& commands) {

@@ -22,6 +22,7 @@ Command status_command();
 Command query_command();
 Command fit_command();
 Command report_command();
+Command models_command();
 
 /// The options that say what to evaluate, for every command that evaluates.
 Options request_options();

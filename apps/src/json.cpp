@@ -1,7 +1,5 @@
 #include "json.hpp"
 
-#include <numeric>
-
 namespace fixscale {
 namespace {
 
@@ -54,6 +52,10 @@ Json json_of(const PointResults& point) {
   json["L"] = point.point.size;
   json["beta"] = point.point.beta;
   json["measurements"] = results.measurements;
+  if (results.samples) {
+    json["samples"] = *results.samples;
+    json["sample_length"] = effort.chains > 0 ? Json(effort.cadence.sample_length) : Json();
+  }
   json["spin_updates"] = effort.spin_updates;
   json["cpu_seconds"] = effort.cpu_seconds;
   json["method"] = effort.method;
@@ -78,10 +80,8 @@ Json covariance_json(const Results& results) {
   const Named<const Estimate*> all = sampled(results);
   for (const auto& [name, a] : all) {
     std::vector<double> row;
-    for (const auto& [other, b] : all) {
-      row.push_back(std::inner_product(a->deviations.begin(), a->deviations.end(),
-                                       b->deviations.begin(), 0.0));
-    }
+    row.reserve(all.size());
+    for (const auto& [other, b] : all) row.push_back(covariance(*a, *b));
     json["names"].push_back(name);
     json["matrix"].push_back(row);
   }

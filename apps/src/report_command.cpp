@@ -74,7 +74,7 @@ std::vector<Row> result_rows(const SeriesDigest& digest) {
       {"L", "β", "measurements", "observable", "standard", "fixed coupling", "gain", "βf"}};
   for (const auto& [size, point] : digest.best) {
     Row start{std::to_string(size), fmt::format("{}", point.point.beta),
-              std::to_string(point.results.measurements)};
+              format_count(point.results.measurements, point.results.samples)};
     for (const auto& [name, fixed] : point.results.fixed) {
       Row& row = rows.emplace_back(std::exchange(start, Row(3)));
       row.insert(row.end(), {name, format_estimate(*find_named(point.results.standard, name)),

@@ -25,7 +25,8 @@ class TableWriter : public Writer {
   void write(const PointResults& point, std::ostream& out) override {
     const Results& results = point.results;
     out << (first_ ? "" : "\n") << printable(format_series(point.point.series)) << ", "
-        << format_place(point.point) << ": " << results.measurements << " measurements, "
+        << format_place(point.point) << ": " << results.measurements << " measurements"
+        << (results.samples ? fmt::format(" of {} samples, ", *results.samples) : ", ")
         << fmt::format("{:.3g}", point.effort.cpu_seconds) << " CPU s\n";
     first_ = false;
     std::vector<Row> rows{{"", at_beta_ ? fmt::format("at beta = {}", *at_beta_) : "standard",

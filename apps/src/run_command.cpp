@@ -19,25 +19,29 @@ namespace {
 
 constexpr std::uint64_t kMostMeasurements = 1'000'000'000'000'000'000;
 constexpr std::uint64_t kMostUpdates = 1'000'000'000'000;
+constexpr std::uint64_t kMostSamples = 100'000'000'000;
+constexpr std::uint64_t kLongestSample = 10'000'000;
 constexpr std::size_t kFewestPointsToFit = 4;
 // Evaluating more would delay the end of a run that has a time limit.
 constexpr std::size_t kMostPrintedPoints = 16;
 
 Options run_options() {
   return {
-      {"model", "NAME", "the model (default: ising)"},
+      {"model", "NAME", "see 'fixscale models' (default: the first, ising)"},
       {"dim", "D", "the dimension, 2 or 3"},
       {"sizes", "L1,L2,...", "the lattice sizes; also FROM:TO:COUNT"},
       {"beta", "B1,B2,...", "also FROM:TO:COUNT, or auto to find it (default: the critical point)"},
       {"param", "NAME=VALUE", "a parameter of the model", true},
       {"update", "NAME", "auto, metropolis, wolff or swendsen-wang (default: auto)"},
       {"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
+      {"samples", "N", "goal, with disorder: the samples per point"},
       {"precision", "NAME=ERROR", "goal: a relative error at fixed coupling, such as chi=1e-3",
        true},
       {"time", "DURATION", "90s, 10m, 2h or HH:MM:SS; alone a goal, else a limit"},
       {"measure-every", "N", "updates per measurement"},
       {"cluster-every", "K", "measurements per cluster measurement, which gives RZ"},
       {"thermalize", "N", "updates before the first measurement (default: a warm-up by clusters)"},
+      {"sample-length", "N", "with disorder: measurements of each of a sample's 8 replicas"},
       {"seed", "S", "default: drawn from the system, and recorded"},
       {"chains", "N", "per point (default: the number of CPUs, at least 2)"},
       {"blocks", "N", "the most jackknife blocks per point (default: 1024; 128 beyond 64 points)"},
@@ -78,7 +82,9 @@ RunOptions parse_run(const Arguments& arguments) {
                       .cluster_every = arguments.get("cluster-every", Count{1, kMostUpdates}),
                       .thermalize = arguments.get("thermalize", Count{0, kMostUpdates}),
                       .chains = arguments.get("chains", Count{1, 100'000}),
-                      .blocks = arguments.get("blocks", Count{32, 2048})};
+                      .blocks = arguments.get("blocks", Count{32, 2048}),
+                      .sample_length = arguments.get("sample-length", Count{1, kLongestSample})};
+  options.goal.samples = arguments.get("samples", Count{1, kMostSamples}).value_or(0);
   options.goal.measurements =
       arguments.get("measurements", Count{1, kMostMeasurements}).value_or(0);
   options.goal.precision = arguments.get("precision", parse_precision).value_or(Named<double>());

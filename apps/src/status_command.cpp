@@ -40,7 +40,7 @@ void write_table(const Study& study, const Status& status, std::ostream& out) {
     const std::optional<double> rate = rate_of(point);
     points.push_back(
         {format_series(study.series()[point.series].series), std::to_string(point.size),
-         fmt::format("{}", point.beta), std::to_string(point.measurements),
+         fmt::format("{}", point.beta), format_count(point.measurements, point.samples),
          point.goal ? std::to_string(*point.goal) : "time", format_duration(point.cpu_seconds),
          rate ? fmt::format("{:.3g}", *rate) : "-"});
   }
@@ -74,6 +74,7 @@ void write_json(const Study& study, const Status& status, std::ostream& out) {
                   {"goal", or_null(point.goal)},
                   {"cpu_seconds", point.cpu_seconds},
                   {"rate", or_null(rate_of(point))}});
+    if (point.samples) entry["samples"] = *point.samples;
     json["points"].push_back(std::move(entry));
   }
   out << dump(json) << '\n';

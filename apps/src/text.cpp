@@ -72,8 +72,9 @@ std::string format_series(const Series& series) {
                      format_parameters(series), series.dim, series.update);
 }
 
-std::string format_place(const Point& point) {
-  return fmt::format("L = {}, beta = {}", point.size, point.beta);
+std::string format_count(std::uint64_t measurements, std::optional<std::uint64_t> samples) {
+  return samples ? fmt::format("{} ({} samples)", measurements, *samples)
+                 : std::to_string(measurements);
 }
 
 std::vector<std::string> align(const std::vector<Row>& rows) {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fixscale/analysis/results.hpp"
-#include "fixscale/chain.hpp"
+#include "fixscale/engine/study.hpp"
 
 // Numbers and tables for people to read.
 
@@ -15,6 +15,8 @@ namespace fixscale {
 /// 41.402(23), with two digits of the error; "-" without a value.
 std::string format_estimate(const Estimate& estimate);
 std::string format_gain(std::optional<double> gain);
+/// 4096, or with disorder: 4096 (16 samples)
+std::string format_count(std::uint64_t measurements, std::optional<std::uint64_t> samples);
 /// 45s, 12m30s, 3h05m or 2d04h.
 std::string format_duration(double seconds);
 /// U4 -0.43 U6 +0.15 Rxi
@@ -22,8 +24,6 @@ std::string format_lambda(const Named<double>& lambda);
 /// ising 3D wolff, with the parameters after the model.
 std::string format_series(const Series& series);
 std::string format_parameters(const Series& series);
-/// L = 8, beta = 0.44
-std::string format_place(const Point& point);
 
 using Row = std::vector<std::string>;
 /// One line per row, with the columns aligned to the left.

@@ -39,15 +39,14 @@ ChainRecord read_record(const Group& root) {
   const auto integer = [&](const char* name) { return root.get<std::uint64_t>(name); };
   const Schema schema = read_schema(root);
   const Cadence cadence{integer("measure_every"), integer("cluster_every"),
-                        get_optional<std::uint64_t>(root, "thermalize")};
-  require_consistent(cadence.cluster_every > 0);
+                        get_optional<std::uint64_t>(root, "thermalize"), integer("sample_length")};
+  require_consistent(cadence.cluster_every > 0 && schema.quenched == (cadence.sample_length > 0));
   ChainRecord record{.point = {},
                      .key = {},
                      .schema = {},
                      .method = {},
                      .cadence = cadence,
-                     .accumulator = read_accumulator(root, schema),
-                     .state = {}};
+                     .accumulator = read_accumulator(root, schema)};
   record.point = {read_series(root), static_cast<int>(integer("L")), root.get<double>("beta")};
   record.key = {integer("seed"), integer("shard"), integer("point_key"), integer("chain")};
   record.schema = schema;
@@ -56,6 +55,11 @@ ChainRecord read_record(const Group& root) {
   record.updates_since_step = integer("updates_since_step");
   record.spin_updates = root.get<double>("spin_updates");
   record.cpu_seconds = root.get<double>("cpu_seconds");
+  if (schema.quenched) {
+    record.batch.emplace(schema, kReplicasPerSample * record.accumulator.replicas());
+    record.batch->unpack(root.read<double>("open_samples"));
+  }
+  record.warnings = root.get_list<std::string>("warnings");
   record.state = root.read<std::uint64_t>("state");
   return record;
 }
@@ -75,12 +79,15 @@ void write_chain(const std::filesystem::path& file, const ChainRecord& record) {
     root.set("measure_every", record.cadence.measure_every);
     root.set("cluster_every", record.cadence.cluster_every);
     set_optional(root, "thermalize", record.cadence.thermalize);
+    root.set("sample_length", record.cadence.sample_length);
     root.set("thermalization_left", record.thermalization_left);
     root.set("updates_since_step", record.updates_since_step);
     root.set("spin_updates", record.spin_updates);
     root.set("cpu_seconds", record.cpu_seconds);
     write_schema(root, record.schema);
     write_accumulator(root, record.accumulator);
+    if (record.batch) root.write<double>("open_samples", record.batch->packed());
+    root.set_list("warnings", record.warnings);
     root.write<std::uint64_t>("state", record.state);
   });
 }

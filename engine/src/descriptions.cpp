@@ -76,6 +76,10 @@ void write_schema(const Group& parent, const Schema& schema) {
   group.set_list("primaries", column(schema.channels, [](const Channel& channel) {
                    return fmt::format("{}", fmt::join(channel.primaries, " "));
                  }));
+  group.set_list("squared", column(schema.channels, [](const Channel& channel) {
+                   return fmt::format("{}", fmt::join(channel.squared, " "));
+                 }));
+  group.set<std::uint64_t>("quenched", schema.quenched ? 1 : 0);
   group.set_list("conjugates", column(schema.channels, &Channel::conjugate));
   group.set_list("exponents", column(schema.channels, &Channel::exponent));
   group.set_list("cadences", column(schema.channels, [](const Channel& channel) {
@@ -103,12 +107,13 @@ Schema read_schema(const Group& parent) {
   Schema schema;
   const Texts channels = group.get_list<std::string>("channels");
   const Texts primaries = texts("primaries", channels);
+  const Texts squared = texts("squared", channels);
   const Texts conjugates = texts("conjugates", channels);
   const Texts exponents = texts("exponents", channels);
   const Texts cadences = texts("cadences", channels);
   for (std::size_t i = 0; i < channels.size(); ++i) {
     schema.channels.push_back({channels[i], split_words(primaries[i]), conjugates[i], exponents[i],
-                               cadences[i] == "cluster"});
+                               cadences[i] == "cluster", split_words(squared[i])});
   }
   const Texts names = group.get_list<std::string>("quantities");
   const Texts formulas = texts("formulas", names);
@@ -124,6 +129,7 @@ Schema read_schema(const Group& parent) {
   }
   schema.critical_beta = get_optional<double>(group, "critical_beta");
   schema.omega = get_optional<double>(group, "omega");
+  schema.quenched = group.get<std::uint64_t>("quenched") != 0;
   return schema;
 }
 

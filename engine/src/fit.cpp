@@ -1,15 +1,15 @@
 #include "fixscale/engine/fit.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <climits>
+#include <map>
 
 #include "point_data.hpp"
 
 namespace fixscale {
 namespace {
 
-constexpr std::size_t kMostPointWarnings = 20;
+constexpr std::size_t kMostWarningsPerSize = 5;
 
 }  // namespace
 
@@ -23,7 +23,7 @@ std::vector<SeriesFit> fit_study(const Study& study, Query query, const FitOptio
   for (const SeriesPoints& series : study.series()) {
     ScalingData data(series.schema);
     SeriesFit fit{series.series, {}, false};
-    std::vector<std::string> warnings;
+    std::map<int, std::vector<std::string>> warnings;  // By size; lost chains count at any size.
     bool wanted = false;
     const auto gather = [&](const PointResults& point) {
       if (sink) sink(point);
@@ -34,18 +34,22 @@ std::vector<SeriesFit> fit_study(const Study& study, Query query, const FitOptio
       const bool used = std::ranges::any_of(
           results.fixed, [](const auto& entry) { return entry.second.estimate.error.has_value(); });
       if (used) data.add(point.point.size, results);
-      if (!point.effort.lost_chains && (!used || point.point.size < options.min_size)) return;
+      if (!point.effort.lost_chains && !used) return;
+      std::vector<std::string>& kept =
+          warnings[point.effort.lost_chains ? INT_MAX : point.point.size];
       for (const std::string& warning : results.warnings) {
-        if (warnings.size() == kMostPointWarnings) return;
-        warnings.push_back(
-            fmt::format("L = {}, beta = {}: {}", point.point.size, point.point.beta, warning));
+        if (kept.size() < kMostWarningsPerSize)
+          kept.push_back(format_place(point.point) + ": " + warning);
       }
     };
     evaluate_series(
         series, [&](std::size_t i) { return load_point(study, series, i); }, query, gather);
     if (!wanted) continue;
     fit.exponents = data.fit(options);
-    fit.exponents.warnings.insert(fit.exponents.warnings.end(), warnings.begin(), warnings.end());
+    for (const auto& [size, kept] : warnings) {
+      if (size < data.smallest_size(options)) continue;
+      fit.exponents.warnings.insert(fit.exponents.warnings.end(), kept.begin(), kept.end());
+    }
     fits.push_back(std::move(fit));
   }
   return fits;

@@ -92,19 +92,19 @@ class Pass {
     slice.ended = resident.closing;
     if (resident.closing) return;
     const double start = steady_time();
+    const PointEntry& entry = job_.manifest.points[resident.task.point];
     if (!resident.runner) {
-      const PointEntry& entry = job_.manifest.points[resident.task.point];
       const Point point = job_.manifest.point(entry);
       resident.runner =
           std::make_shared<Runner>(Runner::Origin{find_model(job_.models, point.series.model),
                                                   job_.shard, point, entry, resident.task.chain});
     }
     const ChainRecord& record = resident.runner->record();
-    const Tally before{record.accumulator.measurements(), record.cpu_seconds};
+    const Tally before{record.measurements(), record.cpu_seconds};
     resident.runner->advance(resident.task.steps, resident.until, job_.stop);
-    slice.added = {record.accumulator.measurements() - before.measurements,
+    slice.added = {record.measurements() - before.measurements,
                    record.cpu_seconds - before.cpu_seconds};
-    slice.has_results = record.accumulator.steps() >= first_steps(record.accumulator.replicas());
+    slice.has_results = record.accumulator.steps() >= entry.first_steps();
     slice.ended = record.accumulator.steps() >= resident.task.steps;
     if (monitor_.is_watched()) slice.snapshot = std::make_shared<const ChainRecord>(record);
     slice.seconds = steady_time() - start;
@@ -128,8 +128,7 @@ class Pass {
   void fold_slice(const Slice& slice) {
     if (slice.resident == nullptr) return;
     const std::uint32_t point = slice.resident->task.point;
-    job_.tallies[point].measurements += slice.added.measurements;
-    job_.tallies[point].cpu_seconds += slice.added.cpu_seconds;
+    job_.tallies[point] += slice.added;
     if (slice.snapshot) monitor_.record(point, slice.snapshot);
     scheduler_.finish(*slice.resident, {slice.seconds, slice.has_results, slice.ended});
     const Slice noted = guarded(slice, [this](Slice&) { note_time_left(); });

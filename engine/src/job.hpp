@@ -34,7 +34,4 @@ struct Job {
   }
 };
 
-/// A chain has given first results after this many steps.
-inline std::uint64_t first_steps(std::size_t replicas) { return 16 + 128 / replicas; }
-
 }  // namespace fixscale

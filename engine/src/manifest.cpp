@@ -18,11 +18,12 @@ struct SettingField {
   const char* name;
   std::optional<std::uint64_t> Settings::* member;
 };
-constexpr std::array<SettingField, 5> kSettingFields{{{"measure_every", &Settings::measure_every},
+constexpr std::array<SettingField, 6> kSettingFields{{{"measure_every", &Settings::measure_every},
                                                       {"cluster_every", &Settings::cluster_every},
                                                       {"thermalize", &Settings::thermalize},
                                                       {"chains", &Settings::chains},
-                                                      {"blocks", &Settings::blocks}}};
+                                                      {"blocks", &Settings::blocks},
+                                                      {"sample_length", &Settings::sample_length}}};
 
 struct CallField {
   const char* name;
@@ -33,7 +34,7 @@ constexpr std::array<CallField, 4> kCallFields{{{"started", &Call::started},
                                                 {"command", &Call::command},
                                                 {"hardware", &Call::hardware}}};
 
-constexpr std::size_t kPointColumns = 12;
+constexpr std::size_t kPointColumns = 13;
 
 void write_points(const Group& root, const std::vector<PointEntry>& points) {
   std::vector<std::uint64_t> table;
@@ -43,7 +44,7 @@ void write_points(const Group& root, const std::vector<PointEntry>& points) {
     table.insert(table.end(), {p.series, p.goal, static_cast<std::uint64_t>(p.size), p.chains,
                                p.blocks, p.cadence.measure_every, p.cadence.cluster_every,
                                p.cadence.thermalize.value_or(kAutomatic), p.quota, p.forecast,
-                               p.precise ? 1U : 0U, p.replicas});
+                               p.precise ? 1U : 0U, p.replicas, p.cadence.sample_length});
     betas.push_back(p.beta);
   }
   root.write<std::uint64_t>("points", table, {points.size(), kPointColumns});
@@ -69,7 +70,8 @@ void read_points(const Group& root, Manifest& manifest) {
          .blocks = narrow(4),
          .precise = row[10] != 0,
          .beta = betas[i],
-         .cadence = {row[5], row[6], row[7] == kAutomatic ? std::nullopt : std::optional(row[7])},
+         .cadence = {row[5], row[6], row[7] == kAutomatic ? std::nullopt : std::optional(row[7]),
+                     row[12]},
          .quota = row[8],
          .forecast = row[9]});
   }
@@ -95,6 +97,7 @@ void fill(const Group& root, const Manifest& manifest) {
   for (std::size_t i = 0; i < manifest.goals.size(); ++i) {
     const Group group = root.add_group("goal-" + std::to_string(i));
     group.set("measurements", manifest.goals[i].measurements);
+    group.set("samples", manifest.goals[i].samples);
     write_named(group, "precision", manifest.goals[i].precision);
   }
   const Group calls = root.add_group("calls");
@@ -127,8 +130,8 @@ Manifest parse(const Group& root) {
   }
   for (std::uint64_t i = 0, count = root.get<std::uint64_t>("goals"); i < count; ++i) {
     const Group group = root.group("goal-" + std::to_string(i));
-    manifest.goals.push_back(
-        {group.get<std::uint64_t>("measurements"), read_named(group, "precision")});
+    manifest.goals.push_back({group.get<std::uint64_t>("measurements"),
+                              read_named(group, "precision"), group.get<std::uint64_t>("samples")});
   }
   const Group calls = root.group("calls");
   for (const auto& [name, member] : kCallFields) {

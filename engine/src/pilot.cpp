@@ -40,11 +40,12 @@ CurveSet simulate(const Job& job, const Series& series, int size, const std::vec
     for (const double beta : betas) {
       const Point point{series, length, beta};
       const Plan plan = model.plan(point);
-      const PointEntry entry{.chains = kChains,
-                             .replicas = static_cast<std::uint32_t>(plan.replicas),
-                             .blocks = 256,
-                             .cadence = {plan.measure_every, plan.cluster_every, std::nullopt},
-                             .quota = static_cast<std::uint64_t>(measurements)};
+      const PointEntry entry{
+          .chains = kChains,
+          .replicas = static_cast<std::uint32_t>(plan.replicas),
+          .blocks = 256,
+          .cadence = {plan.measure_every, plan.cluster_every, std::nullopt, plan.sample_length},
+          .quota = static_cast<std::uint64_t>(measurements)};
       std::vector<std::unique_ptr<Runner>> runners(kChains);
       tbb::parallel_for(0U, kChains, [&](std::uint32_t chain) {
         runners[chain] =

@@ -18,29 +18,10 @@ constexpr std::uint64_t kBlocks = 1024;
 constexpr std::uint64_t kSweepBlocks = 128;
 constexpr std::uint64_t kFewestChains = 2;
 
-/// The first of the given options that differs from the series, with both values.
-std::optional<std::string> difference(const RunOptions& options, const Series& series) {
-  const auto differs = [](const std::string& option, const auto& given, const auto& recorded) {
-    return fmt::format("{}: {} differs from the study's {}", option, given, recorded);
-  };
-  if (options.model && *options.model != series.model) {
-    return differs("--model", *options.model, series.model);
-  }
-  if (options.dim && *options.dim != series.dim) return differs("--dim", *options.dim, series.dim);
-  if (options.update && *options.update != series.update) {
-    return differs("--update", *options.update, series.update);
-  }
-  for (const auto& [name, value] : options.parameters) {
-    const auto found = series.parameters.find(name);
-    if (found == series.parameters.end()) return differs("--param", name, "parameters");
-    if (found->second != value) return differs("--param " + name, value, found->second);
-  }
-  return std::nullopt;
-}
-
 Settings overlay(Settings base, const Settings& given) {
-  for (const auto member : {&Settings::measure_every, &Settings::cluster_every,
-                            &Settings::thermalize, &Settings::chains, &Settings::blocks}) {
+  for (const auto member :
+       {&Settings::measure_every, &Settings::cluster_every, &Settings::thermalize,
+        &Settings::chains, &Settings::blocks, &Settings::sample_length}) {
     if (given.*member) base.*member = given.*member;
   }
   return base;
@@ -62,6 +43,7 @@ void reconcile(const Settings& given, PointEntry& entry) {
        cadence.measure_every > 0 ? std::optional(cadence.measure_every) : std::nullopt);
   keep("--cluster-every", given.cluster_every, cadence.cluster_every);
   keep("--thermalize", given.thermalize, cadence.thermalize);
+  keep("--sample-length", given.sample_length, cadence.sample_length);
   keep("--blocks", given.blocks, entry.blocks);
   if (given.chains && *given.chains > entry.chains) {
     entry.chains = static_cast<std::uint32_t>(*given.chains);
@@ -81,6 +63,8 @@ PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity&
       static_cast<std::uint32_t>(settings.blocks.value_or(sweep ? kSweepBlocks : kBlocks));
   entry.cadence = {settings.measure_every.value_or(plan.measure_every),
                    settings.cluster_every.value_or(plan.cluster_every), settings.thermalize};
+  if (plan.schema.quenched)
+    entry.cadence.sample_length = settings.sample_length.value_or(plan.sample_length);
   return entry;
 }
 
@@ -100,11 +84,12 @@ Grid choose_grid(const Model& model, const Series& series, const RunOptions& opt
   }
   if (grid.sizes.empty()) throw InputError("--sizes is missing; a new series needs it");
   if (grid.betas.empty()) {
-    const std::optional<double> critical = model.critical_beta(series);
+    const std::optional<double> critical = known_beta(model.info(), series);
     if (!critical) {
-      throw InputError(fmt::format(
-          "--beta is missing: the critical point of {} is not known for these parameters",
-          series.model));
+      throw InputError(
+          fmt::format("--beta is missing: the critical point of {} is not known for these "
+                      "parameters; give a value, a range, or auto",
+                      series.model));
     }
     grid.betas.insert(*critical);
   }
@@ -121,6 +106,7 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunOptions& opti
   auto found = std::ranges::find(manifest.series, series, &SeriesEntry::series);
   if (found == manifest.series.end()) {
     const Plan first = model.plan({series, *grid.sizes.begin(), *grid.betas.begin()});
+    check_schema(first.schema);
     found = manifest.series.insert(found, {series, first.schema, {}});
   }
   found->settings = overlay(found->settings, options.settings);
@@ -171,7 +157,13 @@ std::vector<std::uint32_t> matching_points(const RunOptions& options, const Mani
   return chosen;
 }
 
-void check_precision(const Goal& goal, const Schema& schema) {
+void check_goal(const RunOptions& options, const Point& point, const Schema& schema) {
+  const Goal& goal = options.goal;
+  if (!schema.quenched && (goal.samples > 0 || options.settings.sample_length)) {
+    throw InputError(fmt::format("{}: the {} model has no disorder",
+                                 goal.samples > 0 ? "--samples" : "--sample-length",
+                                 point.series.model));
+  }
   std::vector<std::string> names;
   for (const Quantity& quantity : schema.quantities) {
     if (quantity.role != Role::control) names.push_back(quantity.name);
@@ -186,42 +178,11 @@ void check_precision(const Goal& goal, const Schema& schema) {
 
 }  // namespace
 
-const Model& find_model(const Models& models, const std::string& name) {
-  std::vector<std::string> names;
-  for (const auto& model : models) {
-    if (model->name() == name) return *model;
-    names.push_back(model->name());
-  }
-  throw InputError(
-      fmt::format("--model: {} is unknown; choose from {}", name, fmt::join(names, ", ")));
-}
-
-Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest) {
-  for (auto entry = manifest.series.rbegin(); entry != manifest.series.rend(); ++entry) {
-    if (!difference(options, entry->series)) return entry->series;
-  }
-  Series series;
-  if (!manifest.series.empty()) series = manifest.series.back().series;
-  const std::string name = options.model.value_or(series.model);
-  const Model& model = name.empty() ? *models.front() : find_model(models, name);
-  if (series.model != model.name())
-    series = {model.name(), series.dim, {}, model.updates().front()};
-  if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
-  series.dim = options.dim.value_or(series.dim);
-  series.update = options.update.value_or(series.update);
-  for (const auto& [parameter, value] : options.parameters) series.parameters[parameter] = value;
-  const std::vector<std::string> updates = model.updates();
-  if (std::ranges::find(updates, series.update) == updates.end()) {
-    throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
-                                 fmt::join(updates, ", ")));
-  }
-  model.check(series);
-  return series;
-}
-
 double resident_bytes(const Plan& plan, const PointEntry& entry) {
   const auto block = static_cast<double>(channel_rows(plan.schema).back().end() * kTerms * 8);
-  return plan.bytes + 4 * block * std::max(entry.blocks / entry.chains, 32U);
+  const std::size_t open_samples = plan.schema.quenched ? plan.replicas : 0;
+  return plan.bytes +
+         4 * block * static_cast<double>(std::max(entry.blocks / entry.chains, 32U) + open_samples);
 }
 
 void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal) {
@@ -233,7 +194,8 @@ void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, cons
     // The same precision again goes on with its round, so a resumed run ends like an unbroken one.
     if (entry.goal == index && entry.quota > 0) continue;
     entry.goal = index;
-    entry.quota = entry.forecast = goal.measurements;
+    entry.quota = entry.forecast =
+        std::max(goal.measurements, goal.samples * entry.cadence.measurements_per_sample());
     entry.precise = false;
   }
 }
@@ -255,14 +217,14 @@ std::vector<std::uint32_t> plan_points(const Models& models, const RunOptions& o
   std::vector<std::uint32_t> added;
   for (const std::uint32_t p : chosen) {
     PointEntry& entry = manifest.points[p];
+    const Point point = manifest.point(entry);
+    const Plan plan = find_model(models, point.series.model).plan(point);
+    check_goal(options, point, plan.schema);
     if (p < old_count) {
       reconcile(options.settings, entry);
     } else {
       added.push_back(p);
     }
-    const Point point = manifest.point(entry);
-    const Plan plan = find_model(models, point.series.model).plan(point);
-    check_precision(options.goal, plan.schema);
     if (const double bytes = resident_bytes(plan, entry); bytes > capacity.memory_bytes) {
       throw InputError(fmt::format(
           "--sizes: L = {} does not fit in memory: a chain needs {:.0f} MB, and --memory allows "
@@ -273,6 +235,10 @@ std::vector<std::uint32_t> plan_points(const Models& models, const RunOptions& o
   if (!options.goal.is_time()) {
     set_goal(manifest, chosen, options.goal);
   } else if (!added.empty()) {
+    // Samples are no goal for a model without disorder.
+    if (inherited.samples > 0 && manifest.points[added[0]].cadence.sample_length == 0) {
+      inherited = {std::max(inherited.measurements, kDefaultMeasurements), inherited.precision};
+    }
     set_goal(manifest, added, inherited);
   }
   std::ranges::stable_sort(chosen, {}, [&](std::uint32_t p) { return manifest.points[p].size; });

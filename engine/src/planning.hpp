@@ -3,12 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "fixscale/engine/run.hpp"
+#include "series.hpp"
 
 namespace fixscale {
-
-/// Throws InputError for an unknown name.
-const Model& find_model(const Models& models, const std::string& name);
 
 struct Capacity {
   std::size_t cpus;     ///< Of the whole job.
@@ -17,9 +14,6 @@ struct Capacity {
 
 /// The memory of one running chain: its lattice, its accumulator and the copies of a checkpoint.
 double resident_bytes(const Plan& plan, const PointEntry& entry);
-
-/// The latest series that fits the options, or a new one that takes from the study what it can.
-Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest);
 
 /// Works the options into the manifest, and returns the points that the call is about, smallest
 /// first. Throws InputError for options that are wrong or that contradict the study.

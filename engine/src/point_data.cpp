@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "fixscale/errors.hpp"
 
 namespace fixscale {
@@ -19,9 +21,13 @@ void PointData::add(const ChainRecord& chain) {
   pool += chain.accumulator;
   if (effort.cadence.measure_every == 0) effort.cadence = chain.cadence;
   ++effort.chains;
-  effort.replicas += chain.accumulator.replicas();
+  effort.replicas += chain.replicas();
+  effort.measurements += chain.measurements();
   effort.spin_updates += chain.spin_updates;
   effort.cpu_seconds += chain.cpu_seconds;
+  for (const std::string& warning : chain.warnings) {
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  }
 }
 
 PointData load_point(const Study& study, const SeriesPoints& series, std::size_t index) {

@@ -37,8 +37,8 @@ double shortfall(const Goal& goal, const PointResults& point, Observer& observer
     } else if (static_cast<double>(results.measurements) < kPatience) {
       factor = std::max(factor, kLargestGrowth);
     } else {
-      observer.notice(fmt::format("L = {}, beta = {}: {} has no error, so its precision is ignored",
-                                  point.point.size, point.point.beta, name));
+      observer.notice(fmt::format("{}: {} has no error, so its precision is ignored",
+                                  format_place(point.point), name));
     }
   }
   // An error from blocks that are too short may only look small.

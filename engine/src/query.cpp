@@ -38,7 +38,7 @@ Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoa
 /// What is left of the start decays as exp(-t/tau) in every replica alike. Against the error of
 /// their common mean it therefore grows as the square root of their number.
 void check_thermalization(const Effort& effort, Results& results) {
-  if (!effort.cadence.thermalize || results.measurements == 0) return;
+  if (!effort.cadence.thermalize || results.measurements == 0 || results.samples) return;
   double tau = 0;
   for (const auto& [name, value] : results.tau_int) tau = std::max(tau, value.value_or(0));
   const auto replicas = static_cast<double>(effort.replicas);
@@ -101,6 +101,7 @@ class SeriesQuery {
     const Evaluated point =
         kept != kept_.end() ? *kept : evaluate(series_, index, load_, query_.request);
     PointResults results{series_.point(index), point.effort, point.analysis.results(tuning_)};
+    results.results.measurements = point.effort.measurements;
     std::vector<std::string>& warnings = results.results.warnings;
     warnings.insert(warnings.begin(), point.warnings.begin(), point.warnings.end());
     check_thermalization(point.effort, results.results);

@@ -73,23 +73,19 @@ void take_stock(Job& job, Monitor& monitor, Observer& observer) {
   for (const std::uint32_t p : job.points) {
     if (job.must_stop()) return;
     const Point point = job.manifest.point(job.manifest.points[p]);
-    for (const std::uint64_t chain : job.shard.chains(point)) {
-      std::vector<std::string> warnings;
-      std::optional<ChainRecord> record;
-      try {
-        record = job.shard.read(point, chain, warnings);
-      } catch (const StoreError& error) {
-        throw StoreError(fmt::format("{}; restore it, or delete this chain's files to run it again",
-                                     error.what()));
-      }
-      for (const std::string& warning : warnings) observer.notice(warning);
-      if (!record) continue;
-      job.tallies[p].measurements += record->accumulator.measurements();
-      job.tallies[p].cpu_seconds += record->cpu_seconds;
-      record->state = std::vector<std::uint64_t>();
-      if (monitor.is_watched())
-        monitor.record(p, std::make_shared<ChainRecord>(std::move(*record)));
-    }
+    std::vector<std::string> warnings;
+    job.tallies[p] = read_tally(
+        job.shard, point, warnings,
+        [](const StoreError& error) {
+          throw StoreError(fmt::format(
+              "{}; restore it, or delete this chain's files to run it again", error.what()));
+        },
+        [&](ChainRecord record) {
+          record.state = std::vector<std::uint64_t>();
+          if (monitor.is_watched())
+            monitor.record(p, std::make_shared<ChainRecord>(std::move(record)));
+        });
+    for (const std::string& warning : warnings) observer.notice(warning);
   }
 }
 
@@ -141,7 +137,7 @@ std::vector<Task> list_tasks(const Job& job, bool first_results) {
   for (const std::uint32_t p : job.points) {
     const PointEntry& entry = job.manifest.points[p];
     std::uint64_t steps = job.goal(p).is_time() ? Task::kEndless : entry.quota_in_steps();
-    if (first_results) steps = std::min(steps, first_steps(entry.replicas));
+    if (first_results) steps = std::min(steps, entry.first_steps());
     if (job.tallies[p].measurements / entry.per_step() >= steps) continue;
     const Point point = job.manifest.point(entry);
     const Plan plan = find_model(job.models, point.series.model).plan(point);

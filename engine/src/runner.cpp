@@ -21,14 +21,16 @@ ChainRecord find_or_start(const Runner::Origin& origin) {
   const PointEntry& entry = origin.entry;
   const std::size_t blocks =
       std::max<std::size_t>(entry.blocks / entry.chains, kFewestBlocksPerChain);
+  std::optional<SampleBatch> batch;
+  if (plan.schema.quenched) batch.emplace(plan.schema, plan.replicas);
   return {.point = origin.point,
           .key = origin.shard.key(origin.point, origin.chain),
           .schema = plan.schema,
           .method = plan.method,
           .cadence = entry.cadence,
           .thermalization_left = entry.cadence.thermalize.value_or(plan.warm_up_steps),
-          .accumulator = Accumulator(plan.schema, plan.replicas, blocks),
-          .state = {}};
+          .accumulator = Accumulator(plan.schema, batch ? batch->samples() : plan.replicas, blocks),
+          .batch = std::move(batch)};
 }
 
 }  // namespace
@@ -36,7 +38,8 @@ ChainRecord find_or_start(const Runner::Origin& origin) {
 Runner::Runner(const Origin& origin)
     : file_(origin.shard.chain_file(origin.point, origin.chain)),
       record_(find_or_start(origin)),
-      chain_(origin.model.make_chain(origin.point, record_.key)) {
+      chain_(origin.model.make_chain(origin.point, record_.key)),
+      warm_up_steps_(origin.model.plan(origin.point).warm_up_steps) {
   if (!record_.state.empty()) chain_->load(std::exchange(record_.state, {}));
 }
 
@@ -84,13 +87,23 @@ std::uint64_t Runner::work(std::uint64_t updates) {
 
 void Runner::measure() {
   Accumulator& accumulator = record_.accumulator;
-  const bool all = accumulator.steps() % record_.cadence.cluster_every == 0;
+  std::optional<SampleBatch>& batch = record_.batch;
+  const Cadence& cadence = record_.cadence;
+  const bool all = (batch ? batch->steps() : accumulator.steps()) % cadence.cluster_every == 0;
   for (std::size_t c = 0; c < accumulator.channels().size(); ++c) {
     if (record_.schema.channels[c].sparse && !all) continue;
-    table_.resize(accumulator.replicas() * accumulator.channels()[c].primaries);
+    table_.resize(record_.replicas() * accumulator.channels()[c].primaries);
     chain_->measure(c, table_);
-    accumulator.add(c, table_);
+    if (batch) {
+      batch->add(c, table_);
+    } else {
+      accumulator.add(c, table_);
+    }
   }
+  if (!batch || batch->steps() < cadence.sample_length) return;
+  accumulator.add_samples(batch->close());
+  chain_->next_samples();
+  record_.thermalization_left = cadence.thermalize.value_or(warm_up_steps_);
 }
 
 void Runner::checkpoint() {

@@ -27,7 +27,7 @@ class Runner {
   /// Resumes the chain from its checkpoint, or starts it.
   explicit Runner(const Origin& origin);
 
-  /// Goes on until `steps` measurements of each replica exist, or `until` (steady time) has come,
+  /// Goes on until the accumulator has `steps` steps, or `until` (steady time) has come,
   /// or `stop` is set.
   void advance(std::uint64_t steps, double until, const std::atomic<bool>& stop);
   void checkpoint();
@@ -44,6 +44,7 @@ class Runner {
   ChainRecord record_;
   std::unique_ptr<Chain> chain_;
   std::vector<double> table_;
+  std::uint64_t warm_up_steps_;
   std::uint64_t batch_ = 1;  ///< Updates between looks at the clock.
   bool unsaved_ = false;
 };

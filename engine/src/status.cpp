@@ -6,28 +6,12 @@
 #include <numeric>
 #include <tuple>
 
-#include "fixscale/engine/chain_record.hpp"
 #include "lock.hpp"
 #include "machine.hpp"
 #include "tally.hpp"
 
 namespace fixscale {
 namespace {
-
-Tally read_tally(const Shard& shard, const Point& point, std::vector<std::string>& warnings) {
-  Tally tally;
-  for (const std::uint64_t chain : shard.chains(point)) {
-    try {
-      if (const auto record = shard.read(point, chain, warnings)) {
-        tally.measurements += record->accumulator.measurements();
-        tally.cpu_seconds += record->cpu_seconds;
-      }
-    } catch (const StoreError& error) {
-      warnings.emplace_back(error.what());
-    }
-  }
-  return tally;
-}
 
 RunState state_of(const Manifest& manifest, const std::vector<Tally>& tallies, bool locked) {
   if (manifest.state == Manifest::State::running)
@@ -77,7 +61,9 @@ Status read_status(const Study& study) {
     std::vector<Tally> tallies;
     for (const PointEntry& entry : manifest.points) {
       const Point point = manifest.point(entry);
-      const Tally& tally = tallies.emplace_back(read_tally(shard, point, status.warnings));
+      const Tally& tally = tallies.emplace_back(
+          read_tally(shard, point, status.warnings,
+                     [&](const StoreError& error) { status.warnings.emplace_back(error.what()); }));
       cpu_done += tally.cpu_seconds;
       const auto found = std::ranges::find(study.series(), point.series, &SeriesPoints::series);
       if (found == study.series().end()) continue;
@@ -88,7 +74,11 @@ Status read_status(const Study& study) {
              entry.beta,
              sum.measurements + tally.measurements,
              entry.forecast > 0 ? sum.goal.value_or(0) + entry.forecast : sum.goal,
-             sum.cpu_seconds + tally.cpu_seconds};
+             sum.cpu_seconds + tally.cpu_seconds,
+             sum.samples};
+      if (const std::uint64_t each = entry.cadence.measurements_per_sample(); each > 0) {
+        sum.samples = sum.samples.value_or(0) + tally.measurements / each;
+      }
     }
     const RunState state = state_of(manifest, tallies, locked);
     const std::optional<double> left = seconds_left(manifest, state, tallies);

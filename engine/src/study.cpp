@@ -6,6 +6,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <string_view>
 #include <tuple>
@@ -17,6 +18,8 @@ namespace fixscale {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::size_t kLongestSeriesName = 200;
 
 /// Removes `prefix` and the number after it from the front of `text`.
 std::optional<std::uint64_t> take_number(std::string_view& text, std::string_view prefix) {
@@ -58,6 +61,29 @@ std::string point_name(const Point& point) {
     name += fmt::format("_{}={}", parameter, value);
   }
   return fmt::format("{}_{}_L={}_beta={}", name, series.update, point.size, point.beta);
+}
+
+void check_names(const Series& series) {
+  std::vector<std::string> names{series.model, series.update};
+  for (const auto& [name, value] : series.parameters) names.push_back(name);
+  for (const std::string& name : names) {
+    const bool plain = std::ranges::all_of(name, [](unsigned char letter) {
+      return std::isalnum(letter) != 0 || letter == '-' || letter == '_' || letter == '+';
+    });
+    if (name.empty() || !plain) {
+      throw InputError(fmt::format(
+          "'{}' cannot name a model, an update or a parameter; use letters, digits and - _ +",
+          name));
+    }
+  }
+  if (point_name({series, 0, 0}).size() > kLongestSeriesName) {
+    throw InputError(fmt::format("the names and values of the model take more than {} characters",
+                                 kLongestSeriesName));
+  }
+}
+
+std::string format_place(const Point& point) {
+  return fmt::format("L = {}, beta = {}", point.size, point.beta);
 }
 
 fs::path Shard::folder() const { return study / fmt::format("shard-{}-seed-{}", number, seed); }

@@ -1,8 +1,28 @@
 #include "tally.hpp"
 
 #include <cmath>
+#include <utility>
+
+#include "fixscale/engine/chain_record.hpp"
 
 namespace fixscale {
+
+Tally read_tally(const Shard& shard, const Point& point, std::vector<std::string>& warnings,
+                 const std::function<void(const StoreError&)>& lost,
+                 const std::function<void(ChainRecord)>& found) {
+  Tally tally;
+  for (const std::uint64_t chain : shard.chains(point)) {
+    try {
+      std::optional<ChainRecord> record = shard.read(point, chain, warnings);
+      if (!record) continue;
+      tally += {record->measurements(), record->cpu_seconds};
+      if (found) found(std::move(*record));
+    } catch (const StoreError& error) {
+      lost(error);
+    }
+  }
+  return tally;
+}
 
 std::optional<double> cpu_seconds_left(const Manifest& manifest, std::span<const Tally> tallies,
                                        std::span<const std::uint32_t> points) {

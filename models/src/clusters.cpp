@@ -52,14 +52,16 @@ Clusters::Clusters(const Geometry& geometry, double beta)
       parent_(64 * words_),
       crossings_(geometry.volume) {}
 
-BondSums Clusters::build(const Sites& sites, LaneStreams& streams) {
-  const double bonds = draw_bonds(sites, streams);
+BondSums Clusters::build(const Sites& sites, LaneStreams& streams, const Sites* occupied) {
+  draw_bonds(sites, streams);
+  if (occupied != nullptr) keep_bonds_within(*occupied);
+  const auto bonds = static_cast<double>(count_bits({bonds_.data(), geometry_.dim * words_}));
   join_inside();
   const int wound = std::popcount(join_across_boundaries());
   return {bonds, 1 - wound / static_cast<double>(geometry_.dim)};
 }
 
-double Clusters::draw_bonds(const Sites& sites, LaneStreams& streams) {
+void Clusters::draw_bonds(const Sites& sites, LaneStreams& streams) {
   spins_.assign(sites);
   draw_bernoulli(streams, probability_, bonds_);
   for (std::size_t a = 0; a < geometry_.dim; ++a) {
@@ -67,7 +69,14 @@ double Clusters::draw_bonds(const Sites& sites, LaneStreams& streams) {
       bonds_[a * words_ + word] &= ~(spins_[word] ^ spins_.below(a, word)) & spins_.used(word);
     }
   }
-  return static_cast<double>(count_bits({bonds_.data(), geometry_.dim * words_}));
+}
+
+void Clusters::keep_bonds_within(const Sites& occupied) {
+  spins_.assign(occupied);
+  for (std::size_t a = 0; a < geometry_.dim; ++a) {
+    for (std::size_t word = 0; word < words_; ++word)
+      bonds_[a * words_ + word] &= spins_[word] & spins_.below(a, word);
+  }
 }
 
 void Clusters::join_inside() {

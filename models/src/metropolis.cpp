@@ -1,7 +1,5 @@
 #include "fixscale/models/lane_kernels.hpp"
 
-#include <cmath>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "metropolis.cpp"
 #include <hwy/foreach_target.h>
@@ -59,19 +57,11 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace fixscale {
-namespace {
-
-// The attempt must not be skipped either; `Draw::nearly_all` is that factor for the other flips.
-Probability accept(double beta, double energy) {
-  const double attempted = 1 - std::ldexp(1.0, -static_cast<int>(Probability::kDigits));
-  return Probability(attempted * std::exp(-beta * energy));
-}
-
-}  // namespace
 
 HWY_EXPORT(sweep_words);
 
-Acceptance::Acceptance(double beta) : of_step{accept(beta, 4), accept(beta, 8), accept(beta, 12)} {}
+Acceptance::Acceptance(double beta)
+    : of_step{acceptance_of(4 * beta), acceptance_of(8 * beta), acceptance_of(12 * beta)} {}
 
 void metropolis_sweeps(const LaneLayout& layout, const Acceptance& acceptance, std::uint64_t sweeps,
                        LaneStreams& streams, Words& spins) {

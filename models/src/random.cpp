@@ -65,6 +65,11 @@ Probability::Probability(double value) {
           : static_cast<std::int64_t>(static_cast<std::uint64_t>(std::ldexp(value, 64)) ^ kSignBit);
 }
 
+Probability acceptance_of(double action) {
+  const double attempted = 1 - std::ldexp(1.0, -static_cast<int>(Probability::kDigits));
+  return Probability(attempted * std::exp(-action));
+}
+
 void draw_uniform(LaneStreams& streams, std::span<std::uint64_t> words) {
   HWY_DYNAMIC_DISPATCH(uniform_words)(streams, words);
 }

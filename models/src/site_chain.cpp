@@ -1,10 +1,12 @@
+#include "site_chain.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "fixscale/models/state.hpp"
 #include "fixscale/models/wolff.hpp"
-#include "ising_chains.hpp"
+#include "spin_schema.hpp"
 
 namespace fixscale {
 namespace {
@@ -59,13 +61,13 @@ class SiteChain : public Chain {
   void measure(std::size_t channel, std::span<double> table) override {
     if (channel == kSpinChannel) {
       sums_ = measure_sites(probe_, sites_, bits_);
-      write_spins({&sums_, 1}, table);
+      TableWriter(table).spins(sums_);
     } else if (channel == kControlChannel) {
-      write_controls({&sums_, 1}, table);
+      TableWriter(table).controls(sums_);
     } else {
       // The bonds of a Swendsen-Wang update are as good as fresh ones.
       if (wolff_) last_bonds_ = clusters_.build(sites_, measurements_);
-      write_clusters({&last_bonds_, 1}, table);
+      TableWriter(table).clusters(last_bonds_);
     }
   }
 

@@ -40,12 +40,7 @@ TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
 /// The Ising model with nothing known of its critical point.
 class Unexplored : public Model {
  public:
-  [[nodiscard]] std::string name() const override { return "unexplored"; }
-  [[nodiscard]] std::vector<std::string> updates() const override { return ising_->updates(); }
-  void check(const Series& series) const override { ising_->check(series); }
-  [[nodiscard]] std::optional<double> critical_beta(const Series& /*series*/) const override {
-    return std::nullopt;
-  }
+  [[nodiscard]] ModelInfo info() const override { return {"unexplored", "", {2}, {"auto"}}; }
   [[nodiscard]] Plan plan(const Point& point) const override {
     Plan plan = ising_->plan(point);
     plan.schema.critical_beta.reset();

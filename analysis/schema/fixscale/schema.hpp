@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -17,6 +18,8 @@ struct Channel {
   std::string conjugate;  ///< One of the primaries; empty if the beta-dependence is unknown.
   std::string exponent;
   bool sparse = false;  ///< Costly, and measured only at the cluster cadence.
+  /// With disorder: the primaries O whose [<O>^2] is wanted too. Formulas call it O_sq.
+  std::vector<std::string> squared = {};
 
   bool operator==(const Channel&) const = default;
 };
@@ -39,12 +42,17 @@ struct Quantity {
   bool operator==(const Quantity&) const = default;
 };
 
+/// With quenched disorder, this many independent replicas share each sample.
+inline constexpr std::size_t kReplicasPerSample = 8;
+
 /// What a point measures and how results follow from it. The first channel is not sparse.
 struct Schema {
   std::vector<Channel> channels;
   std::vector<Quantity> quantities;
   std::optional<double> critical_beta = std::nullopt;
   std::optional<double> omega = std::nullopt;  ///< Of the leading correction to scaling, L^-omega.
+  /// A primary's name then stands for [<O>], its thermal mean averaged over disorder samples.
+  bool quenched = false;
 
   bool operator==(const Schema&) const = default;
 };

@@ -48,6 +48,7 @@ struct Plan {
   std::uint64_t warm_up_steps = 0;  ///< Calls of `Chain::warm_up` that thermalise a new chain.
   std::uint64_t measure_every = 0;  ///< Updates per step; 0 leaves it to `Chain::cadence`.
   std::uint64_t cluster_every = 1;  ///< Steps per measurement of the sparse channels.
+  std::uint64_t sample_length = 0;  ///< With disorder: steps per sample.
   double bytes = 0;                 ///< Memory of one chain.
 };
 
@@ -65,6 +66,10 @@ class Chain {
   /// Fills a replica x primary table. The channels follow an update in order, with no `save`
   /// in between.
   virtual void measure(std::size_t channel, std::span<double> table) = 0;
+  /// With disorder: draws the next samples, as the constructor does for the first. Replica r has
+  /// sample r % (replicas / kReplicasPerSample). The first half of the replicas should start
+  /// ordered and the second disordered, since their difference is the check of thermalisation.
+  virtual void next_samples() {}
   /// Attempted (local) or flipped (cluster) spins so far.
   [[nodiscard]] virtual double spin_updates() const = 0;
 
@@ -73,21 +78,50 @@ class Chain {
   virtual void load(std::span<const std::uint64_t> state) = 0;
 };
 
+/// A number that a model needs besides beta, and its range.
+struct Parameter {
+  std::string name;
+  std::string meaning;
+  double least = 0;
+  double most = 0;
+};
+
+struct CriticalPoint {
+  int dim = 0;
+  std::map<std::string, double> parameters;
+  double beta = 0;
+  std::string source = {};
+};
+
+/// What `fixscale models` lists, and what the options of a run are checked against.
+struct ModelInfo {
+  std::string name;  ///< This and the updates: letters, digits and - _ + only.
+  std::string summary;
+  std::vector<int> dims;
+  std::vector<std::string> updates;  ///< The first is the default.
+  std::vector<Parameter> parameters = {};
+  std::vector<CriticalPoint> critical_points = {};
+  std::string note = {};
+};
+
 class Model {
  public:
   virtual ~Model() = default;
 
-  [[nodiscard]] virtual std::string name() const = 0;
-  /// The first is the default.
-  [[nodiscard]] virtual std::vector<std::string> updates() const = 0;
-  /// Throws InputError unless the model has this dimension and these parameters.
-  virtual void check(const Series& series) const = 0;
-  [[nodiscard]] virtual std::optional<double> critical_beta(const Series& series) const = 0;
+  [[nodiscard]] virtual ModelInfo info() const = 0;
   /// Throws InputError for a size that the model cannot simulate.
   [[nodiscard]] virtual Plan plan(const Point& point) const = 0;
   [[nodiscard]] virtual std::unique_ptr<Chain> make_chain(const Point& point,
                                                           const StreamKey& key) const = 0;
 };
+
+/// The model's critical point for the series, if it knows one.
+inline std::optional<double> known_beta(const ModelInfo& info, const Series& series) {
+  for (const CriticalPoint& point : info.critical_points) {
+    if (point.dim == series.dim && point.parameters == series.parameters) return point.beta;
+  }
+  return std::nullopt;
+}
 
 using Models = std::vector<std::shared_ptr<const Model>>;
 

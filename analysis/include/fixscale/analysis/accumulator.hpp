@@ -34,6 +34,9 @@ class Accumulator {
   /// Takes one measurement of every replica, as a replica x primary table. Channel 0 opens a new
   /// step; the other channels join the step that is open.
   void add(std::size_t channel, std::span<const double> table);
+  /// With disorder, samples take the place of replicas, and a step is one `SampleBatch`: a
+  /// sample x row x term table of estimates.
+  void add_samples(std::span<const double> estimates);
 
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
@@ -44,7 +47,8 @@ class Accumulator {
   [[nodiscard]] std::uint64_t measurements() const { return state_.steps * replicas_; }
 
  private:
-  void open_step(std::span<const double> table);
+  void open_step();
+  void add_to_bins(std::span<const double> table);
   void join_slots();
   void recentre();
 

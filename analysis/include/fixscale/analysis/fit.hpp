@@ -74,6 +74,8 @@ class ScalingData {
 
   /// Needs results with samples. Several points of one size are averaged.
   void add(int size, const Results& results);
+  /// The fits leave out the sizes below this.
+  [[nodiscard]] int smallest_size(const FitOptions& options) const;
   [[nodiscard]] Exponents fit(const FitOptions& options) const;
 
   /// The observables, then their beta_f. Entries that are missing have the variance 0.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,6 +19,12 @@ struct Estimate {
   std::vector<double> samples;
   std::vector<double> deviations;
 };
+
+/// Of two estimates of one point with samples; 0 if either has no error.
+inline double covariance(const Estimate& a, const Estimate& b) {
+  if (a.deviations.size() != b.deviations.size()) return 0;
+  return std::inner_product(a.deviations.begin(), a.deviations.end(), b.deviations.begin(), 0.0);
+}
 
 /// The condition sum lambda * R = target.
 struct Combination {
@@ -51,6 +58,7 @@ struct BinningLevel {
 
 struct Results {
   std::uint64_t measurements = 0;
+  std::optional<std::uint64_t> samples;  ///< Of quenched disorder.
   std::size_t blocks = 0;
   bool short_blocks = false;             ///< The errors may be too small.
   std::vector<double> block_shares;      ///< With the samples: each block's share of the data.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "fixscale/analysis/accumulator.hpp"
+#include "fixscale/analysis/sample_batch.hpp"
 #include "fixscale/chain.hpp"
 #include "fixscale/engine/cadence.hpp"
 
@@ -24,7 +25,17 @@ struct ChainRecord {
   double spin_updates = 0;
   double cpu_seconds = 0;
   Accumulator accumulator;
-  std::vector<std::uint64_t> state;
+  std::optional<SampleBatch> batch = std::nullopt;  ///< With disorder: the samples in progress.
+  std::vector<std::string> warnings = {};           ///< About imported data.
+  std::vector<std::uint64_t> state = {};
+
+  [[nodiscard]] std::size_t replicas() const {
+    return accumulator.replicas() * (batch ? kReplicasPerSample : 1);
+  }
+  /// Those of unfinished samples do not count.
+  [[nodiscard]] std::uint64_t measurements() const {
+    return accumulator.measurements() * (batch ? cadence.measurements_per_sample() : 1);
+  }
 };
 
 /// Replaces the file atomically and keeps the one before. Throws StoreError.

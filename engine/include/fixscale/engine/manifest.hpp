@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -20,14 +21,20 @@ struct Settings {
   std::optional<std::uint64_t> thermalize;
   std::optional<std::uint64_t> chains;
   std::optional<std::uint64_t> blocks;
+  std::optional<std::uint64_t> sample_length;
+
+  bool operator==(const Settings&) const = default;
 };
 
-/// When a point is done: when both parts are met. With neither, time is the goal.
+/// When a point is done: when all parts are met. With none, time is the goal.
 struct Goal {
   std::uint64_t measurements = 0;
-  Named<double> precision;  ///< Relative errors.
+  Named<double> precision;    ///< Relative errors.
+  std::uint64_t samples = 0;  ///< Of disorder.
 
-  [[nodiscard]] bool is_time() const { return measurements == 0 && precision.empty(); }
+  [[nodiscard]] bool is_time() const {
+    return measurements == 0 && samples == 0 && precision.empty();
+  }
   bool operator==(const Goal&) const = default;
 };
 
@@ -35,6 +42,8 @@ struct SeriesEntry {
   Series series;
   Schema schema;      ///< Names the results of points that have no data yet.
   Settings settings;  ///< The last ones given; new points inherit them.
+
+  bool operator==(const SeriesEntry&) const = default;
 };
 
 /// Kept small, since a sweep has thousands.
@@ -51,14 +60,22 @@ struct PointEntry {
   std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
   std::uint64_t forecast = 0;  ///< Measurements that the goal is expected to take.
 
-  /// The measurements that one step of every chain gives.
-  [[nodiscard]] std::uint64_t per_step() const { return std::uint64_t{chains} * replicas; }
+  /// The measurements that one step of every chain gives. With disorder a step is a whole batch of
+  /// samples.
+  [[nodiscard]] std::uint64_t per_step() const {
+    return std::uint64_t{chains} * replicas * std::max<std::uint64_t>(cadence.sample_length, 1);
+  }
+  /// A chain has given first results after this many steps.
+  [[nodiscard]] std::uint64_t first_steps() const {
+    return (cadence.sample_length > 0 ? 1 : 16) + 128 / replicas;
+  }
   [[nodiscard]] std::uint64_t quota_in_steps() const {
     return (quota + per_step() - 1) / per_step();
   }
   [[nodiscard]] bool has_quota(std::uint64_t measurements) const {
     return measurements / per_step() >= quota_in_steps();
   }
+  bool operator==(const PointEntry&) const = default;
 };
 
 /// One call of `run`.
@@ -67,6 +84,8 @@ struct Call {
   std::string version;
   std::string command;
   std::string hardware;
+
+  auto operator<=>(const Call&) const = default;
 };
 
 /// What a shard is to do, and how far the last call got. The data are in the chains' files.
@@ -88,6 +107,7 @@ struct Manifest {
   [[nodiscard]] Point point(const PointEntry& entry) const {
     return {series[entry.series].series, entry.size, entry.beta};
   }
+  bool operator==(const Manifest&) const = default;
 };
 
 void write_manifest(const std::filesystem::path& file, const Manifest& manifest);

@@ -18,6 +18,7 @@ struct Effort {
   Cadence cadence;  ///< That of the first chain.
   std::size_t chains = 0;
   std::size_t replicas = 0;
+  std::uint64_t measurements = 0;
   double spin_updates = 0;
   double cpu_seconds = 0;
   bool lost_chains = false;  ///< Some had no readable checkpoint, and are left out.

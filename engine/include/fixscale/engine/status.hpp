@@ -21,6 +21,7 @@ struct PointStatus {
   std::uint64_t measurements = 0;
   std::optional<std::uint64_t> goal;  ///< A forecast, if the goal is a precision.
   double cpu_seconds = 0;
+  std::optional<std::uint64_t> samples;  ///< Of disorder.
 };
 
 struct ShardStatus {

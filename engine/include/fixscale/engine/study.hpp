@@ -17,6 +17,11 @@ struct ChainRecord;
 /// A point's name in the study's folders. It also keys the point's random streams.
 std::string point_name(const Point& point);
 
+/// Throws InputError unless the series' names can be part of a folder's name.
+void check_names(const Series& series);
+/// L = 8, beta = 0.44
+std::string format_place(const Point& point);
+
 /// The folder of one job's files.
 struct Shard {
   std::filesystem::path study;

@@ -27,12 +27,14 @@ class Clusters {
   Clusters(const Geometry& geometry, double beta);
 
   /// Draws bonds between equal spins with probability 1 - exp(-2 beta), and labels the clusters.
-  BondSums build(const Sites& sites, LaneStreams& streams);
+  /// If `occupied` is given, only the sites set in it take part.
+  BondSums build(const Sites& sites, LaneStreams& streams, const Sites* occupied = nullptr);
   /// Gives each cluster of the last `build` a random sign: the Swendsen-Wang update.
   void assign_spins(LaneStreams& streams, Sites& sites);
 
  private:
-  double draw_bonds(const Sites& sites, LaneStreams& streams);
+  void draw_bonds(const Sites& sites, LaneStreams& streams);
+  void keep_bonds_within(const Sites& occupied);
   void join_inside();
   unsigned join_across_boundaries();
   std::pair<std::uint32_t, unsigned> root_and_crossings(std::uint32_t site);

@@ -56,6 +56,10 @@ struct Probability {
   std::int64_t rest = 0;  ///< A uniform signed integer is below it with the remaining probability.
 };
 
+/// The chance that a Metropolis move is attempted and accepted, if it lowers the weight by
+/// exp(-action). `Draw::nearly_all` is that of an attempt alone.
+Probability acceptance_of(double action);
+
 /// Fills whole words with uniform bits.
 void draw_uniform(LaneStreams& streams, std::span<std::uint64_t> words);
 /// Fills whole words with bits that are 1 with the given probability, each on its own.

@@ -1,0 +1,95 @@
+#include "series.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+namespace {
+
+void check_parameters(const ModelInfo& info, const Series& series) {
+  std::vector<std::string> names(info.parameters.size());
+  std::ranges::transform(info.parameters, names.begin(), &Parameter::name);
+  for (const auto& [name, value] : series.parameters) {
+    if (std::ranges::count(names, name) > 0) continue;
+    throw InputError(fmt::format("--param: the {} model has no parameter {}{}{}", info.name, name,
+                                 names.empty() ? "" : "; it has ", fmt::join(names, ", ")));
+  }
+  for (const Parameter& parameter : info.parameters) {
+    const auto given = series.parameters.find(parameter.name);
+    if (given == series.parameters.end()) {
+      throw InputError(
+          fmt::format("--param {}=VALUE is missing; it is {}", parameter.name, parameter.meaning));
+    }
+    if (given->second < parameter.least || given->second > parameter.most) {
+      throw InputError(fmt::format("--param: {}={} is out of range; use {} to {}", parameter.name,
+                                   given->second, parameter.least, parameter.most));
+    }
+  }
+}
+
+void check_series(const ModelInfo& info, const Series& series) {
+  if (std::ranges::count(info.updates, series.update) == 0) {
+    throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
+                                 fmt::join(info.updates, ", ")));
+  }
+  if (std::ranges::count(info.dims, series.dim) == 0) {
+    throw InputError(fmt::format("--dim: {} is not available; use {}", series.dim,
+                                 fmt::join(info.dims, " or ")));
+  }
+  check_parameters(info, series);
+  check_names(series);
+}
+
+}  // namespace
+
+const Model& find_model(const Models& models, const std::string& name) {
+  std::vector<std::string> names;
+  for (const auto& model : models) {
+    if (names.emplace_back(model->info().name) == name) return *model;
+  }
+  throw InputError(
+      fmt::format("--model: {} is unknown; choose from {}", name, fmt::join(names, ", ")));
+}
+
+std::optional<std::string> difference(const RunOptions& options, const Series& series) {
+  const auto differs = [](const std::string& option, const auto& given, const auto& recorded) {
+    return fmt::format("{}: {} differs from the study's {}", option, given, recorded);
+  };
+  if (options.model && *options.model != series.model) {
+    return differs("--model", *options.model, series.model);
+  }
+  if (options.dim && *options.dim != series.dim) return differs("--dim", *options.dim, series.dim);
+  if (options.update && *options.update != series.update) {
+    return differs("--update", *options.update, series.update);
+  }
+  for (const auto& [name, value] : options.parameters) {
+    const auto found = series.parameters.find(name);
+    if (found == series.parameters.end()) return differs("--param", name, "parameters");
+    if (found->second != value) return differs("--param " + name, value, found->second);
+  }
+  return std::nullopt;
+}
+
+Series choose_series(const Models& models, const RunOptions& options, const Manifest& manifest) {
+  for (auto entry = manifest.series.rbegin(); entry != manifest.series.rend(); ++entry) {
+    if (!difference(options, entry->series)) return entry->series;
+  }
+  Series series;
+  if (!manifest.series.empty()) series = manifest.series.back().series;
+  const std::string name = options.model.value_or(series.model);
+  const ModelInfo info = (name.empty() ? *models.front() : find_model(models, name)).info();
+  if (series.model != info.name) series = {info.name, series.dim, {}, info.updates.front()};
+  if (info.dims.size() == 1) series.dim = info.dims.front();
+  if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
+  series.dim = options.dim.value_or(series.dim);
+  series.update = options.update.value_or(series.update);
+  for (const auto& [parameter, value] : options.parameters)
+    series.parameters[parameter] = value + 0.0;
+  check_series(info, series);
+  return series;
+}
+
+}  // namespace fixscale
