@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/math/distributions/chi_squared.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -19,12 +20,29 @@ constexpr double kSameExponents = 0.1;
 constexpr double kDistinctExponents = 0.3;
 // Below this, so many corrections matter that a wrong ansatz can still fit well.
 constexpr int kSmallestSafeSize = 6;
+constexpr double kChanceOfScatter = 1e-4;
+constexpr double kDisagreementInErrors = 4;
 
 double covariance_of(const Measured& measured, std::size_t i, std::size_t j) {
   return measured.covariance[i * measured.values.size() + j];
 }
 
-/// The mean of independent points, each entry weighted by its inverse variance.
+/// The factor by which the points' scatter exceeds their errors, if chance cannot explain it.
+double excess_scatter(const std::vector<Measured>& points, std::size_t i, double mean) {
+  double chi2 = 0;
+  double freedom = -1;
+  for (const Measured& point : points) {
+    if (covariance_of(point, i, i) == 0) continue;
+    chi2 += std::pow(point.values[i] - mean, 2) / covariance_of(point, i, i);
+    ++freedom;
+  }
+  if (freedom < 1 || cdf(complement(boost::math::chi_squared(freedom), chi2)) > kChanceOfScatter)
+    return 1;
+  return std::sqrt(chi2);
+}
+
+/// The mean of independent points, each entry weighted by its inverse variance. Where they
+/// disagree, its error is their scatter.
 Measured average(const std::vector<Measured>& points) {
   const std::size_t count = points.front().values.size();
   const auto precision = [](const Measured& point, std::size_t i) {
@@ -46,6 +64,13 @@ Measured average(const std::vector<Measured>& points) {
       }
     }
   }
+  for (std::size_t i = 0; i < count; ++i) {
+    const double factor = excess_scatter(points, i, mean.values[i]);
+    for (std::size_t j = 0; j < count; ++j) {
+      mean.covariance[i * count + j] *= factor;
+      mean.covariance[j * count + i] *= factor;
+    }
+  }
   return mean;
 }
 
@@ -61,6 +86,20 @@ std::vector<std::vector<double>> ansatzes_for(std::optional<double> omega, doubl
   // Two close terms together already bend to any small third one.
   if (second - first < kDistinctExponents) return {{first}, {first, second}};
   return {{first}, {first, second}, {first, second, first + second}};
+}
+
+/// Returns whether an estimate lies too far from the combination, which then gets a larger error.
+bool cover_disagreement(Exponent& exponent) {
+  Fitted& result = exponent.result.value();
+  double farthest = 0;
+  for (const Scan& scan : exponent.scans) {
+    const double distance = std::abs(scan.result.value - result.value);
+    if (scan.weight > 0 && distance > kDisagreementInErrors * scan.result.error)
+      farthest = std::max(farthest, distance);
+  }
+  result.systematic = std::hypot(result.systematic, farthest);
+  result.error = std::hypot(result.statistical, result.systematic);
+  return farthest > 0;
 }
 
 /// The scans of some entries of the data, and their combination.
@@ -87,6 +126,12 @@ class Fitter {
       return {};
     }
     Exponent exponent = combine(outcomes);
+    if (cover_disagreement(exponent)) {
+      warnings.push_back(
+          fmt::format("{}: the observables disagree, so the systematic error covers their "
+                      "distance; add larger sizes",
+                      name));
+    }
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
       if (outcomes[i].second.tested || exponent.scans[i].weight == 0) continue;
       warnings.push_back(fmt::format(

@@ -12,7 +12,7 @@ using Status = FixedSolution::Status;
 constexpr double kSlopeInErrors = 4;
 constexpr double kLargestLeverage = 0.99;
 constexpr double kRankThreshold = 1e-10;
-constexpr double kTruncationInErrors = 0.5;
+constexpr double kCutInErrors = 0.5;
 
 /// The root of `mismatch` in every sample, by Newton's method from `start`. The slope must keep
 /// its sign, so that this is the first root on the way from the simulated beta.
@@ -76,6 +76,7 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
   if (spread == 0 || !is_steep(mismatch.coefficients().col(1))) return solution;
 
   solution.status = Status::out_of_reach;
+  if (combination.direction * mismatch.coefficients()(0, 1) < 0) return solution;
   const auto central = find_root(mismatch.central(), 0, spread);
   if (central) solution.central_shift = (*central)(0);
   const int kept = order.value_or(Taylor::kMaxOrder);
@@ -95,7 +96,7 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
   };
   if (order) {
     // An order that is asked for defines the result, however far it is from the whole series.
-    solution.truncation_matters = !(std::abs(value - without(0)) <= kTruncationInErrors * error);
+    solution.truncation_matters = !(std::abs(value - without(0)) <= kCutInErrors * error);
   } else if (!within_reach(std::abs((*shift)(0)) * spread, value - without(1),
                            without(1) - without(2), error)) {
     return solution;

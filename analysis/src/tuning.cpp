@@ -46,11 +46,13 @@ Candidates candidates_at(const Search& search, double shift) {
           optimal_lambda(covariance, Eigen::VectorXd::Zero(couplings), slopes, 1)};
 }
 
-/// Scales the largest coefficient to 1.
-Combination combine(const std::vector<Quantity>& couplings, const Eigen::VectorXd& lambda) {
+/// From slope 1 to a largest coefficient of 1.
+Combination scaled_combination(const std::vector<Quantity>& couplings,
+                               const Eigen::VectorXd& lambda) {
   Eigen::Index largest = 0;
   lambda.cwiseAbs().maxCoeff(&largest);
   Combination combination;
+  combination.direction = lambda(largest) > 0 ? 1 : -1;
   for (std::size_t i = 0; i < couplings.size(); ++i) {
     const double weight = lambda(static_cast<Eigen::Index>(i)) / lambda(largest);
     combination.lambda.emplace_back(couplings[i].name, weight);
@@ -72,7 +74,7 @@ std::vector<Combination> ladder_of(const Search& search, std::optional<int> orde
   Candidates candidates = candidates_at(search, 0);
   // The covariances that count are those near beta_f. To first order they are the same.
   if (order != 1 && candidates.steepest.allFinite()) {
-    const FixedSolution near = solve(combine(search.couplings, candidates.steepest));
+    const FixedSolution near = solve(scaled_combination(search.couplings, candidates.steepest));
     if (is_solved(near)) candidates = candidates_at(search, near.shift(0));
   }
   std::vector<Combination> ladder;
@@ -81,7 +83,7 @@ std::vector<Combination> ladder_of(const Search& search, std::optional<int> orde
     Eigen::VectorXd lambda = candidates.steepest;
     if (damping < 1) lambda += (1 - damping) * (candidates.optimal - candidates.steepest);
     if (!lambda.allFinite()) continue;
-    Combination combination = combine(search.couplings, lambda);
+    Combination combination = scaled_combination(search.couplings, lambda);
     combination.damping = damping;
     // Near a fold of the combination, the first step that has a solution can be far from the best.
     if (ladder.size() < 2) {

@@ -20,7 +20,7 @@ TEST(Exponents, OfTheSquareLatticeAreOnsagers) {
   const Scratch scratch;
   const Reply reply =
       call("run", scratch / "s",
-           "--dim 2 --sizes 8,12,16,24,32,64 --measurements 1e6 --seed 1 --chains 2");
+           "--dim 2 --sizes 8,12,16,24,32,64 --measurements 2e6 --seed 1 --chains 2");
   EXPECT_THAT(reply.out, HasSubstr("exponents"));
   expect_onsager(ask("fit", scratch / "s")["series"][0], 0.003);
   expect_onsager(ask("fit", scratch / "s", "--fix Rxi --omega 2 --min-size 12")["series"][0], 0.01);
@@ -35,6 +35,14 @@ TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
   EXPECT_NEAR(fixed["target"].get<double>(), 0.905, 0.06);
   EXPECT_NE(fixed["target"], 0.9050488292);
   expect_onsager(ask("fit", scratch / "s", "--targets auto")["series"][0], 0.03);
+  // Far from the crossing, the combinations of dU4 and dU6 meet their targets a second time.
+  for (const Json& point : query(scratch / "s", "--targets auto --couplings U4,U6,Rxi,RZ")) {
+    for (const auto& [name, result] : point["fixed"].items()) {
+      EXPECT_TRUE(result.is_null() || std::abs(result["beta_f"]["value"].get<double>() -
+                                               kCritical) < 0.1 / point["L"].get<double>())
+          << name << " of " << point["L"] << " at " << point["beta"];
+    }
+  }
 }
 
 /// The Ising model with nothing known of its critical point.

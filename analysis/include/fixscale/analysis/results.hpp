@@ -30,8 +30,11 @@ inline double covariance(const Estimate& a, const Estimate& b) {
 struct Combination {
   Named<double> lambda;
   double target = 0;
-  double damping =
-      0;  ///< Of an optimal one: how far it was moved towards the best-determined beta_f.
+  /// Of an optimal one: how far it was moved towards the best-determined beta_f.
+  double damping = 0;
+  /// Of an optimal one: the sign of its slope at beta_f. A nearly flat combination can turn and
+  /// meet its target again, with the other sign.
+  int direction = 0;
 };
 
 struct FixedEstimate {
