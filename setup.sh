@@ -10,15 +10,17 @@ usage: ./setup.sh COMMAND
   build     build the fixscale command only
   test      build everything and run the tests
   bench     build the command and the benchmark programs
+  deb       build a Debian package, in build/
   packages  install all packages, the lint tools included
 TEXT
 }
 
 product_packages=(g++ cmake ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
   libboost-dev libboost-program-options-dev libhwy-dev librandom123-dev libhdf5-dev libfmt-dev
-  nlohmann-json3-dev libxxhash-dev)
-test_packages=(libgtest-dev libgmock-dev librapidcheck-dev)
-bench_packages=(libbenchmark-dev python3 time)
+  nlohmann-json3-dev libxxhash-dev zlib1g-dev libopenmpi-dev openmpi-bin)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev python3-h5py python3-pandas iproute2)
+bench_packages=(libbenchmark-dev python3-numpy time)
+deb_packages=(dpkg-dev file)
 lint_packages=(clang-format-19 clang-tidy-19 flake8 mypy git)
 
 install_packages() {
@@ -74,9 +76,14 @@ case "$command" in
     install_packages "${product_packages[@]}" "${bench_packages[@]}"
     build -DFIXSCALE_BENCH=ON "$@"
     ;;
+  deb)
+    install_packages "${product_packages[@]}" "${deb_packages[@]}"
+    build "$@"
+    cmake --build build --target package
+    ;;
   packages)
     install_packages "${product_packages[@]}" "${test_packages[@]}" "${bench_packages[@]}" \
-      "${lint_packages[@]}"
+      "${deb_packages[@]}" "${lint_packages[@]}"
     ;;
   -h | --help) usage ;;
   *)

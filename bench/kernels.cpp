@@ -8,7 +8,7 @@
 #include <string>
 
 #include "fixscale/models/models.hpp"
-#include "textbook.hpp"
+#include "textbook_mixed.hpp"
 
 namespace fixscale::bench {
 namespace {
@@ -40,7 +40,10 @@ Work textbook(int size, bool cluster) {
 
 Work product(const Point& point, const std::string& target) {
   select_vector_target(target);
-  const std::shared_ptr<Chain> chain = built_in_models()[0]->make_chain(point, {});
+  std::shared_ptr<Chain> chain;
+  for (const auto& model : built_in_models()) {
+    if (model->info().name == point.series.model) chain = model->make_chain(point, {});
+  }
   for (int step = 0; step < 60; ++step) chain->warm_up();
   return [=] {
     const double before = chain->spin_updates();
@@ -63,6 +66,28 @@ void add_lattice(int dim, int size) {
   for (const std::string& target : vector_targets()) add_product("metropolis", target);
   add_textbook("textbook Wolff", true);
   for (const char* update : {"wolff", "swendsen-wang"}) add_product(update, vector_targets()[0]);
+}
+
+template <std::size_t kDim>
+void add_model(const std::string& model, const std::string& parameter, double value, double beta) {
+  const Point point{{model, kDim, {{parameter, value}}, "metropolis"}, 32, beta};
+  const std::string place = fmt::format("{} {}D L=32 | ", model, kDim);
+  add(place + "textbook Metropolis", [=] {
+    const auto lattice = std::make_shared<TextbookMixed<kDim>>(point);
+    for (std::size_t sites = 0; sites < 20'000'000;) sites += lattice->sweep();
+    return [=] { return static_cast<double>(lattice->sweep()); };
+  });
+  for (const std::string& target : vector_targets())
+    add(place + "metropolis, " + target, [=] { return product(point, target); });
+}
+
+void add_other_models() {
+  add_model<2>("blume-capel", "D", 0.655, 0.7);
+  add_model<3>("blume-capel", "D", 0.655, 0.3877217);
+  add_model<2>("diluted-ising", "p", 0.8, 0.66);
+  add_model<3>("diluted-ising", "p", 0.8, 0.285743);
+  add_model<2>("random-bond-ising", "p", 0.95, 0.54);
+  add_model<3>("random-bond-ising", "p", 0.883, 0.300611);
 }
 
 /// Compares each line with the textbook line before it.
@@ -94,6 +119,7 @@ int main(int argc, char** argv) {
   for (const auto& [dim, size] : {std::pair{2, 32}, {2, 64}, {3, 32}, {3, 128}}) {
     fixscale::bench::add_lattice(dim, size);
   }
+  fixscale::bench::add_other_models();
   fixscale::bench::Ratios reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
 }

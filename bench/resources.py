@@ -36,6 +36,12 @@ def long_run(folder: Path) -> Iterator[Row]:
     yield ["its checkpoint size", f"{sizes[1] / sizes[0]:.2f}×"]
 
 
+def samples(folder: Path) -> Iterator[Row]:
+    few, many = (run(folder / str(count), model="diluted-ising", param="p=0.8", dim=3, sizes=8,
+                     samples=count).peak_mb for count in (4000, 40_000))
+    yield ["peak memory with ten times the disorder samples", f"{many / few:.2f}×"]
+
+
 def sweeps(folder: Path) -> Iterator[Row]:
     few, many = (run(folder / str(count), dim=2, sizes="8,12,16,20,24", measurements=4000,
                      beta=f"0.42:0.46:{count // 5}") for count in (500, 5000))
@@ -68,7 +74,7 @@ def large_lattice(folder: Path) -> Iterator[Row]:
 
 def main() -> None:
     rows: list[Row] = [["what", "measured"]]
-    for part in (threads, default_run, long_run, sweeps, large_lattice):
+    for part in (threads, default_run, long_run, samples, sweeps, large_lattice):
         with tempfile.TemporaryDirectory() as folder:
             rows += part(Path(folder) / "study")
     print_table(rows)

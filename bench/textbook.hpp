@@ -11,21 +11,33 @@
 
 namespace fixscale::bench {
 
+// Faster than std::uniform_real_distribution, which would flatter every ratio.
+inline double uniform(std::mt19937_64& random) {
+  return static_cast<double>(static_cast<std::int64_t>(random() >> 11)) * 0x1p-53;
+}
+
+/// Along each axis the upper neighbour, then the lower one.
+template <std::size_t kDim>
+std::vector<std::array<std::uint32_t, 2 * kDim>> neighbour_table(std::size_t size) {
+  std::vector<std::array<std::uint32_t, 2 * kDim>> table(kDim == 2 ? size * size
+                                                                   : size * size * size);
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    for (std::size_t a = 0, stride = 1; a < kDim; ++a, stride *= size) {
+      const std::size_t x = i / stride % size;
+      table[i][2 * a] = static_cast<std::uint32_t>(i + ((x + 1) % size - x) * stride);
+      table[i][2 * a + 1] = static_cast<std::uint32_t>(i + ((x + size - 1) % size - x) * stride);
+    }
+  }
+  return table;
+}
+
 /// The baseline of every speed ratio: the Ising model with a neighbour table and std::mt19937_64.
 template <std::size_t kDim>
 class Textbook {
  public:
   Textbook(std::size_t size, double beta) : size_(size), bond_(1 - std::exp(-2 * beta)) {
-    spins_.assign(kDim == 2 ? size * size : size * size * size, 1);
-    neighbours_.resize(spins_.size());
-    for (std::size_t i = 0; i < spins_.size(); ++i) {
-      for (std::size_t a = 0, stride = 1; a < kDim; ++a, stride *= size) {
-        const std::size_t x = i / stride % size;
-        neighbours_[i][2 * a] = static_cast<std::uint32_t>(i + ((x + 1) % size - x) * stride);
-        neighbours_[i][2 * a + 1] =
-            static_cast<std::uint32_t>(i + ((x + size - 1) % size - x) * stride);
-      }
-    }
+    neighbours_ = neighbour_table<kDim>(size);
+    spins_.assign(neighbours_.size(), 1);
     for (std::size_t k = 0; k <= kDim; ++k)
       accept_[k] = std::exp(-4 * beta * static_cast<double>(k));
     for (std::size_t x = 0; x < size; ++x) {
@@ -39,7 +51,8 @@ class Textbook {
   void metropolis_sweep() {
     for (std::size_t i = 0; i < spins_.size(); ++i) {
       const int alignment = spins_[i] * field(i);
-      if (alignment <= 0 || uniform() < accept_[static_cast<std::size_t>(alignment / 2)]) flip(i);
+      if (alignment <= 0 || uniform(random_) < accept_[static_cast<std::size_t>(alignment / 2)])
+        flip(i);
     }
   }
 
@@ -53,7 +66,7 @@ class Textbook {
       const std::uint32_t site = stack_.back();
       stack_.pop_back();
       for (const std::uint32_t next : neighbours_[site]) {
-        if (spins_[next] == old && uniform() < bond_) {
+        if (spins_[next] == old && uniform(random_) < bond_) {
           flip(next);
           stack_.push_back(next);
         }
@@ -88,10 +101,6 @@ class Textbook {
   }
 
  private:
-  // Faster than std::uniform_real_distribution, which would flatter every ratio.
-  double uniform() {
-    return static_cast<double>(static_cast<std::int64_t>(random_() >> 11)) * 0x1p-53;
-  }
   void flip(std::size_t site) { spins_[site] = static_cast<std::int8_t>(-spins_[site]); }
   [[nodiscard]] int field(std::size_t site) const {
     int sum = 0;

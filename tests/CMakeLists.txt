@@ -15,17 +15,42 @@ add_dependencies(fixscale_test_support fixscale)
 foreach(folder analysis models engine apps physics)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${folder}_tests ${sources})
-  target_link_libraries(${folder}_tests PRIVATE fixscale_test_support GTest::gmock_main rapidcheck)
+  target_link_libraries(${folder}_tests PRIVATE fixscale_test_support GTest::gmock_main rapidcheck ZLIB::ZLIB)
+  set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON) #DEV
   string(REPLACE physics engine tested ${folder})
   target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${tested}/src)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES LABELS ${folder} TIMEOUT 900)
 endforeach()
 
+if(MPI_C_FOUND)
+  execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher)
+  if(launcher MATCHES "Open ?(MPI|RTE)")
+    target_compile_definitions(engine_tests PRIVATE FIXSCALE_OPEN_MPI)
+  endif()
+endif()
+
+# The system's interpreter comes first, since that is where the packages are installed.
+find_program(FIXSCALE_PYTHON python3 HINTS /usr/bin REQUIRED)
+add_test(NAME Ingest.MatchesFullReweightingInNumPy
+  COMMAND ${FIXSCALE_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/physics/reweighting_test.py $<TARGET_FILE:fixscale>)
+set_tests_properties(Ingest.MatchesFullReweightingInNumPy PROPERTIES LABELS physics ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+add_test(NAME Examples.PythonReadsAStudy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/read_study_test.sh
+  $<TARGET_FILE:fixscale> ${FIXSCALE_PYTHON} ${PROJECT_SOURCE_DIR})
+if(NOT FIXSCALE_SANITIZE)
+  add_test(NAME Examples.BuildAgainstTheInstalledPackage
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/installed_test.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+endif()
+# So that the warnings and the linter see them too.
+add_library(fixscale_examples OBJECT ../docs/examples/own_loop.cpp ../docs/examples/xy.cpp)
+set_target_properties(fixscale_examples PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(fixscale_examples PRIVATE fixscale::fixscale)
+
 # Without libFuzzer the entry point is still compiled, so that it cannot rot.
 if(FIXSCALE_FUZZ)
   set(parsers analysis/src/formula.cpp analysis/src/taylor.cpp apps/src/arguments.cpp
-    apps/src/config.cpp apps/src/encoding.cpp apps/src/values.cpp)
+    apps/src/config.cpp apps/src/encoding.cpp apps/src/values.cpp apps/src/cells.cpp
+    apps/src/column_choice.cpp apps/src/table_layout.cpp apps/src/table_reader.cpp)
   list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
   add_executable(fuzz_parsers fuzz/parsers.cpp ${parsers})
   target_compile_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)

@@ -10,6 +10,7 @@
 #include "fixscale/analysis/controls.hpp"
 #include "fixscale/analysis/expansion.hpp"
 #include "fixscale/analysis/fixed_coupling.hpp"
+#include "fixscale/analysis/names.hpp"
 #include "tuning.hpp"
 
 namespace fixscale {
@@ -127,6 +128,8 @@ std::string why_unsolved(const Expansion& expansion, const Schema& schema,
 }
 
 std::string why_untuned(const Expansion& expansion, const Schema& schema) {
+  if (schema.channels[0].conjugate.empty())
+    return "without the energy, the data cannot be moved in beta";
   if (std::ranges::count(schema.quantities, Role::coupling, &Quantity::role) == 0) {
     return "no coupling has a target; give --targets";
   }

@@ -12,9 +12,6 @@
 namespace fixscale {
 namespace {
 
-// Leaves every track two blocks, so that early and late measurements can be compared.
-constexpr std::size_t kMaxTracks = Pool::kMaxBlocks / 2;
-
 /// Adds block `i` of `from` to block `j` of `to`.
 void add_block(const Track& from, std::size_t i, Track& to, std::size_t j) {
   const std::size_t size = from.sums.shape(1) * kTerms;
@@ -38,15 +35,14 @@ std::size_t count_blocks(const std::vector<Track>& tracks) {
   return count;
 }
 
-Pool::Pool(const Schema& schema)
+Pool::Pool(const Schema& schema, std::size_t max_blocks)
     : channels_(channel_rows(schema)),
       origins_(channels_.size(), std::numeric_limits<double>::quiet_NaN()),
-      binning_(channels_[0].primaries) {}
+      binning_(channels_[0].primaries),
+      max_blocks_(max_blocks) {}
 
 Pool& Pool::operator+=(const Accumulator& chain) {
-  if (chain.channels() != channels_ || (replicas_ != 0 && replicas_ != chain.replicas())) {
-    throw StoreError("chains with different measurements or replicas cannot be pooled");
-  }
+  admit(chain.channels(), chain.replicas());
   if (chain.steps() == 0) return *this;
   replicas_ = chain.replicas();
   measurements_ += chain.measurements();
@@ -60,22 +56,74 @@ Pool& Pool::operator+=(const Accumulator& chain) {
     for (std::size_t slot = 0; slot < track.blocks(); ++slot) {
       std::copy_n(&state.sums(slot, group, 0, 0), rows * kTerms, &track.sums(slot, 0, 0));
     }
-    for (std::size_t c = 0; c < channels_.size(); ++c) {
-      if (std::isnan(state.origins[c])) continue;
-      if (std::isnan(origins_[c])) origins_[c] = state.origins[c];
-      shift_origin({track.sums.data(), track.sums.size()}, rows, channels_[c],
-                   origins_[c] - state.origins[c]);
-    }
-    insert(std::move(track));
+    insert(std::move(track), state.origins);
   }
-  while (count_blocks(tracks_) > kMaxBlocks) {
-    std::ranges::max_element(tracks_, {}, &Track::blocks)->halve();
-  }
+  shrink();
   return *this;
 }
 
-void Pool::insert(Track track) {
-  const std::size_t place = inserted_++ % kMaxTracks;
+Pool& Pool::operator+=(const Pool& other) {
+  if (other.measurements_ == 0) return *this;
+  admit(other.channels_, other.replicas_);
+  replicas_ = other.replicas_;
+  measurements_ += other.measurements_;
+  binning_ += other.binning_;
+  for (const Track& track : other.tracks_) insert(track, other.origins_);
+  shrink();
+  return *this;
+}
+
+std::vector<double> Pool::pack() const {
+  std::vector<double> packed = binning_.pack();
+  packed.insert(packed.end(), origins_.begin(), origins_.end());
+  packed.insert(packed.end(), {static_cast<double>(replicas_), static_cast<double>(measurements_)});
+  for (const Track& track : tracks_) {
+    packed.insert(packed.end(), {static_cast<double>(track.blocks()), track.steps});
+    packed.insert(packed.end(), track.sums.storage().begin(), track.sums.storage().end());
+  }
+  return packed;
+}
+
+void Pool::unpack(std::span<const double> packed) {
+  const auto take = [&](std::size_t count) {
+    if (count > packed.size()) throw StoreError("a pool does not fit the schema");
+    return std::exchange(packed, packed.subspan(count)).first(count);
+  };
+  binning_.unpack(take(binning_.pack().size()));
+  std::ranges::copy(take(origins_.size()), origins_.begin());
+  replicas_ = static_cast<std::size_t>(take(1)[0]);
+  measurements_ = static_cast<std::uint64_t>(take(1)[0]);
+  while (!packed.empty()) {
+    const auto blocks = static_cast<std::size_t>(take(1)[0]);
+    Track track{xt::empty<double>({blocks, channels_.back().end(), kTerms}), take(1)[0]};
+    std::ranges::copy(take(track.sums.size()), track.sums.data());
+    insert(std::move(track), origins_);
+  }
+}
+
+void Pool::admit(const std::vector<ChannelRows>& channels, std::size_t replicas) const {
+  if (channels != channels_ || (replicas_ != 0 && replicas_ != replicas)) {
+    throw StoreError("chains with different measurements or replicas cannot be pooled");
+  }
+}
+
+void Pool::shrink() {
+  for (std::size_t count = count_blocks(tracks_); count > max_blocks_;) {
+    Track& longest = *std::ranges::max_element(tracks_, {}, &Track::blocks);
+    count -= longest.blocks() / 2;
+    longest.halve();
+  }
+}
+
+void Pool::insert(Track track, const std::vector<double>& origins) {
+  for (std::size_t c = 0; c < channels_.size(); ++c) {
+    if (std::isnan(origins[c])) continue;
+    if (std::isnan(origins_[c])) origins_[c] = origins[c];
+    shift_origin({track.sums.data(), track.sums.size()}, channels_.back().end(), channels_[c],
+                 origins_[c] - origins[c]);
+  }
+  // Leaves every track two blocks, so that early and late measurements can be compared.
+  const std::size_t place = inserted_++ % (max_blocks_ / 2);
   if (place == tracks_.size()) {
     tracks_.push_back(std::move(track));
     return;

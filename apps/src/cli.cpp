@@ -17,11 +17,6 @@
 namespace fixscale {
 namespace {
 
-std::vector<Command> all_commands() {
-  return {run_study_command(), status_command(), query_command(),
-          fit_command(),       report_command(), models_command()};
-}
-
 std::string overview(const std::vector<Command>& commands) {
   std::string text =
       "fixscale measures critical exponents of lattice models by finite-size scaling at a fixed,\n"
@@ -97,14 +92,29 @@ int dispatch(std::vector<std::string> words, const Context& context) {
 
 }  // namespace
 
+std::vector<Command> all_commands() {
+  return {run_study_command(), status_command(), query_command(),  fit_command(),
+          report_command(),    merge_command(),  ingest_command(), models_command()};
+}
+
+std::string command_line(const char* name, const Arguments& arguments) {
+  std::string line = std::string("fixscale ") + name;
+  for (const std::string& word : arguments.words()) line += " " + shell_word(word);
+  return line;
+}
+
 int run_command(const std::vector<std::string>& words, const Context& context) {
+  return report_errors(context, [&] { return dispatch(words, context); });
+}
+
+int report_errors(const Context& context, const std::function<int()>& work) {
   const auto fail = [&](const char* message, int code) {
     context.out.flush();
     context.err << "fixscale: " + printable(message) + '\n';
     return code;
   };
   try {
-    return dispatch(words, context);
+    return work();
   } catch (const InputError& error) {
     return fail(error.what(), kBadInput);
   } catch (const std::bad_alloc&) {

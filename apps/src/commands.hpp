@@ -22,7 +22,13 @@ Command status_command();
 Command query_command();
 Command fit_command();
 Command report_command();
+Command merge_command();
+Command ingest_command();
 Command models_command();
+std::vector<Command> all_commands();
+
+/// The command line as a shell would read it, for the record.
+std::string command_line(const char* name, const Arguments& arguments);
 
 /// The options that say what to evaluate, for every command that evaluates.
 Options request_options();

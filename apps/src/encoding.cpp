@@ -1,5 +1,6 @@
 #include "encoding.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace fixscale {
@@ -23,6 +24,18 @@ void append_utf8(unsigned unit, std::string& text) {
 }
 
 }  // namespace
+
+std::string as_utf8(std::string_view text) {
+  const auto byte = [&](std::size_t i) -> unsigned {
+    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
+  };
+  const auto first = static_cast<std::size_t>(
+      std::ranges::find_if(text, [](char letter) { return (letter & 0x80) != 0; }) - text.begin());
+  if (byte(first) >= 0xc2 && (byte(first + 1) & 0xc0) == 0x80) return std::string(text);
+  std::string converted;
+  for (std::size_t i = 0; i < text.size(); ++i) append_utf8(byte(i), converted);
+  return converted;
+}
 
 std::string_view Decoder::detect(std::string_view piece) {
   kind_ = Kind::plain;

@@ -10,11 +10,9 @@ namespace fixscale {
 /// It drops a byte-order mark, and knows UTF-16 without one by its zero bytes.
 class Decoder {
  public:
-  /// Appends to `text`. The first piece decides the encoding, so it needs two bytes if there are
+  /// Appends to `text`. The first piece decides the encoding, so it needs three bytes if there are
   /// any.
   void decode(std::string_view piece, std::string& text);
-  /// Whether the pieces so far are passed on as they are.
-  [[nodiscard]] bool is_plain() const { return kind_ == Kind::plain; }
 
  private:
   enum class Kind : std::uint8_t { unknown, plain, little_endian, big_endian };
@@ -24,5 +22,8 @@ class Decoder {
   Kind kind_ = Kind::unknown;
   int half_unit_ = -1;  ///< The odd byte at the end of the last piece.
 };
+
+/// The text itself if it looks like UTF-8, and else the text read as Latin-1.
+std::string as_utf8(std::string_view text);
 
 }  // namespace fixscale

@@ -16,7 +16,7 @@ double parse_omega(std::string_view text) {
   return omega;
 }
 
-int run(const Arguments& arguments, const Context& context) {
+int run_fit(const Arguments& arguments, const Context& context) {
   const std::string format =
       arguments.get("format", Choice{{"table", "json", "csv", "latex"}}).value_or("table");
   const Query query = parse_query(arguments);
@@ -63,7 +63,7 @@ Command fit_command() {
           "Fit nu, eta and beta_c to the results at fixed coupling.",
           "fixscale fit cubic --min-size 8",
           options,
-          run};
+          run_fit};
 }
 
 }  // namespace fixscale

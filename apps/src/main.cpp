@@ -1,4 +1,4 @@
-#include "fixscale/apps/cli.hpp"
+#include "fixscale/main.hpp"
 #include "fixscale/models/models.hpp"
 
 int main(int argc, char** argv) {

@@ -9,6 +9,8 @@
 #include <string_view>
 
 #include "fixscale/apps/cli.hpp"
+#include "fixscale/engine/team.hpp"
+#include "fixscale/main.hpp"
 
 namespace fixscale {
 namespace {
@@ -68,9 +70,18 @@ int main_with(const Models& models, int argc, const char* const* argv) {
   occupy_standard_streams();
   tune_allocator();
   const std::vector<std::string> words(argv + 1, argv + argc);
+  const std::string command = words.empty() ? "" : words[0];
   // The other commands hold nothing to save, so a signal may simply end them.
-  if (!words.empty() && words[0] == "run") catch_signals();
-  return run_command(words, {models, std::cout, std::cerr, stop_requested, terminal});
+  if (command == "run" || command == "ingest") catch_signals();
+  Context context{models, std::cout, std::cerr, stop_requested, terminal};
+  return report_errors(context, [&] {
+    const std::unique_ptr<Team> team = command == "run" ? join_team(stop_requested) : nullptr;
+    context.team = team.get();
+    if (!team || team->rank() == 0) return run_command(words, context);
+    // A launcher passes on any exit code but 0, so that of rank 0 speaks for all.
+    follow(models, *team, stop_requested);
+    return int{kDone};
+  });
 }
 
 }  // namespace fixscale

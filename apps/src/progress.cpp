@@ -15,6 +15,8 @@ namespace {
 using Lines = std::vector<std::string>;
 
 std::string headline(const Progress& progress) {
+  if (progress.rows)
+    return fmt::format("{} elapsed, {} rows", format_duration(progress.elapsed), *progress.rows);
   std::string line =
       fmt::format("{:.0f}%  {} elapsed, {} left", std::floor(100 * progress.fraction),
                   format_duration(progress.elapsed),
@@ -154,6 +156,7 @@ class JsonLines : public Quiet {
               {"points_done", progress.points_done},
               {"points_total", progress.points},
               {"points", Json::array()}};
+    if (progress.rows) json["rows"] = *progress.rows;
     for (const PointResults& point : progress.shown) json["points"].push_back(json_of(point));
     emit(dump(json) + '\n');
   }

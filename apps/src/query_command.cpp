@@ -12,8 +12,6 @@
 namespace fixscale {
 namespace {
 
-constexpr std::size_t kMostDefinitions = 100;
-
 Named<double> parse_fix(std::string_view text) {
   if (lower_case(trim(text)) == "optimal") return {};
   Named<double> lambda = parse_assignments(text, 1);
@@ -23,19 +21,6 @@ Named<double> parse_fix(std::string_view text) {
 }
 
 std::vector<std::string> parse_names(std::string_view text) { return split(text, ','); }
-
-Named<std::string> parse_definitions(std::string_view text) {
-  Named<std::string> definitions;
-  for (const std::string& part : split(text, ',')) {
-    const std::size_t sign = part.find('=');
-    if (sign == std::string::npos) throw InputError(fmt::format("'{}' is not NAME=FORMULA", part));
-    definitions.emplace_back(trim(std::string_view(part).substr(0, sign)), part.substr(sign + 1));
-  }
-  if (definitions.size() > kMostDefinitions) {
-    throw InputError(fmt::format("there are more than {} definitions", kMostDefinitions));
-  }
-  return definitions;
-}
 
 using Interval = std::pair<double, double>;
 
@@ -66,7 +51,7 @@ bool passes(const std::optional<std::vector<Interval>>& filter, double value) {
   });
 }
 
-int run(const Arguments& arguments, const Context& context) {
+int run_query(const Arguments& arguments, const Context& context) {
   ResultsFormat format{.covariance = arguments.has("covariance"),
                        .jackknife = arguments.has("jackknife")};
   const bool exports = format.covariance || format.jackknife;
@@ -153,7 +138,7 @@ Command query_command() {
           "Evaluate a study, also while it runs.",
           "fixscale query cubic --fix Rxi --define 'Q=m2^2/m4' --format json",
           options,
-          run};
+          run_query};
 }
 
 }  // namespace fixscale

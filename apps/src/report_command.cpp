@@ -139,7 +139,7 @@ std::string provenance(const Status& status, const Arguments& arguments) {
   for (const ShardStatus& shard : status.shards) {
     for (const Call& call : shard.calls) {
       if (rows.size() > kMostCalls) break;
-      rows.push_back({std::to_string(shard.number), std::to_string(shard.seed), call.started,
+      rows.push_back({shard.shard.name(), std::to_string(shard.shard.seed), call.started,
                       call.version, call.hardware, call.command});
     }
   }
@@ -167,7 +167,7 @@ void write_file(const std::filesystem::path& file, const std::string& text) {
   }
 }
 
-int run(const Arguments& arguments, const Context& context) {
+int run_report(const Arguments& arguments, const Context& context) {
   Query query = parse_query(arguments);
   query.request.plots = true;
   const FitOptions options = parse_fit(arguments);
@@ -229,7 +229,7 @@ Command report_command() {
           "Write one HTML file with tables, plots and fits, also while a study runs.",
           "fixscale report cubic -o report.html",
           options,
-          run};
+          run_report};
 }
 
 }  // namespace fixscale

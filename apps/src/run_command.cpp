@@ -24,6 +24,7 @@ constexpr std::uint64_t kLongestSample = 10'000'000;
 constexpr std::size_t kFewestPointsToFit = 4;
 // Evaluating more would delay the end of a run that has a time limit.
 constexpr std::size_t kMostPrintedPoints = 16;
+constexpr std::size_t kMostPrintedShards = 8;
 
 Options run_options() {
   return {
@@ -45,8 +46,8 @@ Options run_options() {
       {"seed", "S", "default: drawn from the system, and recorded"},
       {"chains", "N", "per point (default: the number of CPUs, at least 2)"},
       {"blocks", "N", "the most jackknife blocks per point (default: 1024; 128 beyond 64 points)"},
-      {"threads", "N", "default: the number of CPUs"},
-      {"memory", "SIZE", "for the running chains, such as 2G (default: half of all)"},
+      {"threads", "N", "per rank (default: the number of CPUs)"},
+      {"memory", "SIZE", "per rank, for the running chains, such as 2G (default: half of all)"},
       {"shard", "K", "the part of the study that this job writes (default: 0)"},
       {"checkpoint-every", "DURATION", "default: 60s"},
       {"progress", "STYLE", "auto, plain, json or none"},
@@ -95,8 +96,7 @@ RunOptions parse_run(const Arguments& arguments) {
   options.memory_bytes = arguments.get("memory", parse_memory);
   options.checkpoint_seconds =
       arguments.get("checkpoint-every", parse_duration).value_or(options.checkpoint_seconds);
-  options.command = "fixscale run";
-  for (const std::string& word : arguments.words()) options.command += " " + shell_word(word);
+  options.command = command_line("run", arguments);
   options.vector_target = vector_target();
   return options;
 }
@@ -104,12 +104,11 @@ RunOptions parse_run(const Arguments& arguments) {
 /// The warnings were part of the last progress report, unless there is none.
 void print_results(const RunOptions& options, bool with_warnings, Observer& observer,
                    const Context& context) {
+  const std::string advice =
+      "for the results: fixscale query " + shell_word(options.study.string());
+  if (find_shards(options.study).size() > kMostPrintedShards) return observer.notice(advice);
   const Study study(options.study);
-  if (study.count_points() > kMostPrintedPoints) {
-    observer.notice(fmt::format("for the results of all {} points: fixscale query {}",
-                                study.count_points(), shell_word(options.study.string())));
-    return;
-  }
+  if (study.count_points() > kMostPrintedPoints) return observer.notice(advice);
   std::ostringstream unheard;
   context.out << (context.terminal() ? "\n" : "");
   write_results(study, {}, {},
@@ -135,7 +134,7 @@ int run(const Arguments& given, const Context& context) {
       arguments.get("progress", Choice{{"auto", "plain", "json", "none"}}).value_or("auto");
   const std::unique_ptr<Observer> observer = make_observer(style, context);
 
-  const Outcome outcome = run_study(context.models, options, *observer, context.stop);
+  const Outcome outcome = run_study(context.models, options, *observer, context.stop, context.team);
   if (outcome == Outcome::unstarted) {
     observer->notice("stopped before --beta auto had found its value; nothing is stored");
     return kStopped;

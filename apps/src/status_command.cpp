@@ -19,7 +19,7 @@ std::optional<double> rate_of(const PointStatus& point) {
   return static_cast<double>(point.measurements) / point.cpu_seconds;
 }
 
-void write_table(const Study& study, const Status& status, std::ostream& out) {
+void write_status_table(const Study& study, const Status& status, std::ostream& out) {
   out << name_of(status.state);
   if (status.state != RunState::finished) {
     out << fmt::format(": {:.0f}% done, {} left", std::floor(100 * status.fraction),
@@ -30,8 +30,8 @@ void write_table(const Study& study, const Status& status, std::ostream& out) {
   std::vector<Row> shards{{"shard", "state", "seed", "last start", "version", "hardware"}};
   for (const ShardStatus& shard : status.shards) {
     const Call call = shard.calls.empty() ? Call{} : shard.calls.back();
-    shards.push_back({std::to_string(shard.number), name_of(shard.state),
-                      std::to_string(shard.seed), call.started, call.version, call.hardware});
+    shards.push_back({shard.shard.name(), name_of(shard.state), std::to_string(shard.shard.seed),
+                      call.started, call.version, call.hardware});
   }
   for (const std::string& line : align(shards)) out << printable(line) << '\n';
   out << '\n';
@@ -47,7 +47,7 @@ void write_table(const Study& study, const Status& status, std::ostream& out) {
   for (const std::string& line : align(points)) out << printable(line) << '\n';
 }
 
-void write_json(const Study& study, const Status& status, std::ostream& out) {
+void write_status_json(const Study& study, const Status& status, std::ostream& out) {
   Json json{{"schema", kJsonSchema},       {"state", name_of(status.state)},
             {"fraction", status.fraction}, {"seconds_left", or_null(status.seconds_left)},
             {"warnings", status.warnings}, {"shards", Json::array()},
@@ -60,11 +60,12 @@ void write_json(const Study& study, const Status& status, std::ostream& out) {
                        {"command", call.command},
                        {"hardware", call.hardware}});
     }
-    json["shards"].push_back({{"shard", shard.number},
-                              {"seed", shard.seed},
-                              {"state", name_of(shard.state)},
-                              {"seconds_left", or_null(shard.seconds_left)},
-                              {"calls", calls}});
+    json["shards"].push_back(
+        {{"shard", shard.shard.is_imported() ? Json() : Json(shard.shard.number)},
+         {"seed", shard.shard.seed},
+         {"state", name_of(shard.state)},
+         {"seconds_left", or_null(shard.seconds_left)},
+         {"calls", calls}});
   }
   for (const PointStatus& point : status.points) {
     Json entry = json_of(study.series()[point.series].series);
@@ -80,7 +81,7 @@ void write_json(const Study& study, const Status& status, std::ostream& out) {
   out << dump(json) << '\n';
 }
 
-void write_csv(const Study& study, const Status& status, std::ostream& out) {
+void write_status_csv(const Study& study, const Status& status, std::ostream& out) {
   out << "model,parameters,dim,update,L,beta,measurements,goal,cpu_seconds,rate,state\n";
   for (const PointStatus& point : status.points) {
     const Series& series = study.series()[point.series].series;
@@ -92,18 +93,18 @@ void write_csv(const Study& study, const Status& status, std::ostream& out) {
   }
 }
 
-int run(const Arguments& arguments, const Context& context) {
+int run_status(const Arguments& arguments, const Context& context) {
   const std::string format =
       arguments.get("format", Choice{{"table", "json", "csv"}}).value_or("table");
   const Study study(arguments.positional()[0]);
   const Status status = read_status(study);
   for (const std::string& warning : status.warnings) warn(context, warning);
   if (format == "json") {
-    write_json(study, status, context.out);
+    write_status_json(study, status, context.out);
   } else if (format == "csv") {
-    write_csv(study, status, context.out);
+    write_status_csv(study, status, context.out);
   } else {
-    write_table(study, status, context.out);
+    write_status_table(study, status, context.out);
   }
   return kDone;
 }
@@ -116,7 +117,7 @@ Command status_command() {
           "Tell whether a study is running, finished, stopped or died, and how far it is.",
           "fixscale status cubic",
           {{"format", "FORMAT", "table (default), json or csv"}},
-          run};
+          run_status};
 }
 
 }  // namespace fixscale

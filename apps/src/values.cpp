@@ -224,4 +224,18 @@ Named<double> parse_assignments(std::string_view text, std::optional<double> bar
   return entries;
 }
 
+Named<std::string> parse_definitions(std::string_view text) {
+  constexpr std::size_t kMostDefinitions = 100;
+  Named<std::string> definitions;
+  for (const std::string& part : split(text, ',')) {
+    const std::size_t sign = part.find('=');
+    if (sign == std::string::npos) throw InputError(fmt::format("'{}' is not NAME=FORMULA", part));
+    definitions.emplace_back(trim(std::string_view(part).substr(0, sign)), part.substr(sign + 1));
+  }
+  if (definitions.size() > kMostDefinitions) {
+    throw InputError(fmt::format("there are more than {} definitions", kMostDefinitions));
+  }
+  return definitions;
+}
+
 }  // namespace fixscale

@@ -45,5 +45,7 @@ std::vector<int> parse_sizes(std::string_view text);
 std::vector<double> parse_betas(std::string_view text);
 /// NAME=VALUE,... With `bare`, a name alone has that value.
 Named<double> parse_assignments(std::string_view text, std::optional<double> bare = std::nullopt);
+/// NAME=FORMULA,...
+Named<std::string> parse_definitions(std::string_view text);
 
 }  // namespace fixscale

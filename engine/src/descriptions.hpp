@@ -5,9 +5,10 @@
 
 #include "fixscale/analysis/request.hpp"
 #include "fixscale/chain.hpp"
+#include "fixscale/engine/manifest.hpp"
 #include "hdf5.hpp"
 
-// The parts that chain files and manifests share.
+// The parts that chain files, manifests and messages share.
 
 namespace fixscale {
 
@@ -16,6 +17,9 @@ Series read_series(const Group& group);
 
 void write_schema(const Group& parent, const Schema& schema);
 Schema read_schema(const Group& parent);
+
+void write_manifest_to(const Group& root, const Manifest& manifest);
+Manifest read_manifest_from(const Group& root);
 
 /// As two lists, `name`_names and `name`_values.
 void write_named(const Group& group, const std::string& name, const Named<double>& entries);

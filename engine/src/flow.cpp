@@ -1,6 +1,8 @@
 #include "flow.hpp"
 
 #include <oneapi/tbb/flow_graph.h>
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
 #include <exception>
@@ -49,9 +51,11 @@ Slice guarded(Slice slice, const Work& work) {
 
 class Pass {
  public:
-  Pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time)
+  Pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time,
+       const std::function<void()>& tick)
       : job_(job),
         monitor_(monitor),
+        tick_(tick),
         scheduler_(std::move(tasks), job.limits, share_time, steady_time()),
         manifest_saved_(steady_time()) {}
 
@@ -131,7 +135,10 @@ class Pass {
     job_.tallies[point] += slice.added;
     if (slice.snapshot) monitor_.record(point, slice.snapshot);
     scheduler_.finish(*slice.resident, {slice.seconds, slice.has_results, slice.ended});
-    const Slice noted = guarded(slice, [this](Slice&) { note_time_left(); });
+    const Slice noted = guarded(slice, [this](Slice&) {
+      note_time_left();
+      tick_();
+    });
     if (!failure_) failure_ = noted.failure;
   }
 
@@ -163,6 +170,7 @@ class Pass {
 
   Job& job_;
   Monitor& monitor_;
+  const std::function<void()>& tick_;
   Scheduler scheduler_;
   double manifest_saved_;
   std::exception_ptr failure_;
@@ -170,8 +178,14 @@ class Pass {
 
 }  // namespace
 
-void run_pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time) {
-  Pass(job, monitor, std::move(tasks), share_time).run();
+void run_pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time,
+              const std::function<void()>& tick) {
+  Pass(job, monitor, std::move(tasks), share_time, tick).run();
+}
+
+void with_threads(std::size_t threads, const std::function<void()>& work) {
+  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(static_cast<int>(threads)).execute(work);
 }
 
 }  // namespace fixscale

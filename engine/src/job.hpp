@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fixscale/engine/run.hpp"
+#include "fixscale/engine/team.hpp"
 #include "machine.hpp"
 #include "scheduler.hpp"
 #include "tally.hpp"
@@ -15,12 +16,14 @@ namespace fixscale {
 struct Job {
   const Models& models;
   const std::atomic<bool>& stop;
-  Shard shard;
-  Manifest manifest;
-  std::vector<std::uint32_t> points;  ///< Those that the call is about, smallest first.
-  std::vector<Tally> tallies;         ///< One for each point of the manifest.
-  Limits limits;
-  double start = 0;  ///< In steady time.
+  Team* team = nullptr;  ///< Only on the leader of several ranks.
+  Shard shard = {};
+  Manifest manifest = {};
+  std::vector<std::uint32_t> points = {};  ///< Those that the call is about, smallest first.
+  std::vector<Tally> tallies = {};         ///< One for each point of the manifest.
+  Limits limits = {};
+  std::vector<Limits> ranks = {};  ///< The threads and memory of every rank.
+  double start = steady_time();
 
   [[nodiscard]] bool must_stop() const { return stop || steady_time() >= limits.deadline; }
   [[nodiscard]] const Goal& goal(std::uint32_t point) const {

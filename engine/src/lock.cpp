@@ -24,7 +24,7 @@ std::filesystem::path prepared_lock_file(const Shard& shard) {
 ShardLock::ShardLock(const Shard& shard) : file_(prepared_lock_file(shard), O_RDWR | O_CREAT) {
   if (file_.id() < 0) fail_to("open", shard.lock_file());
   struct flock range = whole_file();
-  if (::fcntl(file_.id(), F_OFD_SETLK, &range) == 0) return;
+  if (::fcntl(file_.id(), shard.is_imported() ? F_OFD_SETLKW : F_OFD_SETLK, &range) == 0) return;
   if (errno == EAGAIN || errno == EACCES) {
     throw InputError(
         fmt::format("another process is running shard {} of {}; wait, or give another --shard",

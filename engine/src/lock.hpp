@@ -8,7 +8,8 @@ namespace fixscale {
 /// The right to write a shard. The kernel releases it when the process ends, however it ends.
 class ShardLock {
  public:
-  /// Creates the study's folder. Throws InputError if another process holds the lock.
+  /// Creates the study's folder. Throws InputError if another process holds the lock; the
+  /// imported shard is held only briefly, so there it waits.
   explicit ShardLock(const Shard& shard);
 
   /// False on a file system without locks.

@@ -6,6 +6,8 @@
 #include <string_view>
 
 #include "descriptions.hpp"
+#include "fixscale/engine/run.hpp"
+#include "machine.hpp"
 #include "sealed_file.hpp"
 
 namespace fixscale {
@@ -77,7 +79,9 @@ void read_points(const Group& root, Manifest& manifest) {
   }
 }
 
-void fill(const Group& root, const Manifest& manifest) {
+}  // namespace
+
+void write_manifest_to(const Group& root, const Manifest& manifest) {
   root.set("seed", manifest.seed);
   root.set("shard", manifest.shard);
   root.set("state", std::string(kStates[static_cast<std::size_t>(manifest.state)]));
@@ -109,7 +113,7 @@ void fill(const Group& root, const Manifest& manifest) {
   write_points(root, manifest.points);
 }
 
-Manifest parse(const Group& root) {
+Manifest read_manifest_from(const Group& root) {
   Manifest manifest;
   manifest.seed = root.get<std::uint64_t>("seed");
   manifest.shard = root.get<std::uint64_t>("shard");
@@ -143,16 +147,26 @@ Manifest parse(const Group& root) {
   return manifest;
 }
 
-}  // namespace
+void Manifest::add_call(const std::string& command, const std::string& hardware) {
+  constexpr std::size_t kLongestCommand = 4000;
+  if (calls.size() >= kMaxCalls) calls.erase(calls.begin() + 1);
+  calls.push_back({utc_timestamp(), version(), command.substr(0, kLongestCommand), hardware});
+}
+
+std::uint32_t Manifest::index_of(const Goal& goal) {
+  auto found = std::ranges::find(goals, goal);
+  if (found == goals.end()) found = goals.insert(found, goal);
+  return static_cast<std::uint32_t>(found - goals.begin());
+}
 
 void write_manifest(const std::filesystem::path& file, const Manifest& manifest) {
-  write_sealed(file, [&](const Group& root) { fill(root, manifest); });
+  write_sealed(file, [&](const Group& root) { write_manifest_to(root, manifest); });
 }
 
 std::optional<Manifest> read_manifest(const std::filesystem::path& file,
                                       std::vector<std::string>& warnings) {
   std::optional<Manifest> manifest;
-  read_sealed(file, [&](const Group& root) { manifest = parse(root); }, warnings);
+  read_sealed(file, [&](const Group& root) { manifest = read_manifest_from(root); }, warnings);
   return manifest;
 }
 

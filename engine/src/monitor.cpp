@@ -4,36 +4,37 @@
 #include <cmath>
 #include <tuple>
 
-#include "point_data.hpp"
-
 namespace fixscale {
 namespace {
 
 constexpr double kFirstReport = 0.25;
 constexpr double kShareOfTime = 0.01;
 
-using Snapshots = std::vector<std::shared_ptr<const ChainRecord>>;
-
-void evaluate(const Snapshots& chains, Progress& progress) {
+void evaluate_view(Monitor::View& view) {
   std::vector<SeriesPoints> all;
-  for (const auto& chain : chains) {
-    auto series = std::ranges::find(all, chain->point.series, &SeriesPoints::series);
-    if (series == all.end()) series = all.insert(series, {chain->point.series, chain->schema, {}});
-    const SeriesPoints::Place place{chain->point.size, chain->point.beta};
+  const auto list = [&](const Point& point, const Schema& schema) {
+    auto series = std::ranges::find(all, point.series, &SeriesPoints::series);
+    if (series == all.end()) series = all.insert(series, {point.series, schema, {}});
+    const SeriesPoints::Place place{point.size, point.beta};
     const auto at = std::lower_bound(series->places.begin(), series->places.end(), place);
     if (at == series->places.end() || *at != place) series->places.insert(at, place);
-  }
+  };
+  for (const auto& chain : view.chains) list(chain->point, chain->schema);
+  for (const auto& [point, data] : view.of_other_ranks) list(point, data->schema);
   for (const SeriesPoints& series : all) {
     const auto load = [&](std::size_t index) {
-      const Point point = series.point(index);
+      const Point wanted = series.point(index);
       PointData data(series.schema);
-      for (const auto& chain : chains) {
-        if (chain->point == point) data.add(*chain);
+      for (const auto& chain : view.chains) {
+        if (chain->point == wanted) data.add(*chain);
+      }
+      for (const auto& [point, more] : view.of_other_ranks) {
+        if (point == wanted) data.add(*more);
       }
       return data;
     };
     evaluate_series(series, load, {},
-                    [&](const PointResults& results) { progress.shown.push_back(results); });
+                    [&](const PointResults& results) { view.progress.shown.push_back(results); });
   }
 }
 
@@ -50,9 +51,26 @@ void Monitor::record(std::uint32_t point, std::shared_ptr<const ChainRecord> cha
   }
 }
 
+void Monitor::forget(const std::vector<std::uint32_t>& points) {
+  for (const std::uint32_t point : points) {
+    points_.erase(point);
+    for (auto& [rank, summaries] : ranks_) summaries.erase(point);
+  }
+}
+
+Monitor::Summaries Monitor::summaries(std::size_t max_blocks) const {
+  Summaries all;
+  for (const auto& [point, watched] : points_) {
+    auto data = std::make_shared<PointData>(watched.chains.begin()->second->schema, max_blocks);
+    for (const auto& [number, chain] : watched.chains) data->add(*chain);
+    all[point] = std::move(data);
+  }
+  return all;
+}
+
 std::shared_ptr<Monitor::View> Monitor::view_if_due(double now) {
   const std::optional<double> interval = observer_.interval();
-  if (!interval || reporting_) return nullptr;
+  if (!interval || std::isinf(*interval) || reporting_) return nullptr;
   const double affordable =
       report_seconds_ / (kShareOfTime * static_cast<double>(job_.limits.threads));
   const double due =
@@ -67,6 +85,12 @@ std::shared_ptr<Monitor::View> Monitor::view(double now) const {
   auto view = std::make_shared<View>();
   for (const auto& [point, watched] : points_) {
     for (const auto& [number, chain] : watched.chains) view->chains.push_back(chain);
+  }
+  for (const auto& [rank, summaries] : ranks_) {
+    for (const auto& [point, data] : summaries) {
+      if (job_.points.size() > kMostPoints && !points_.contains(point)) continue;
+      view->of_other_ranks.emplace_back(job_.manifest.point(job_.manifest.points[point]), data);
+    }
   }
   Progress& progress = view->progress;
   progress.elapsed = now - job_.start;
@@ -92,7 +116,7 @@ std::shared_ptr<Monitor::View> Monitor::view(double now) const {
 
 void Monitor::report(View& view) {
   const double start = thread_cpu_time();
-  evaluate(view.chains, view.progress);
+  evaluate_view(view);
   observer_.progress(view.progress);
   report_seconds_ = thread_cpu_time() - start;
   reporting_ = false;

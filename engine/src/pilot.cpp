@@ -22,9 +22,9 @@ constexpr double kBetaRatio = 1.2;
 constexpr int kScannedBetas = 32;
 constexpr double kSmallestLastVolume = 4096;
 constexpr double kScanMeasurements = 2e4;
-constexpr double kMostMeasurements = 3e6;
+constexpr double kMostPilotMeasurements = 3e6;
 constexpr double kLastStageSites = 1.2e10;  // Sites times measurements.
-constexpr double kShareOfTime = 0.3;
+constexpr double kPilotShareOfTime = 0.3;
 constexpr int kTriesPerStage = 4;
 constexpr std::uint32_t kChains = 2;
 // No shard has this number, so the pilot shares no random numbers with the study.
@@ -99,8 +99,9 @@ std::optional<double> find_critical_beta(const Job& job, const Series& series, i
   for (int size = kFirstSize;; size *= 2) {
     const double volume = std::pow(2 * size, series.dim);
     const bool last = volume >= kSmallestLastVolume && 4 * size >= largest_size;
-    const double measurements = std::max(
-        std::min(kLastStageSites / volume, kMostMeasurements) / (last ? 1 : 10), kScanMeasurements);
+    const double measurements =
+        std::max(std::min(kLastStageSites / volume, kMostPilotMeasurements) / (last ? 1 : 10),
+                 kScanMeasurements);
     const std::optional<Node> better = home_in(job, series, size, crossing->beta, measurements);
     if (job.must_stop()) return std::nullopt;
     if (!better) {
@@ -110,7 +111,8 @@ std::optional<double> find_critical_beta(const Job& job, const Series& series, i
     crossing = better;
     observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}", size,
                                 2 * size, crossing->beta, crossing->error));
-    if (last || steady_time() - job.start > kShareOfTime * (job.limits.deadline - job.start)) break;
+    if (last || steady_time() - job.start > kPilotShareOfTime * (job.limits.deadline - job.start))
+      break;
   }
   return std::round(crossing->beta * 1e7) / 1e7;
 }

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "fixscale/analysis/moments.hpp"
+#include "fixscale/analysis/names.hpp"
 #include "fixscale/errors.hpp"
 
 namespace fixscale {
@@ -186,9 +187,7 @@ double resident_bytes(const Plan& plan, const PointEntry& entry) {
 }
 
 void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal) {
-  auto found = std::ranges::find(manifest.goals, goal);
-  if (found == manifest.goals.end()) found = manifest.goals.insert(found, goal);
-  const auto index = static_cast<std::uint32_t>(found - manifest.goals.begin());
+  const std::uint32_t index = manifest.index_of(goal);
   for (const std::uint32_t p : points) {
     PointEntry& entry = manifest.points[p];
     // The same precision again goes on with its round, so a resumed run ends like an unbroken one.

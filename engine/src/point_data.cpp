@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "fixscale/errors.hpp"
 
@@ -10,8 +11,8 @@ namespace fixscale {
 
 void PointData::add(const ChainRecord& chain) {
   if (effort.chains == 0) {
+    if (chain.schema.channels != schema.channels) pool = Pool(chain.schema);
     schema = chain.schema;
-    pool = Pool(schema);
     effort.method = chain.method;
     effort.cadence = chain.cadence;
   } else if (chain.schema.channels != schema.channels) {
@@ -28,6 +29,17 @@ void PointData::add(const ChainRecord& chain) {
   for (const std::string& warning : chain.warnings) {
     if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   }
+}
+
+void PointData::add(const PointData& other) {
+  pool += other.pool;
+  const Effort before = std::exchange(effort, other.effort);
+  if (effort.cadence.measure_every == 0) effort.cadence = before.cadence;
+  effort.chains += before.chains;
+  effort.replicas += before.replicas;
+  effort.measurements += before.measurements;
+  effort.spin_updates += before.spin_updates;
+  effort.cpu_seconds += before.cpu_seconds;
 }
 
 PointData load_point(const Study& study, const SeriesPoints& series, std::size_t index) {

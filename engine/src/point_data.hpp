@@ -15,10 +15,13 @@ namespace fixscale {
 /// The chains of a point, folded together in the order of adding.
 struct PointData {
   /// The schema stands in until the first chain brings its own.
-  explicit PointData(const Schema& expected) : schema(expected), pool(expected) {}
+  explicit PointData(const Schema& expected, std::size_t max_blocks = Pool::kMaxBlocks)
+      : schema(expected), pool(expected, max_blocks) {}
 
   /// Throws StoreError if the chain cannot be pooled with those before it.
   void add(const ChainRecord& chain);
+  /// Other chains of the same run.
+  void add(const PointData& other);
 
   Schema schema;
   Pool pool;

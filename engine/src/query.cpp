@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "fixscale/analysis/analysis.hpp"
+#include "fixscale/analysis/names.hpp"
 #include "point_data.hpp"
 #include "targets.hpp"
 

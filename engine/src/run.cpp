@@ -1,14 +1,13 @@
 #include "fixscale/engine/run.hpp"
 
 #include <fmt/format.h>
-#include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
 #include <cmath>
 #include <random>
 
 #include "flow.hpp"
+#include "leader.hpp"
 #include "lock.hpp"
 #include "pilot.hpp"
 #include "planning.hpp"
@@ -19,7 +18,6 @@ namespace {
 
 constexpr double kDefaultShareOfMemory = 0.5;
 constexpr std::uint64_t kFirstPrecisionQuota = 20'000;
-constexpr std::size_t kLongestCommand = 4000;
 
 // Below 2^53, so that every reader of JSON keeps it exactly.
 std::uint64_t draw_seed() {
@@ -44,7 +42,7 @@ void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& w
   job.manifest = {};
   if (own) {
     job.manifest = read_manifest(own->manifest_file(), warnings).value_or(Manifest{});
-  } else if (!shards.empty() && options.sizes.empty()) {
+  } else if (!shards.empty() && !shards[0].is_imported() && options.sizes.empty()) {
     job.manifest = read_manifest(shards[0].manifest_file(), warnings).value_or(Manifest{});
     job.manifest.calls.clear();
   }
@@ -113,13 +111,14 @@ void settle_time(const RunOptions& options, Job& job, Observer& observer) {
 
 void record_call(const RunOptions& options, Job& job) {
   Manifest& manifest = job.manifest;
-  if (manifest.calls.size() >= Manifest::kMaxCalls)
-    manifest.calls.erase(manifest.calls.begin() + 1);
-  manifest.calls.push_back({utc_timestamp(), version(), options.command.substr(0, kLongestCommand),
-                            fmt::format("{}, {}, {} threads", describe_processor(),
-                                        options.vector_target, job.limits.threads)});
+  manifest.workers = 0;
+  for (const Limits& rank : job.ranks) manifest.workers += rank.threads;
+  manifest.add_call(
+      options.command,
+      fmt::format("{}, {}, {} threads{}", describe_processor(), options.vector_target,
+                  manifest.workers,
+                  job.team != nullptr ? fmt::format(" in {} ranks", job.ranks.size()) : ""));
   manifest.state = Manifest::State::running;
-  manifest.workers = job.limits.threads;
   manifest.deadline =
       std::isfinite(job.limits.deadline) ? unix_time() + job.limits.deadline - steady_time() : 0;
   for (const std::uint32_t p : job.points) {
@@ -153,12 +152,12 @@ std::vector<Task> list_tasks(const Job& job, bool first_results) {
 /// Returns whether every counted goal is met.
 bool work(Job& job, Monitor& monitor, Observer& observer) {
   if (std::isfinite(job.limits.deadline) &&
-      !Scheduler::fit_at_once(list_tasks(job, false), job.limits)) {
-    run_pass(job, monitor, list_tasks(job, true), false);
+      !Scheduler::fit_at_once(share_out(list_tasks(job, false), job.ranks)[0], job.limits)) {
+    lead_pass(job, monitor, list_tasks(job, true), false);
   }
   while (!job.must_stop()) {
-    if (std::vector<Task> tasks = list_tasks(job, false); !tasks.empty()) {
-      run_pass(job, monitor, std::move(tasks), true);
+    if (const std::vector<Task> tasks = list_tasks(job, false); !tasks.empty()) {
+      lead_pass(job, monitor, tasks, true);
       continue;
     }
     if (!review_precision(job, observer)) break;
@@ -181,28 +180,33 @@ Outcome conclude(Job& job, bool goals_met) {
   return job.stop ? Outcome::interrupted : Outcome::out_of_time;
 }
 
-}  // namespace
-
-Outcome run_study(const Models& models, RunOptions options, Observer& observer,
-                  const std::atomic<bool>& stop) {
-  Job job{models, stop, {{}, 0, draw_seed()}, {}, {}, {}, {}, steady_time()};
-  job.limits = {options.threads.value_or(available_cpus()),
-                std::min(options.memory_bytes.value_or(kDefaultShareOfMemory * available_memory()),
-                         available_memory()),
-                options.checkpoint_seconds, job.start + options.seconds.value_or(HUGE_VAL)};
-  const Capacity capacity{std::max(available_cpus(), job.limits.threads), job.limits.memory_bytes};
-  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism,
-                                    job.limits.threads);
-  tbb::task_arena arena(static_cast<int>(job.limits.threads));
-  if (options.find_beta &&
-      !arena.execute([&] { return settle_beta(options, job, capacity, observer); })) {
-    return Outcome::unstarted;
+/// Sets the limits of every rank.
+Capacity claim_machines(const RunOptions& options, Job& job) {
+  const std::vector<Member> members =
+      job.team != nullptr ? job.team->members()
+                          : std::vector<Member>{{available_cpus(), available_memory()}};
+  Capacity capacity{0, HUGE_VAL};
+  for (const Member& member : members) {
+    const double memory =
+        options.memory_bytes.value_or(kDefaultShareOfMemory * member.memory_bytes);
+    const Limits& rank = job.ranks.emplace_back(
+        Limits{options.threads.value_or(member.cpus), std::min(memory, member.memory_bytes),
+               options.checkpoint_seconds, job.start + options.seconds.value_or(HUGE_VAL)});
+    capacity = {capacity.cpus + std::max(member.cpus, rank.threads),
+                std::min(capacity.memory_bytes, rank.memory_bytes)};
   }
+  job.limits = job.ranks[0];
+  return capacity;
+}
+
+Outcome run_job(RunOptions& options, Job& job, const Capacity& capacity, Observer& observer) {
+  if (options.find_beta && !settle_beta(options, job, capacity, observer))
+    return Outcome::unstarted;
   std::vector<std::string> warnings;
   const auto plan = [&] {
     warnings.clear();
     open_shard(options, job, warnings);
-    job.points = plan_points(models, options, capacity, job.manifest);
+    job.points = plan_points(job.models, options, capacity, job.manifest);
   };
   // Once to refuse bad input before anything is created, and again when no other writer can be.
   plan();
@@ -217,9 +221,19 @@ Outcome run_study(const Models& models, RunOptions options, Observer& observer,
   settle_time(options, job, observer);
   record_call(options, job);
 
-  const bool goals_met = arena.execute([&] { return work(job, monitor, observer); });
-  const Outcome outcome = conclude(job, goals_met);
+  const Outcome outcome = conclude(job, work(job, monitor, observer));
   if (monitor.is_watched()) monitor.report(*monitor.view(steady_time()));
+  return outcome;
+}
+
+}  // namespace
+
+Outcome run_study(const Models& models, RunOptions options, Observer& observer,
+                  const std::atomic<bool>& stop, Team* team) {
+  Job job{models, stop, team, {{}, 0, draw_seed()}};
+  const Capacity capacity = claim_machines(options, job);
+  Outcome outcome = Outcome::unstarted;
+  with_threads(job.limits.threads, [&] { outcome = run_job(options, job, capacity, observer); });
   return outcome;
 }
 

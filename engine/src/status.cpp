@@ -68,12 +68,13 @@ Status read_status(const Study& study) {
       const auto found = std::ranges::find(study.series(), point.series, &SeriesPoints::series);
       if (found == study.series().end()) continue;
       const auto series = static_cast<std::size_t>(found - study.series().begin());
+      const std::uint64_t goal = shard.is_imported() ? tally.measurements : entry.forecast;
       PointStatus& sum = points[{series, entry.size, entry.beta}];
       sum = {series,
              entry.size,
              entry.beta,
              sum.measurements + tally.measurements,
-             entry.forecast > 0 ? sum.goal.value_or(0) + entry.forecast : sum.goal,
+             goal > 0 ? sum.goal.value_or(0) + goal : sum.goal,
              sum.cpu_seconds + tally.cpu_seconds,
              sum.samples};
       if (const std::uint64_t each = entry.cadence.measurements_per_sample(); each > 0) {
@@ -82,7 +83,7 @@ Status read_status(const Study& study) {
     }
     const RunState state = state_of(manifest, tallies, locked);
     const std::optional<double> left = seconds_left(manifest, state, tallies);
-    status.shards.push_back({shard.number, shard.seed, state, left, manifest.calls});
+    status.shards.push_back({shard, state, left, manifest.calls});
     status.state = std::max(status.state, state);
     cpu_left += left.value_or(0) * static_cast<double>(manifest.workers);
     status.seconds_left = left && status.seconds_left

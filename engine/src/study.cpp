@@ -86,9 +86,13 @@ std::string format_place(const Point& point) {
   return fmt::format("L = {}, beta = {}", point.size, point.beta);
 }
 
-fs::path Shard::folder() const { return study / fmt::format("shard-{}-seed-{}", number, seed); }
+std::string Shard::name() const { return is_imported() ? "imported" : std::to_string(number); }
 
-fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", number); }
+fs::path Shard::folder() const {
+  return study / (is_imported() ? "shard-imported" : fmt::format("shard-{}-seed-{}", number, seed));
+}
+
+fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", name()); }
 
 fs::path Shard::chain_file(const Point& point, std::uint64_t chain) const {
   return folder() / point_name(point) / fmt::format("chain-{}.h5", chain);
@@ -136,7 +140,8 @@ std::vector<Shard> find_shards(const fs::path& study) {
     const std::optional<std::uint64_t> number = take_number(rest, "shard-");
     const std::optional<std::uint64_t> seed = take_number(rest, "-seed-");
     if (number && seed && rest.empty()) shards.push_back({study, *number, *seed});
-    if (!number) stranger = name;
+    if (name == "shard-imported") shards.push_back({study, Shard::kImported, 0});
+    if (!name.starts_with("shard-")) stranger = name;
   }
   if (shards.empty() && !stranger.empty()) {
     throw InputError(

@@ -73,6 +73,8 @@ class BlumeCapel : public Model {
     Plan plan = plan_lanes(point, blume_capel_mixture(point), 2);
     Schema& schema = plan.schema = spin_schema(ising_class(point.series.dim));
     schema.channels[kSpinChannel].primaries.emplace_back("s2");
+    schema.channels[kClusterChannel] = {
+        "cluster", {"half_bonds", "unwound"}, "half_bonds", "beta + log(1 - exp(-beta))", true};
     schema.quantities.insert(schema.quantities.begin() + 2, {"density", "s2/V"});
     for (const char* name : {"exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"})
       add_control(schema, name);

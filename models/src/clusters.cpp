@@ -46,6 +46,7 @@ FIXSCALE_CLONES std::size_t count_bits(std::span<const std::uint64_t> words) {
 Clusters::Clusters(const Geometry& geometry, double beta)
     : geometry_(geometry),
       probability_(-std::expm1(-2 * beta)),
+      half_probability_(-std::expm1(-beta)),
       spins_(geometry),
       words_(spins_.words()),
       bonds_(whole_words(geometry.dim * words_)),
@@ -137,6 +138,27 @@ unsigned Clusters::join_across_boundaries() {
     }
   }
   return wound;
+}
+
+// The number of links between occupied sites fluctuates, so the bonds alone do not carry the whole
+// dependence on beta. Give each link 1 + s s' half-bonds instead, each present with probability
+// q = 1 - exp(-beta): their weight is (exp(beta) - 1)^count. A bond is one or two of them.
+double Clusters::count_half_bonds(LaneStreams& streams) {
+  const double q = half_probability_;
+  Words single(bonds_.size());
+  Words second(bonds_.size());
+  draw_bernoulli(streams, Probability(q), single);
+  draw_bernoulli(streams, Probability(q / (2 - q)), second);
+  for (std::size_t a = 0; a < geometry_.dim; ++a) {
+    for (std::size_t word = 0, i = a * words_; word < words_; ++word, ++i) {
+      const std::uint64_t beside_empty =
+          ~(spins_[word] & spins_.below(a, word)) & spins_.used(word);
+      single[i] = (single[i] & beside_empty) | (second[i] & bonds_[i]);
+    }
+  }
+  const std::size_t words = geometry_.dim * words_;
+  return static_cast<double>(count_bits({bonds_.data(), words}) +
+                             count_bits({single.data(), words}));
 }
 
 // Every site draws a spin, then copies that of its parent, which comes earlier and is final.

@@ -96,15 +96,17 @@ void LaneChain::flip_marked_clusters() {
   spin_updates_ += static_cast<double>(flip_marked(layout_, marks_, spins_));
 }
 
-void LaneChain::measure_clusters(std::span<double> table) {
+void LaneChain::measure_clusters(std::span<double> table, bool moving_holes) {
   const Words* const present = occupied();
   if (present != nullptr) occupied_sites_.resize(sites_.size());
   TableWriter out(table);
   for (std::size_t replica = 0; replica < layout_.replicas(); ++replica) {
     layout_.extract(spins_, replica, sites_);
     if (present != nullptr) layout_.extract(*present, replica, occupied_sites_);
-    out.clusters(
-        clusters_.build(sites_, measurements_, present != nullptr ? &occupied_sites_ : nullptr));
+    BondSums sums =
+        clusters_.build(sites_, measurements_, present != nullptr ? &occupied_sites_ : nullptr);
+    if (moving_holes) sums.bonds = clusters_.count_half_bonds(measurements_);
+    out.clusters(sums);
   }
 }
 

@@ -6,7 +6,7 @@
 #include "fixscale/chain.hpp"
 #include "fixscale/models/clusters.hpp"
 #include "fixscale/models/lane_kernels.hpp"
-#include "fixscale/models/state.hpp"
+#include "fixscale/state.hpp"
 
 namespace fixscale {
 
@@ -44,7 +44,8 @@ class LaneChain : public Chain {
   virtual void save_more(StateWriter& /*state*/) const {}
   virtual void load_more(StateReader& /*state*/) {}
 
-  void measure_clusters(std::span<double> table);
+  /// `moving_holes` counts half-bonds in place of bonds.
+  void measure_clusters(std::span<double> table, bool moving_holes = false);
   /// To be called when the spins are set anew.
   void restart();
 

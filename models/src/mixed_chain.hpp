@@ -22,7 +22,7 @@ class MixedChain : public LaneChain {
 
   void measure(std::size_t channel, std::span<double> table) override {
     if (channel == kClusterChannel) {
-      measure_clusters(table);
+      measure_clusters(table, probe_.exchanges);
       return;
     }
     if (channel == kSpinChannel) measure_mixed(layout_, probe_, kinds_, spins_, sums_);

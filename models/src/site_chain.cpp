@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
-#include "fixscale/models/state.hpp"
 #include "fixscale/models/wolff.hpp"
+#include "fixscale/state.hpp"
 #include "spin_schema.hpp"
 
 namespace fixscale {

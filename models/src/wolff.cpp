@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "fixscale/models/state.hpp"
+#include "fixscale/state.hpp"
 
 namespace fixscale {
 namespace {

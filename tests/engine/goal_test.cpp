@@ -18,6 +18,22 @@ TEST_F(Goals, MeasurementsAreRoundedUpToWholeSteps) {
   EXPECT_EQ(points[1]["measurements"], 1040);
 }
 
+TEST_F(Goals, CountSamplesWithDisorder) {
+  run(study,
+      "--model diluted-ising --param p=0.8 --dim 2 --sizes 4 --beta 0.65 --samples 129 "
+      "--sample-length 5 --chains 2 --seed 1");
+  EXPECT_EQ(query(study)[0]["samples"], 256);
+  EXPECT_EQ(query(study)[0]["measurements"], 256 * 8 * 5);
+  EXPECT_EQ(ask("status", study)["points"][0]["samples"], 256);
+  EXPECT_THAT(call("run", study, "--sample-length 6").err, HasSubstr("6 differs from 5"));
+  run(study, "--precision U4=4e-3");
+  EXPECT_THAT(relative_error(query(study)[0]["standard"]["U4"]),
+              testing::AllOf(testing::Gt(2.5e-3), testing::Le(4e-3)));
+  const Json before = query(study)[0]["samples"];
+  Process timed(words_of("run", study, "--time 1h --checkpoint-every 10ms"));
+  wait_until([&] { return query(study)[0]["samples"] > before; });
+}
+
 TEST_F(Goals, PrecisionIsReachedWithoutMuchToSpare) {
   run(study,
       "--dim 2 --sizes 8,16 --beta 0.3,0.4406867935 --precision chi=1e-3,dU4=0.05 --seed 1 "
@@ -61,8 +77,13 @@ TEST_F(Goals, AnInterruptedTimeGoalResumesWithWhatWasLeft) {
   EXPECT_EQ(ask("status", study)["state"], "finished");
 }
 
-TEST_F(Goals, EveryPointOfASweepGetsResultsUnderTime) {
-  run(study, "--dim 2 --sizes 4,8 --beta 0.3:0.5:12 --time 4s --blocks 64");
+// Shared out in one go, this time would keep the run at its first points for hours.
+TEST_F(Goals, EveryPointOfASweepGetsResultsFirstUnderTime) {
+  Process process(
+      words_of("run", study, "--dim 2 --sizes 4,8 --beta 0.3:0.5:12 --time 100h --blocks 64"));
+  wait_for_data(study);
+  process.send(SIGTERM);
+  EXPECT_EQ(process.wait().code, 3);
   const Json points = query(study);
   ASSERT_EQ(points.size(), 24);
   for (const Json& point : points) EXPECT_GT(point["standard"]["chi"].at("error"), 0);

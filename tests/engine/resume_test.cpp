@@ -21,14 +21,17 @@ class Resume : public testing::TestWithParam<std::string> {
   Path unbroken = scratch / "unbroken";
 };
 
-INSTANTIATE_TEST_SUITE_P(EveryUpdate, Resume,
-                         testing::Values("auto", "metropolis", "wolff", "swendsen-wang"));
+INSTANTIATE_TEST_SUITE_P(
+    EveryUpdate, Resume,
+    testing::Values("auto", "metropolis", "wolff", "swendsen-wang",
+                    "auto --model blume-capel --param D=0.655 --beta 0.7",
+                    "auto --model diluted-ising --param p=0.8 --beta 0.65 --sample-length 7"));
 
 TEST_P(Resume, GivesTheSameNumbersOnAnyThreadsAndInAnySteps) {
   run(unbroken, options() + " --measurements 30000 --threads 1");
   run(broken, options() + " --measurements 100 --threads 2");
   run(broken, "--measurements 7777 --threads 3");
-  run(broken, "--measurements 30000 --threads 2 --memory 1500K");
+  run(broken, "--measurements 30000 --threads 2 --memory 4500K");
   EXPECT_EQ(numbers(broken), numbers(unbroken));
 }
 
@@ -71,15 +74,13 @@ TEST(Signals, EachStopsARunWithACheckpoint) {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGXCPU}) {
     Process process(
         words_of("run", study, "--dim 2 --sizes 8 --measurements 1e12 --progress json"));
-    wait_until([&] { return process.error_so_far().find("elapsed") != std::string::npos; });
+    wait_until([&] { return measurements_seen(process.error_so_far()) > measurements; });
     process.send(signal);
     const Reply reply = process.wait();
     EXPECT_EQ(reply.code, 3);
-    const std::size_t last = reply.err.rfind("{\"schema\":1,\"elapsed\"");
-    const Json seen = Json::parse(reply.err.substr(last, reply.err.find('\n', last) - last));
     const Json status = ask("status", study);
     EXPECT_EQ(status["state"], "stopped");
-    EXPECT_EQ(status["points"][0]["measurements"], seen["points"][0]["measurements"]);
+    EXPECT_EQ(status["points"][0]["measurements"], measurements_seen(reply.err));
     EXPECT_GT(status["points"][0]["measurements"], measurements);
     measurements = status["points"][0]["measurements"];
   }

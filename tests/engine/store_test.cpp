@@ -159,8 +159,9 @@ TEST(Format, Version1OpensWholeAndResumes) {
       EXPECT_NEAR(pull(points[i]["standard"][name], estimate["value"]), 0, 1e-6) << name;
     }
   }
-  run(scratch / "study", "--model ising --measurements 3e5");
+  run(scratch / "study", "--measurements 3e5");
   for (const Json& point : query(scratch / "study")) {
+    EXPECT_GE(point["measurements"], point["model"] == "imported" ? 2000 : 300'000);
     if (point["model"] != "ising") continue;
     EXPECT_LT(std::abs(pull(point["standard"]["chi"], 41.40234)), 4);
     EXPECT_LT(relative_error(point["standard"]["chi"]), 3e-3);

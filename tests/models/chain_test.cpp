@@ -10,9 +10,12 @@ namespace {
 std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
   std::vector<std::pair<std::shared_ptr<const Model>, Point>> points;
   for (const auto& model : built_in_models()) {
-    for (const std::string& update : model->updates()) {
+    const ModelInfo info = model->info();
+    std::map<std::string, double> parameters;
+    for (const Parameter& parameter : info.parameters) parameters[parameter.name] = 0.8;
+    for (const std::string& update : info.updates) {
       for (const auto& [dim, size] : {std::pair{2, 5}, {2, 24}, {3, 8}}) {
-        const Series series{model->name(), dim, {}, update};
+        const Series series{info.name, dim, parameters, update};
         points.emplace_back(model, Point{series, size, dim == 2 ? 0.44 : 0.22});
       }
     }

@@ -7,6 +7,7 @@
 
 #include "fixscale/models/clusters.hpp"
 #include "fixscale/models/lane_kernels.hpp"
+#include "fixscale/models/mixed_kernels.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -94,6 +95,71 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
     const SpinSums expected = measure_naively(geometry, sites);
     expect_same(sums[replica], expected);
     expect_same(measure_sites(probe, sites, bits), expected);
+  }
+}
+
+TEST_P(Lattices, TheMixedMeasurementMatchesANaiveOne) {
+  constexpr double kCost = 0.4;
+  for (const bool holes : {true, false}) {
+    Kinds kinds;
+    Words& drawn = holes ? kinds.occupied : kinds.negative;
+    drawn.resize(spins.size() * (holes ? 1 : geometry.dim));
+    draw_bernoulli(streams, Probability(0.7), drawn);
+    for (std::size_t i = 0; holes && i < spins.size(); ++i) spins[i] &= drawn[i];
+    std::vector<MixedSums> sums(layout.replicas());
+    measure_mixed(layout, MixedProbe(GetParam().first, GetParam().second, kBeta, kCost), kinds,
+                  spins, sums);
+
+    const std::size_t replica = layout.replicas() - 1;
+    const Sites down = replica_of(spins, replica);
+    std::vector<Sites> kind;
+    for (auto plane = drawn.begin(); plane != drawn.end(); plane += std::ssize(spins)) {
+      kind.push_back(replica_of(Words(plane, plane + std::ssize(spins)), replica));
+    }
+    const auto spin = [&](std::size_t i) {
+      return holes && kind[0][i] == 0 ? 0.0 : 1 - 2.0 * down[i];
+    };
+    const auto bond = [&](std::size_t upper, std::size_t a) {
+      return holes ? 1 : 1 - 2.0 * kind[a][upper];
+    };
+    MixedSums naive;
+    std::array<std::complex<double>, 3> modes{};
+    for (std::size_t i = 0; i < geometry.volume; ++i) {
+      double field = 0;
+      for (std::size_t a = 0; a < geometry.dim; ++a) {
+        const std::size_t upper = neighbour(geometry, i, a, 1);
+        field += bond(upper, a) * spin(upper) +
+                 bond(i, a) * spin(neighbour(geometry, i, a, geometry.size - 1));
+        modes[a] +=
+            spin(i) *
+            std::polar(1.0, 2 * std::numbers::pi *
+                                static_cast<double>(i / geometry.stride[a] % geometry.size) /
+                                static_cast<double>(geometry.size));
+      }
+      naive.energy -= spin(i) * field / 2;
+      naive.magnetization += spin(i);
+      naive.occupied += spin(i) * spin(i);
+      for (const double next : {-1.0, 0.0, 1.0}) {
+        const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
+        const double rate = weight(next) / (weight(next) + weight(spin(i)));
+        const double change = next - spin(i);
+        if (std::abs(change) == 2) {
+          naive.rate += rate;
+          naive.rate_down += change > 0 ? rate : 0;
+          naive.energy_rate -= rate * change * field;
+        } else if (change != 0) {
+          (change > 0 ? naive.rise : naive.fall) += rate;
+          naive.exchange_energy -= rate * change * field;
+          naive.filling += next == 0 ? -rate : rate;
+        }
+      }
+    }
+    for (const auto mode : modes) naive.mode += std::norm(mode) / static_cast<double>(geometry.dim);
+    expect_same(sums[replica], naive);
+    for (const auto member : {&MixedSums::occupied, &MixedSums::rise, &MixedSums::fall,
+                              &MixedSums::exchange_energy, &MixedSums::filling}) {
+      EXPECT_NEAR(sums[replica].*member, naive.*member, 1e-8 * (1 + std::abs(naive.*member)));
+    }
   }
 }
 

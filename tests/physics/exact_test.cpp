@@ -1,35 +1,11 @@
 #include <fmt/format.h>
 
-#include <sstream>
-
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
 
 constexpr double kSquareBeta = 0.4406867935;
-
-using TableRow = std::map<std::string, std::string>;
-
-/// Transfer-matrix values, at the paper's beta and with each single coupling fixed.
-std::vector<TableRow> exact_table() {
-  std::istringstream lines(read_file(FIXSCALE_SOURCE "/tests/data/ising_exact.csv"));
-  std::vector<std::string> names;
-  std::vector<TableRow> rows;
-  for (std::string line; std::getline(lines, line);) {
-    std::istringstream cells(line);
-    const bool heading = names.empty();
-    if (!heading) rows.emplace_back();
-    for (std::string cell; std::getline(cells, cell, ',');) {
-      if (heading) {
-        names.push_back(cell);
-      } else {
-        rows.back().emplace(names.at(rows.back().size()), cell);
-      }
-    }
-  }
-  return rows;
-}
 
 class EveryUpdate : public testing::TestWithParam<std::string> {
  protected:
@@ -48,7 +24,7 @@ TEST_P(EveryUpdate, MatchesEveryRowOfTheExactTable) {
                          std::string(swendsen_wang ? "1.2e7" : "5e6") + common);
   run(scratch / "3", "--dim 3 --sizes 4 --beta 0.2216544 --measurements " +
                          std::string(swendsen_wang ? "3.2e7" : "1.4e7") + common);
-  const std::vector<TableRow> rows = exact_table();
+  const std::vector<TableRow> rows = exact_table("ising_exact.csv");
   ASSERT_EQ(rows.size(), 20);
   for (const TableRow& row : rows) {
     const std::string& condition = row.at("condition");
@@ -108,7 +84,7 @@ TEST_P(EveryUpdate, HasControlsThatVanishAndHelp) {
 
 TEST(Enumeration, AgreesWithTheTransferMatrix) {
   const Enumeration exact(4);
-  const TableRow row = exact_table()[0];
+  const TableRow row = exact_table("ising_exact.csv")[0];
   for (const std::string name : {"specific_heat", "chi", "dU6", "dRxi", "RZ", "dRZ"}) {
     EXPECT_NEAR(exact(name, kSquareBeta) / std::stod(row.at(name)), 1, 1e-6) << name;
   }

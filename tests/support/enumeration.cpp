@@ -3,6 +3,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <sstream>
 
 namespace fixscale::test {
 
@@ -75,6 +76,25 @@ double Enumeration::beta_f(const Combination& combination, double start) const {
     beta -= mismatch / slope;
   }
   return beta;
+}
+
+std::vector<TableRow> exact_table(const std::string& file) {
+  std::istringstream lines(read_file(FIXSCALE_SOURCE "/tests/data/" + file));
+  std::vector<std::string> names;
+  std::vector<TableRow> rows;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream cells(line);
+    const bool heading = names.empty();
+    if (!heading) rows.emplace_back();
+    for (std::string cell; std::getline(cells, cell, ',');) {
+      if (heading) {
+        names.push_back(cell);
+      } else {
+        rows.back().emplace(names.at(rows.back().size()), cell);
+      }
+    }
+  }
+  return rows;
 }
 
 }  // namespace fixscale::test

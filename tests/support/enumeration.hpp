@@ -27,6 +27,11 @@ class Enumeration {
   std::map<int, double> antiperiodic_;
 };
 
+using TableRow = std::map<std::string, std::string>;
+
+/// The rows of a CSV file of exact values in tests/data.
+std::vector<TableRow> exact_table(const std::string& file);
+
 /// The mean and the root mean square of pulls.
 struct Pulls {
   void add(double pull) {

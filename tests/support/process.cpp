@@ -65,6 +65,16 @@ void wait_until(const std::function<bool()>& condition) {
   }
 }
 
+long measurements_seen(const std::string& progress) {
+  const std::string whole = progress.substr(0, progress.rfind('\n') + 1);
+  const std::size_t last = whole.rfind(R"({"schema":1,"elapsed")");
+  if (last == std::string::npos) return 0;
+  const Json report = Json::parse(whole.substr(last, whole.find('\n', last) - last));
+  long total = 0;
+  for (const Json& point : report["points"]) total += point["measurements"].get<long>();
+  return total;
+}
+
 void wait_for_data(const Path& study) {
   wait_until([&] {
     const Reply reply = call("status", study, "--format json");

@@ -34,6 +34,8 @@ class Process {
 
 /// Throws if `condition` has not come true within a few minutes.
 void wait_until(const std::function<bool()>& condition);
+/// Over all points of the last whole report of `--progress json`.
+long measurements_seen(const std::string& progress);
 /// Until every point of the study has checkpointed measurements.
 void wait_for_data(const Path& study);
 

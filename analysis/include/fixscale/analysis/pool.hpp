@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 #include <xtensor/xtensor.hpp>
 
@@ -24,10 +25,15 @@ class Pool {
  public:
   static constexpr std::size_t kMaxBlocks = 2048;
 
-  explicit Pool(const Schema& schema);
+  explicit Pool(const Schema& schema, std::size_t max_blocks = kMaxBlocks);
 
   /// Throws StoreError if the chain has other channels or replicas than those before it.
   Pool& operator+=(const Accumulator& chain);
+  Pool& operator+=(const Pool& other);
+
+  [[nodiscard]] std::vector<double> pack() const;
+  /// Into an empty pool of the same schema.
+  void unpack(std::span<const double> packed);
 
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
   [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
@@ -37,12 +43,15 @@ class Pool {
   [[nodiscard]] std::uint64_t measurements() const { return measurements_; }
 
  private:
-  void insert(Track track);
+  void admit(const std::vector<ChannelRows>& channels, std::size_t replicas) const;
+  void insert(Track track, const std::vector<double>& origins);
+  void shrink();
 
   std::vector<ChannelRows> channels_;
   std::vector<double> origins_;
   std::vector<Track> tracks_;
   Binning binning_;
+  std::size_t max_blocks_;
   std::size_t replicas_ = 0;
   std::size_t inserted_ = 0;
   std::uint64_t measurements_ = 0;

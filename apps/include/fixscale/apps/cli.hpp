@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <iosfwd>
 #include <optional>
 #include <string>
@@ -9,6 +10,8 @@
 #include "fixscale/chain.hpp"
 
 namespace fixscale {
+
+class Team;
 
 enum ExitCode : int { kDone = 0, kFailed = 1, kBadInput = 2, kStopped = 3 };
 
@@ -25,12 +28,13 @@ struct Context {
   const std::atomic<bool>& stop;
   /// Empty unless `err` is a terminal.
   std::optional<TerminalSize> (*terminal)() = [] { return std::optional<TerminalSize>(); };
+  Team* team = nullptr;  ///< The ranks of an MPI launch, which this process leads.
 };
 
-/// Runs `fixscale WORDS...`. The one place where errors become messages and exit codes.
-int run_command(const std::vector<std::string>& words, const Context& context);
+/// The one place where errors become messages and exit codes.
+int report_errors(const Context& context, const std::function<int()>& work);
 
-/// The same for a process: on the standard streams, with signals that stop a run cleanly.
-int main_with(const Models& models, int argc, const char* const* argv);
+/// Runs `fixscale WORDS...`.
+int run_command(const std::vector<std::string>& words, const Context& context);
 
 }  // namespace fixscale

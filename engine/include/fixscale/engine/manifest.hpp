@@ -78,7 +78,7 @@ struct PointEntry {
   bool operator==(const PointEntry&) const = default;
 };
 
-/// One call of `run`.
+/// One call of `run` or `ingest`.
 struct Call {
   std::string started;
   std::string version;
@@ -107,6 +107,10 @@ struct Manifest {
   [[nodiscard]] Point point(const PointEntry& entry) const {
     return {series[entry.series].series, entry.size, entry.beta};
   }
+  /// Notes that a call of this program begins now.
+  void add_call(const std::string& command, const std::string& hardware);
+  /// The index of the goal, which is added if it is new.
+  std::uint32_t index_of(const Goal& goal);
   bool operator==(const Manifest&) const = default;
 };
 

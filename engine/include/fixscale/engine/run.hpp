@@ -15,6 +15,8 @@
 
 namespace fixscale {
 
+class Team;
+
 inline constexpr std::size_t kMaxPoints = 100'000;
 
 /// What is left out is taken from the study, or else has a default.
@@ -45,7 +47,8 @@ struct Progress {
   std::optional<double> seconds_left;
   std::size_t points = 0;
   std::size_t points_done = 0;
-  std::vector<PointResults> shown;  ///< All points, or in a sweep the latest few.
+  std::optional<std::uint64_t> rows;  ///< Of a table that is being read.
+  std::vector<PointResults> shown;    ///< All points, or in a sweep the latest few.
 };
 
 /// Is called by one thread at a time.
@@ -69,7 +72,7 @@ enum class Outcome : std::uint8_t {
 /// Creates, resumes or extends a shard. Setting `stop` makes it checkpoint and return. Throws
 /// InputError before anything is changed, and StoreError if files fail.
 Outcome run_study(const Models& models, RunOptions options, Observer& observer,
-                  const std::atomic<bool>& stop);
+                  const std::atomic<bool>& stop, Team* team = nullptr);
 
 /// The CPUs that this process may use.
 std::size_t available_cpus();

@@ -25,8 +25,7 @@ struct PointStatus {
 };
 
 struct ShardStatus {
-  std::uint64_t number = 0;
-  std::uint64_t seed = 0;
+  Shard shard;
   RunState state = RunState::finished;
   std::optional<double> seconds_left;
   std::vector<Call> calls;

@@ -24,10 +24,16 @@ std::string format_place(const Point& point);
 
 /// The folder of one job's files.
 struct Shard {
+  /// The number of the one shard that holds data from other programs. Its seed is 0.
+  static constexpr std::uint64_t kImported = std::uint64_t{1} << 62;
+
   std::filesystem::path study;
   std::uint64_t number = 0;
   std::uint64_t seed = 0;
 
+  [[nodiscard]] bool is_imported() const { return number == kImported; }
+  /// The number, or "imported".
+  [[nodiscard]] std::string name() const;
   [[nodiscard]] std::filesystem::path folder() const;
   [[nodiscard]] std::filesystem::path lock_file() const;
   [[nodiscard]] std::filesystem::path manifest_file() const { return folder() / "manifest.h5"; }

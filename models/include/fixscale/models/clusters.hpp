@@ -29,6 +29,8 @@ class Clusters {
   /// Draws bonds between equal spins with probability 1 - exp(-2 beta), and labels the clusters.
   /// If `occupied` is given, only the sites set in it take part.
   BondSums build(const Sites& sites, LaneStreams& streams, const Sites* occupied = nullptr);
+  /// After a `build` with `occupied`: the conjugate variable of its bonds if the empty sites move.
+  double count_half_bonds(LaneStreams& streams);
   /// Gives each cluster of the last `build` a random sign: the Swendsen-Wang update.
   void assign_spins(LaneStreams& streams, Sites& sites);
 
@@ -41,6 +43,7 @@ class Clusters {
 
   Geometry geometry_;
   Probability probability_;
+  double half_probability_;
   SpinBits spins_;
   std::size_t words_;
   Words bonds_;                          ///< Per axis: the sites bound to their lower neighbour.

@@ -1,40 +1,16 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
-#include "fixscale/chain.hpp"
+#include "fixscale/stream.hpp"
 
 namespace fixscale {
 
 /// A word has 512 lanes, stored as 8 columns of 64 bits, whatever the machine's vector width.
 inline constexpr std::size_t kColumns = 8;
-
-/// The independent streams of one chain.
-enum class Purpose : std::uint8_t { update, choice, measurement };
-
-/// Fills `words` with Philox4x64-10 output that is unique to the key and the purpose.
-void seed_words(const StreamKey& key, Purpose purpose, std::span<std::uint64_t> words);
-
-/// xoshiro256++ (Blackman and Vigna, arXiv:1805.01407), for the few scalar choices of a chain.
-struct ScalarStream {
-  ScalarStream(const StreamKey& key, Purpose purpose) { seed_words(key, purpose, state); }
-
-  std::uint64_t next() {
-    const auto [a, b, c, d] = state;
-    state = {a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 17), std::rotl(b ^ d, 45)};
-    return std::rotl(a + d, 23) + a;
-  }
-  /// Uniform in [0, bound), up to bound/2^64.
-  std::uint64_t below(std::uint64_t bound) {
-    return static_cast<std::uint64_t>(static_cast<__uint128_t>(next()) * bound >> 64);
-  }
-
-  std::array<std::uint64_t, 4> state{};
-};
 
 /// Three xoshiro256++ generators for each column of a word. No column sees another's numbers, so
 /// any vector width gives the same lanes.

@@ -1,4 +1,4 @@
-#include "fixscale/analysis/request.hpp"
+#include "fixscale/analysis/names.hpp"
 
 #include <fmt/format.h>
 

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "fixscale/engine/team.hpp"
+
+namespace fixscale {
+
+/// Initialises MPI, and finalises it with the team. Only a build with MPI has it.
+std::unique_ptr<Team> start_mpi(std::atomic<bool>& stop);
+
+}  // namespace fixscale

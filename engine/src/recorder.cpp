@@ -1,0 +1,34 @@
+#include "fixscale/recorder.hpp"
+
+#include <fmt/format.h>
+
+#include "fixscale/analysis/accumulator.hpp"
+#include "fixscale/engine/import.hpp"
+#include "fixscale/errors.hpp"
+
+namespace fixscale {
+
+Recorder::Recorder(const Point& point, const Schema& schema)
+    : import_(std::make_unique<Import>(point, schema, "a Recorder")) {}
+Recorder::Recorder(Recorder&&) noexcept = default;
+Recorder::~Recorder() = default;
+
+void Recorder::add(std::span<const double> primaries) {
+  const std::size_t wanted = import_->data().channels()[0].primaries;
+  if (primaries.size() != wanted) {
+    throw InputError(fmt::format("a measurement has {} values, not {}", wanted, primaries.size()));
+  }
+  import_->add(primaries);
+  import_->identify(primaries, wanted);
+}
+
+Results Recorder::results(const Request& request) const {
+  return import_->results(request).results;
+}
+
+// Without measurements there would be nothing to tell this replica from others by.
+void Recorder::save(const std::filesystem::path& study) {
+  if (import_->measurements() > 0) Import::store(study, {import_.get(), 1}, "Recorder::save");
+}
+
+}  // namespace fixscale
