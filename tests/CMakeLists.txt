@@ -16,7 +16,6 @@ foreach(folder analysis models engine apps physics)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE fixscale_test_support GTest::gmock_main rapidcheck ZLIB::ZLIB)
-  set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON) #DEV
   string(REPLACE physics engine tested ${folder})
   target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${tested}/src)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

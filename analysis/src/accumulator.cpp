@@ -65,6 +65,25 @@ void Accumulator::add(std::size_t channel, std::span<const double> table) {
               table);
 }
 
+void Accumulator::add_run(std::span<const double> table) {
+  const ChannelRows& rows = channels_[0];
+  if (replicas_ != 1 || channels_.size() != 1 || table.size() % rows.primaries != 0) {
+    throw InputError("a run of steps needs one replica, one channel and whole steps");
+  }
+  state_.binning.add_run(table);
+  double& origin = state_.origins[0];
+  while (!table.empty()) {
+    if (std::isnan(origin)) origin = rows.conjugate ? table[*rows.conjugate] : 0;
+    open_step();
+    const std::size_t room = used_slots() * state_.slot_length - state_.steps;
+    const std::size_t steps = std::min(1 + room, table.size() / rows.primaries);
+    state_.steps += steps - 1;
+    add_moments(&state_.sums(used_slots() - 1, 0, 0, 0), 1, rows.end(), rows, origin,
+                table.first(steps * rows.primaries));
+    table = table.subspan(steps * rows.primaries);
+  }
+}
+
 void Accumulator::add_samples(std::span<const double> estimates) {
   const std::size_t size = state_.sums.shape(2) * kTerms;
   if (estimates.size() != replicas_ * size)

@@ -1,5 +1,6 @@
 #include "fixscale/analysis/binning.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -14,16 +15,54 @@ constexpr double kFewestBins = 256;
 
 double bin_length(std::size_t level) { return std::ldexp(1.0, static_cast<int>(level)); }
 
+bool is_waiting(const Covariance& level) {
+  return static_cast<std::uint64_t>(level.count()) % 2 == 1;
+}
+
+Covariance covariance_of_rows(const Eigen::MatrixXd& rows) {
+  const Eigen::Index size = rows.cols();
+  Covariance covariance(static_cast<std::size_t>(size));
+  double* const packed = covariance.packed().data();
+  Eigen::Map<Eigen::RowVectorXd> means(packed + 1, size);
+  Eigen::Map<Eigen::MatrixXd> products(packed + 1 + size, size, size);
+  packed[0] = static_cast<double>(rows.rows());
+  means = rows.colwise().mean();
+  const Eigen::MatrixXd deviations = rows.rowwise() - means;
+  for (Eigen::Index i = 0; i < size; ++i) {
+    for (Eigen::Index j = 0; j <= i; ++j)
+      products(i, j) = products(j, i) = deviations.col(i).dot(deviations.col(j));
+  }
+  return covariance;
+}
+
 }  // namespace
 
 Binning::Binning(std::size_t size)
     : levels_(kLevels, Covariance(size)), waiting_(kLevels, std::vector<double>(size)) {}
 
-void Binning::add(std::span<const double> values) {
-  for (std::size_t k = 0; k < kLevels; ++k) {
+void Binning::add(std::span<const double> values) { add_from(0, values); }
+
+void Binning::add_run(std::span<const double> vectors) {
+  const auto size = static_cast<Eigen::Index>(levels_[0].size());
+  Eigen::MatrixXd bins =
+      Eigen::Map<const Eigen::MatrixXd>(vectors.data(), size, std::ssize(vectors) / size)
+          .transpose();
+  std::size_t k = 0;
+  for (; k < kLevels && bins.rows() > 1 && bins.rows() % 2 == 0 && !is_waiting(levels_[k]); ++k) {
+    levels_[k] += covariance_of_rows(bins);
+    bins = ((bins(Eigen::seq(0, Eigen::last, 2), Eigen::all) +
+             bins(Eigen::seq(1, Eigen::last, 2), Eigen::all)) /
+            2)
+               .eval();
+  }
+  for (const Eigen::RowVectorXd bin : bins.rowwise()) add_from(k, {bin.data(), levels_[0].size()});
+}
+
+void Binning::add_from(std::size_t level, std::span<const double> values) {
+  for (std::size_t k = level; k < kLevels; ++k) {
     levels_[k].add(values);
     std::vector<double>& waiting = waiting_[k];
-    if (static_cast<std::uint64_t>(levels_[k].count()) % 2 == 1) {
+    if (is_waiting(levels_[k])) {
       std::ranges::copy(values, waiting.begin());
       return;
     }

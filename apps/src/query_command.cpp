@@ -91,6 +91,7 @@ Options request_options() {
       {"define", "NAME=FORMULA", "a further quantity, such as 'Q=m2^2/m4'", true},
       {"sizes", "L1,L2,...", "only these sizes; also FROM:TO"},
       {"beta", "B1,B2,...", "only these simulated values; also FROM:TO"},
+      {"model", "NAME", "only the series of this model"},
       {"update", "NAME", "only the series with this update"},
   };
 }
@@ -119,8 +120,10 @@ Query parse_query(const Arguments& arguments) {
            "sizes", [](std::string_view text) { return parse_filter(text, parse_sizes_as_reals); }),
        betas = arguments.get("beta",
                              [](std::string_view text) { return parse_filter(text, parse_betas); }),
+       model = arguments.get("model", lower_case),
        update = arguments.get("update", lower_case)](const Point& point) {
         return passes(sizes, point.size) && passes(betas, point.beta) &&
+               (!model || *model == point.series.model) &&
                (!update || *update == point.series.update);
       };
   return query;

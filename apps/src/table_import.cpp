@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <exception>
+#include <future>
 
+#include "fixscale/analysis/accumulator.hpp"
 #include "fixscale/errors.hpp"
 
 namespace fixscale {
@@ -38,19 +41,27 @@ std::vector<std::size_t> TableImport::choose(const TableLayout& layout) {
   return choice.columns;
 }
 
+// The rows of a file's last piece are added while its next piece is parsed. A pipe's are added at
+// once, since its next piece may be long in coming.
 bool TableImport::advance() {
-  const bool more = source_.read(text_);
+  bool more = false;
+  std::exception_ptr fault;
+  std::future<void> adding = std::async(
+      parsed_.empty() ? std::launch::deferred : std::launch::async, [this] { take_rows(); });
   try {
+    more = source_.read(text_);
     if (more) {
       reader_.feed(text_, rows_);
     } else {
       reader_.finish(rows_);
     }
   } catch (const InputError&) {
-    take_rows();
-    throw;
+    fault = std::current_exception();
   }
-  take_rows();
+  adding.get();
+  parsed_.swap(rows_);
+  if (fault || !more || source_.is_pipe()) take_rows();
+  if (fault) std::rethrow_exception(fault);
   if (more) return true;
   if (reader_.warning()) observer_.notice("warning: " + *reader_.warning());
   if (rows_read_ <= options_.skip) {
@@ -61,16 +72,18 @@ bool TableImport::advance() {
 }
 
 void TableImport::take_rows() {
-  if (rows_.empty()) return;
+  if (parsed_.empty()) return;
   const std::size_t width = map_->width();
-  const std::size_t count = rows_.size() / width;
+  const std::size_t count = parsed_.size() / width;
   const std::size_t skipped = std::min(options_.skip - std::min(options_.skip, rows_read_), count);
-  import_->identify(rows_, width);
-  map_->apply(std::span(rows_).subspan(skipped * width), primaries_);
+  import_->identify(parsed_, width);
+  map_->apply(std::span(parsed_).subspan(skipped * width), primaries_);
   rows_read_ += count;
-  rows_.clear();
+  parsed_.clear();
   about(source_, [&] { import_->add(primaries_); });
 }
+
+std::vector<std::string> TableImport::doubts() const { return map_->doubts(import_->data()); }
 
 Import* TableImport::replica() {
   if (!import_ || import_->measurements() == 0) return nullptr;

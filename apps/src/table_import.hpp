@@ -35,7 +35,7 @@ class TableImport {
   [[nodiscard]] std::uint64_t rows() const { return rows_read_; }
   /// Null until it has measurements. Its warnings are brought up to date.
   Import* replica();
-  [[nodiscard]] std::vector<std::string> doubts() const { return map_->doubts(import_->data()); }
+  [[nodiscard]] std::vector<std::string> doubts() const;
 
  private:
   std::vector<std::size_t> choose(const TableLayout& layout);
@@ -49,7 +49,8 @@ class TableImport {
   std::optional<Import> import_;
   std::uint64_t rows_read_ = 0;
   std::string text_;
-  std::vector<double> rows_;
+  std::vector<double> rows_;    ///< Being parsed.
+  std::vector<double> parsed_;  ///< To be added.
   std::vector<double> primaries_;
 };
 

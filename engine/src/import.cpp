@@ -25,6 +25,8 @@ constexpr int kIdentifyingRows = 64;
 // The sums hold a primary times the seventh power of the energy, and the errors square that.
 constexpr double kLargestPrimary = 1e90;
 constexpr double kLargestConjugate = 1e15;
+// Rows are added in runs of a fixed length, so that no rounding depends on how they arrive.
+constexpr std::size_t kRunLength = 512;
 
 ChainRecord empty_record(const Point& point, const Schema& schema, const std::string& source,
                          std::size_t blocks) {
@@ -41,6 +43,22 @@ ChainRecord empty_record(const Point& point, const Schema& schema, const std::st
           .method = "imported from " + source,
           .cadence = {1, 1, std::nullopt},
           .accumulator = Accumulator(schema, 1, blocks)};
+}
+
+double limit_of(const ChannelRows& channel, std::size_t primary) {
+  return primary == channel.conjugate ? kLargestConjugate : kLargestPrimary;
+}
+
+/// The number of values before the first that is beyond its limit.
+std::size_t count_usable(std::span<const double> table, const ChannelRows& channel) {
+  std::size_t usable = table.size();
+  for (std::size_t p = 0; p < channel.primaries; ++p) {
+    const double limit = limit_of(channel, p);
+    for (std::size_t i = p; i < usable; i += channel.primaries) {
+      if (!(std::abs(table[i]) <= limit)) usable = i;
+    }
+  }
+  return usable;
 }
 
 Manifest manifest_of(const Shard& shard) {
@@ -104,6 +122,13 @@ struct Import::State {
   std::uint64_t rows = 0;
   int changes = 0;
   std::optional<fs::path> stored_in = std::nullopt;
+  std::vector<double> waiting = {};  ///< The rows of the next run.
+
+  [[nodiscard]] ChainRecord whole() const {
+    ChainRecord all = record;
+    all.accumulator.add_run(waiting);
+    return all;
+  }
 };
 
 Import::Import(const Point& point, const Schema& schema, const std::string& source,
@@ -131,15 +156,25 @@ bool Import::is_identified() const { return state_->changes == kIdentifyingRows 
 void Import::add(std::span<const double> primaries) {
   ChainRecord& record = state_->record;
   const ChannelRows& channel = record.accumulator.channels()[0];
-  for (; !primaries.empty(); primaries = primaries.subspan(channel.primaries)) {
-    for (std::size_t p = 0; p < channel.primaries; ++p) {
-      const double limit = p == channel.conjugate ? kLargestConjugate : kLargestPrimary;
-      if (std::abs(primaries[p]) <= limit) continue;
+  const std::size_t run = kRunLength * channel.primaries;
+  std::vector<double>& waiting = state_->waiting;
+  while (!primaries.empty()) {
+    const std::span<const double> part =
+        primaries.first(std::min(run - waiting.size(), primaries.size()));
+    const std::size_t good = count_usable(part, channel);
+    waiting.insert(waiting.end(), part.begin(),
+                   part.begin() + static_cast<std::ptrdiff_t>(good - good % channel.primaries));
+    if (good < part.size()) {
+      const std::size_t p = good % channel.primaries;
       throw InputError(fmt::format("{} is {} in measurement {}; the limit is {}",
-                                   record.schema.channels[0].primaries[p], primaries[p],
-                                   record.accumulator.steps() + 1, limit));
+                                   record.schema.channels[0].primaries[p], part[good],
+                                   measurements() + 1, limit_of(channel, p)));
     }
-    record.accumulator.add(0, primaries.first(channel.primaries));
+    if (waiting.size() == run) {
+      record.accumulator.add_run(waiting);
+      waiting.clear();
+    }
+    primaries = primaries.subspan(part.size());
   }
 }
 
@@ -147,14 +182,19 @@ void Import::set_warnings(std::vector<std::string> warnings) {
   state_->record.warnings = std::move(warnings);
 }
 
-const Accumulator& Import::data() const { return state_->record.accumulator; }
+const Schema& Import::schema() const { return state_->record.schema; }
 
-std::uint64_t Import::measurements() const { return data().steps(); }
+Accumulator Import::data() const { return state_->whole().accumulator; }
+
+std::uint64_t Import::measurements() const {
+  return state_->record.accumulator.steps() +
+         state_->waiting.size() / schema().channels[0].primaries.size();
+}
 
 bool Import::is_stored() const { return state_->stored_in.has_value(); }
 
 PointResults Import::results(const Request& request) const {
-  const ChainRecord& record = state_->record;
+  const ChainRecord record = state_->whole();
   PointData data(record.schema);
   data.add(record);
   PointResults results;
@@ -171,7 +211,7 @@ void Import::store(const fs::path& study, std::span<Import> imports, const std::
     Manifest manifest = manifest_of(shard);
     std::map<std::uint64_t, std::string> seen;
     for (const Import& one : imports) {
-      const ChainRecord& record = one.state_->record;
+      const ChainRecord record = one.state_->whole();
       list_point(record, manifest);
       if (one.state_->stored_in != study) refuse_repeats(shard, manifest, record);
       if (const auto [other, fresh] = seen.emplace(record.key.chain, record.method); !fresh) {
@@ -194,7 +234,7 @@ void Import::store(const fs::path& study, std::span<Import> imports, const std::
     return shard.chain_file(one.state_->record.point, one.state_->record.key.chain);
   };
   try {
-    for (const Import& one : imports) write_chain(file_of(one), one.state_->record);
+    for (const Import& one : imports) write_chain(file_of(one), one.state_->whole());
   } catch (const StoreError&) {
     std::error_code ignored;
     for (const Import& one : imports) {

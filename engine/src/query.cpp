@@ -63,6 +63,14 @@ bool is_better(const Tuning& a, const Tuning& b) {
 
 bool cancelled(const Query& query) { return query.cancelled && query.cancelled(); }
 
+std::vector<std::size_t> wanted_points(const SeriesPoints& series, const Query& query) {
+  std::vector<std::size_t> wanted;
+  for (std::size_t i = 0; i < series.places.size(); ++i) {
+    if (!query.wanted || query.wanted(series.point(i))) wanted.push_back(i);
+  }
+  return wanted;
+}
+
 /// Reads the points of one series, and keeps a few so that they are read only once.
 class SeriesQuery {
  public:
@@ -133,10 +141,7 @@ class SeriesQuery {
 
 void evaluate_series(const SeriesPoints& series, const PointLoader& load, const Query& query,
                      const ResultSink& sink) {
-  std::vector<std::size_t> wanted;
-  for (std::size_t i = 0; i < series.places.size(); ++i) {
-    if (!query.wanted || query.wanted(series.point(i))) wanted.push_back(i);
-  }
+  const std::vector<std::size_t> wanted = wanted_points(series, query);
   if (wanted.empty()) return;
   Query settled = query;
   std::vector<std::string> warnings;
@@ -156,6 +161,7 @@ void evaluate_series(const SeriesPoints& series, const PointLoader& load, const 
 
 void check_query(const Study& study, const Query& query) {
   for (const SeriesPoints& series : study.series()) {
+    if (wanted_points(series, query).empty()) continue;
     Request request = query.request;
     request.own_targets = needs_own_targets(series.schema, request);
     apply_request(series.schema, request);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "fixscale/analysis/accumulator.hpp"
 #include "fixscale/engine/import.hpp"
 #include "fixscale/errors.hpp"
 
@@ -14,7 +13,7 @@ Recorder::Recorder(Recorder&&) noexcept = default;
 Recorder::~Recorder() = default;
 
 void Recorder::add(std::span<const double> primaries) {
-  const std::size_t wanted = import_->data().channels()[0].primaries;
+  const std::size_t wanted = import_->schema().channels[0].primaries.size();
   if (primaries.size() != wanted) {
     throw InputError(fmt::format("a measurement has {} values, not {}", wanted, primaries.size()));
   }

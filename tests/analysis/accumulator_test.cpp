@@ -125,5 +125,25 @@ TEST(Pool, StaysBoundedWithThousandsOfChains) {
   EXPECT_EQ(count, 3000 * 32);
 }
 
+TEST(Accumulator, TakesARunOfStepsLikeTheStepsOneByOne) {
+  const Schema schema{{{"c", {"x", "y"}, "x", "-beta"}}, {}};
+  Accumulator single(schema, 1, 16);
+  Accumulator in_runs(schema, 1, 16);
+  double x = 0.3;
+  for (const std::size_t length : {64U, 0U, 24U, 7U, 128U, 1U, 32U}) {
+    std::vector<double> table(2 * length);
+    for (double& value : table) value = x = 3.9 * x * (1 - x);
+    for (std::size_t i = 0; i < length; ++i) single.add(0, std::span(table).subspan(2 * i, 2));
+    in_runs.add_run(table);
+  }
+  EXPECT_EQ(in_runs.steps(), 256);
+  EXPECT_TRUE(in_runs.state().sums == single.state().sums);
+  for (std::size_t k = 0; k < 9; ++k) {
+    const auto expected = single.state().binning.level(k).packed();
+    const auto got = in_runs.state().binning.level(k).packed();
+    for (std::size_t i = 0; i < got.size(); ++i) EXPECT_NEAR(got[i], expected[i], 1e-12) << k;
+  }
+}
+
 }  // namespace
 }  // namespace fixscale::test

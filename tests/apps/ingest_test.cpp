@@ -76,7 +76,7 @@ TEST_F(Ingest, TakesDeclaredFormulasLikeItsOwn) {
                "--model mine --primary a=M^2/V,b=(c2^2/V)^2 --coupling B=b/a^2 --observable chi=a"))
           .code,
       0);
-  const Json own = query(study, "--update external")[1];
+  const Json own = query(study, "--model mine --couplings B")[0];
   const Json usual = query(study)[0];
   EXPECT_NEAR(pull(own["standard"]["dB"], usual["standard"]["dU4"]["value"]), 0, 1e-8);
   EXPECT_NEAR(pull(own["standard"]["chi"], usual["standard"]["chi"]["value"]), 0, 1e-8);

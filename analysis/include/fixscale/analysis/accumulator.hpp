@@ -34,6 +34,8 @@ class Accumulator {
   /// Takes one measurement of every replica, as a replica x primary table. Channel 0 opens a new
   /// step; the other channels join the step that is open.
   void add(std::size_t channel, std::span<const double> table);
+  /// Many steps of one replica with one channel, as a step x primary table.
+  void add_run(std::span<const double> table);
   /// With disorder, samples take the place of replicas, and a step is one `SampleBatch`: a
   /// sample x row x term table of estimates.
   void add_samples(std::span<const double> estimates);

@@ -17,6 +17,8 @@ class Binning {
   explicit Binning(std::size_t size = 0);
 
   void add(std::span<const double> values);
+  /// Many vectors, one after the other. It is fastest for aligned powers of two.
+  void add_run(std::span<const double> vectors);
   /// Pools the bins of an independent sequence. No bin spans both; add nothing afterwards.
   Binning& operator+=(const Binning& other);
   bool operator==(const Binning&) const = default;
@@ -36,6 +38,8 @@ class Binning {
   void unpack(std::span<const double> packed);
 
  private:
+  void add_from(std::size_t level, std::span<const double> values);
+
   std::vector<Covariance> levels_;
   std::vector<std::vector<double>> waiting_;
 };

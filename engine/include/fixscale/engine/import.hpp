@@ -34,7 +34,8 @@ class Import {
   void add(std::span<const double> primaries);
   void set_warnings(std::vector<std::string> warnings);
 
-  [[nodiscard]] const Accumulator& data() const;
+  [[nodiscard]] const Schema& schema() const;
+  [[nodiscard]] Accumulator data() const;
   [[nodiscard]] std::uint64_t measurements() const;
   [[nodiscard]] bool is_stored() const;
   /// Of these data alone.
