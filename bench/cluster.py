@@ -14,13 +14,15 @@ MPIRUN = Path(__file__).resolve().parent.parent / "tests/support/loopback-mpirun
 
 def ranks(folder: Path) -> Iterator[Row]:
     """The same work in both, launch included. The order ABBA evens out a drifting machine."""
-    walls = {1: 0.0, 2: 0.0}
-    for turn, count in enumerate((1, 2, 2, 1)):
-        walls[count] += measure(MPIRUN, "-n", count, BIN / "fixscale", "run", folder / str(turn),
-                                "--dim=3", "--sizes=8,16,32", "--seed=1", "--chains=2",
-                                f"--threads={2 // count}", "--measurements=2e6").wall
-    yield [f"throughput of 2 ranks of 1 thread over 1 rank of 2 threads, in {walls[1] / 2:.0f} s",
-           f"{walls[1] / walls[2]:.1%}"]
+    walls: dict[int, list[float]] = {1: [], 2: []}
+    for turn, count in enumerate((1, 2, 2, 1) * 2):
+        walls[count].append(measure(
+            MPIRUN, "-n", count, BIN / "fixscale", "run", folder / str(turn), "--dim=3",
+            "--sizes=8,16,32", "--seed=1", "--chains=2", f"--threads={2 // count}",
+            "--measurements=3e6").wall)
+    yield ["throughput of 2 ranks of 1 thread over 1 rank of 2 threads",
+           f"{sum(walls[1]) / sum(walls[2]):.1%} over four runs each, "
+           f"{min(walls[1]) / min(walls[2]):.1%} for the fastest, of {min(walls[1]):.0f} s"]
 
 
 def shards(folder: Path) -> Iterator[Row]:

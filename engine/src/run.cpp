@@ -84,6 +84,8 @@ void take_stock(Job& job, Monitor& monitor, Observer& observer) {
             monitor.record(p, std::make_shared<ChainRecord>(std::move(record)));
         });
     for (const std::string& warning : warnings) observer.notice(warning);
+    // The chains of all ranks need not fit into this one's memory.
+    if (job.team != nullptr && !job.is_done(p)) monitor.forget({p});
   }
 }
 

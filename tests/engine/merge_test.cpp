@@ -84,9 +84,9 @@ TEST_F(Merge, NamesWhatCannotBeJoinedAndJoinsTheRest) {
 }
 
 TEST_F(Merge, CountsImportedDataOnce) {
+  const std::string series = FIXSCALE_SOURCE "/tests/data/ising2d_L8_wolff.dat.gz";
   for (const char* name : {"a", "b"}) {
-    call({"ingest", scratch / name, FIXSCALE_SOURCE "/tests/data/ising2d_L8_wolff.dat.gz",
-          "--dim=2", "--size=8", "--beta=0.44"});
+    call({"ingest", scratch / name, series, "--dim=2", "--size=8", "--beta=0.44"});
   }
   EXPECT_EQ(numbers(merged({scratch / "a", scratch / "b"})), numbers(scratch / "a"));
 }
