@@ -25,16 +25,26 @@ constexpr double kScanMeasurements = 2e4;
 constexpr double kMostPilotMeasurements = 3e6;
 constexpr double kLastStageSites = 1.2e10;  // Sites times measurements.
 constexpr double kPilotShareOfTime = 0.3;
+// Under --time, no set of runs takes more than this share, however slow the model is.
+constexpr double kShareOfTimePerSet = 0.1;
+// Chains of one replica are not bit-parallel, and get this many times fewer measurements.
+constexpr double kScalarSlowness = 20;
 constexpr int kTriesPerStage = 4;
 constexpr std::uint32_t kChains = 2;
 // No shard has this number, so the pilot shares no random numbers with the study.
 constexpr std::uint64_t kPilotShard = std::uint64_t{1} << 63;
+
+bool has_had_its_time(const Job& job) {
+  return steady_time() - job.start > kPilotShareOfTime * (job.limits.deadline - job.start);
+}
 
 /// The curves of `size` and twice that, from runs at each of the betas.
 CurveSet simulate(const Job& job, const Series& series, int size, const std::vector<double>& betas,
                   double measurements) {
   const Model& model = find_model(job.models, series.model);
   const Shard shard{{}, kPilotShard, job.shard.seed};
+  const double seconds = kShareOfTimePerSet * (job.limits.deadline - job.start) /
+                         static_cast<double>(2 * betas.size());
   CurveSet curves;
   for (const int length : {size, 2 * size}) {
     for (const double beta : betas) {
@@ -45,12 +55,15 @@ CurveSet simulate(const Job& job, const Series& series, int size, const std::vec
           .replicas = static_cast<std::uint32_t>(plan.replicas),
           .blocks = 256,
           .cadence = {plan.measure_every, plan.cluster_every, std::nullopt, plan.sample_length},
-          .quota = static_cast<std::uint64_t>(measurements)};
+          .quota = static_cast<std::uint64_t>(
+              plan.replicas > 1 ? measurements
+                                : std::max(measurements / kScalarSlowness, kScanMeasurements))};
       std::vector<std::unique_ptr<Runner>> runners(kChains);
       tbb::parallel_for(0U, kChains, [&](std::uint32_t chain) {
         runners[chain] =
             std::make_unique<Runner>(Runner::Origin{model, shard, point, entry, chain, false});
-        runners[chain]->advance(entry.quota_in_steps(), job.limits.deadline, job.stop);
+        runners[chain]->advance(entry.quota_in_steps(),
+                                std::min(steady_time() + seconds, job.limits.deadline), job.stop);
       });
       if (job.must_stop()) return {};
       PointData data(plan.schema);
@@ -73,6 +86,7 @@ std::optional<Node> home_in(const Job& job, const Series& series, int size, doub
     if (const auto crossing = find_crossing(simulate(job, series, size, betas, measurements))) {
       return crossing;
     }
+    if (has_had_its_time(job)) break;
     // About the range that reweighting covers at the larger size.
     const double step = tries * beta / std::pow(2 * size, series.dim / 2.0);
     betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));
@@ -111,8 +125,7 @@ std::optional<double> find_critical_beta(const Job& job, const Series& series, i
     crossing = better;
     observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}", size,
                                 2 * size, crossing->beta, crossing->error));
-    if (last || steady_time() - job.start > kPilotShareOfTime * (job.limits.deadline - job.start))
-      break;
+    if (last || has_had_its_time(job)) break;
   }
   return std::round(crossing->beta * 1e7) / 1e7;
 }
