@@ -60,10 +60,7 @@ TableOptions parse_tables(const Arguments& arguments) {
             static_cast<int>(*arguments.get("dim", Count{1, 9})),
             {},
             "external"};
-  if (const auto given =
-          arguments.get("param", [](std::string_view text) { return parse_assignments(text); })) {
-    series.parameters = {given->begin(), given->end()};
-  }
+  series.parameters = arguments.get("param", parse_parameters).value_or(series.parameters);
   check_names(series);
   options.point.size = static_cast<int>(*arguments.get("size", Count{2, 1'000'000}));
   options.point.beta = *arguments.get("beta", parse_one_beta);

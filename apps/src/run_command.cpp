@@ -75,10 +75,7 @@ RunOptions parse_run(const Arguments& arguments) {
   options.find_beta = arguments.get("beta", lower_case) == "auto";
   if (!options.find_beta)
     options.betas = arguments.get("beta", parse_betas).value_or(options.betas);
-  if (const auto given =
-          arguments.get("param", [](std::string_view text) { return parse_assignments(text); })) {
-    options.parameters = {given->begin(), given->end()};
-  }
+  options.parameters = arguments.get("param", parse_parameters).value_or(options.parameters);
   options.settings = {.measure_every = arguments.get("measure-every", Count{1, kMostUpdates}),
                       .cluster_every = arguments.get("cluster-every", Count{1, kMostUpdates}),
                       .thermalize = arguments.get("thermalize", Count{0, kMostUpdates}),

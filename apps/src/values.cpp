@@ -224,6 +224,11 @@ Named<double> parse_assignments(std::string_view text, std::optional<double> bar
   return entries;
 }
 
+std::map<std::string, double> parse_parameters(std::string_view text) {
+  const Named<double> given = parse_assignments(text);
+  return {given.begin(), given.end()};
+}
+
 Named<std::string> parse_definitions(std::string_view text) {
   constexpr std::size_t kMostDefinitions = 100;
   Named<std::string> definitions;

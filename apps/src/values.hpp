@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,6 +46,8 @@ std::vector<int> parse_sizes(std::string_view text);
 std::vector<double> parse_betas(std::string_view text);
 /// NAME=VALUE,... With `bare`, a name alone has that value.
 Named<double> parse_assignments(std::string_view text, std::optional<double> bare = std::nullopt);
+/// The assignments of --param.
+std::map<std::string, double> parse_parameters(std::string_view text);
 /// NAME=FORMULA,...
 Named<std::string> parse_definitions(std::string_view text);
 

@@ -61,14 +61,6 @@ std::size_t count_usable(std::span<const double> table, const ChannelRows& chann
   return usable;
 }
 
-Manifest manifest_of(const Shard& shard) {
-  std::vector<std::string> unheard;
-  Manifest manifest = read_manifest(shard.manifest_file(), unheard).value_or(Manifest{});
-  manifest.shard = shard.number;
-  manifest.state = Manifest::State::finished;
-  return manifest;
-}
-
 /// Adds the record's point if it is new.
 void list_point(const ChainRecord& record, Manifest& manifest) {
   const Point& point = record.point;
@@ -208,7 +200,9 @@ PointResults Import::results(const Request& request) const {
 void Import::store(const fs::path& study, std::span<Import> imports, const std::string& command) {
   const Shard shard{study, Shard::kImported, 0};
   const auto check = [&] {
-    Manifest manifest = manifest_of(shard);
+    std::vector<std::string> unheard;
+    Manifest manifest = shard.manifest(unheard);
+    manifest.state = Manifest::State::finished;
     std::map<std::uint64_t, std::string> seen;
     for (const Import& one : imports) {
       const ChainRecord record = one.state_->whole();

@@ -52,15 +52,15 @@ class Merger {
  public:
   explicit Merger(const fs::path& out) : out_(out) {
     for (const Shard& shard : find_shards(out)) {
-      for (const SeriesEntry& entry : manifest_of(shard).series) conflict_of(entry);
+      for (const SeriesEntry& entry : shard.manifest(report.warnings).series) conflict_of(entry);
     }
   }
 
   void add(const Shard& source) {
     const Shard target{out_, source.number, source.seed};
     const ShardLock lock(target);
-    const Manifest from = manifest_of(source);
-    const Manifest before = manifest_of(target);
+    const Manifest from = source.manifest(report.warnings);
+    const Manifest before = target.manifest(report.warnings);
     Manifest into = before;
     const std::vector<Point> points = join_points(source, from, into);
     if (points.empty()) return;
@@ -75,13 +75,6 @@ class Merger {
   MergeReport report;
 
  private:
-  Manifest manifest_of(const Shard& shard) {
-    Manifest manifest = read_manifest(shard.manifest_file(), report.warnings).value_or(Manifest{});
-    manifest.seed = shard.seed;
-    manifest.shard = shard.number;
-    return manifest;
-  }
-
   /// The first schema of a series is the one that counts.
   std::string conflict_of(const SeriesEntry& entry) {
     auto known = std::ranges::find(series_, entry.series, &SeriesEntry::series);

@@ -41,9 +41,9 @@ void open_shard(const RunOptions& options, Job& job, std::vector<std::string>& w
       own.value_or(Shard{options.study, options.shard, options.seed.value_or(job.shard.seed)});
   job.manifest = {};
   if (own) {
-    job.manifest = read_manifest(own->manifest_file(), warnings).value_or(Manifest{});
+    job.manifest = own->manifest(warnings);
   } else if (!shards.empty() && !shards[0].is_imported() && options.sizes.empty()) {
-    job.manifest = read_manifest(shards[0].manifest_file(), warnings).value_or(Manifest{});
+    job.manifest = shards[0].manifest(warnings);
     job.manifest.calls.clear();
   }
   job.manifest.seed = job.shard.seed;

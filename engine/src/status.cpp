@@ -55,7 +55,7 @@ Status read_status(const Study& study) {
     // A run that starts or ends between the two looks is seen by one of them.
     bool locked = ShardLock::is_held(shard);
     std::vector<std::string> known;
-    const Manifest manifest = read_manifest(shard.manifest_file(), known).value_or(Manifest{});
+    const Manifest manifest = shard.manifest(known);
     locked = locked || ShardLock::is_held(shard);
 
     std::vector<Tally> tallies;

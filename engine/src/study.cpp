@@ -103,6 +103,13 @@ StreamKey Shard::key(const Point& point, std::uint64_t chain) const {
   return {seed, number, XXH3_64bits(name.data(), name.size()), chain};
 }
 
+Manifest Shard::manifest(std::vector<std::string>& warnings) const {
+  Manifest stored = read_manifest(manifest_file(), warnings).value_or(Manifest{});
+  stored.seed = seed;
+  stored.shard = number;
+  return stored;
+}
+
 std::vector<std::uint64_t> Shard::chains(const Point& point) const {
   std::vector<std::uint64_t> numbers;
   for (const std::string& name : names_in(folder() / point_name(point))) {

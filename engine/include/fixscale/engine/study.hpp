@@ -40,6 +40,8 @@ struct Shard {
   [[nodiscard]] std::filesystem::path chain_file(const Point& point, std::uint64_t chain) const;
   [[nodiscard]] StreamKey key(const Point& point, std::uint64_t chain) const;
 
+  /// Like `read_manifest`, but an empty one for a shard that has none yet.
+  [[nodiscard]] Manifest manifest(std::vector<std::string>& warnings) const;
   /// The numbers of the point's chains that have a checkpoint, in rising order.
   [[nodiscard]] std::vector<std::uint64_t> chains(const Point& point) const;
   /// Like `read_chain`. Also throws StoreError if the file belongs to another chain.
