@@ -11,14 +11,16 @@ usage: ./setup.sh COMMAND
   test      build everything and run the tests
   bench     build the command and the benchmark programs
   deb       build a Debian package, in build/
+  wheel     build a Python wheel that holds all its libraries, in build/wheel/
   packages  install all packages, the lint tools included
 TEXT
 }
 
-product_packages=(g++ cmake ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
+product_packages=(g++ cmake make ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
   libboost-dev libboost-program-options-dev libhwy-dev librandom123-dev libhdf5-dev libfmt-dev
-  nlohmann-json3-dev libxxhash-dev zlib1g-dev libopenmpi-dev openmpi-bin)
-test_packages=(libgtest-dev libgmock-dev librapidcheck-dev python3-h5py python3-pandas iproute2)
+  nlohmann-json3-dev libxxhash-dev zlib1g-dev libzip-dev libopenmpi-dev openmpi-bin)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev python3-h5py python3-pandas
+  python3-matplotlib python3-dev pybind11-dev iproute2)
 bench_packages=(libbenchmark-dev python3-numpy time)
 deb_packages=(dpkg-dev file)
 lint_packages=(clang-format-19 clang-tidy-19 flake8 mypy git)
@@ -65,11 +67,12 @@ case "$command" in
   demo)
     install_packages "${product_packages[@]}"
     build "$@"
-    build/bin/fixscale run build/demo --model ising --dim 2 --sizes 8,16,32,64 --time 30s
+    rm -rf build/demo
+    build/bin/fixscale run build/demo --model blume-capel --dim 3 --time 30s
     ;;
   test)
     install_packages "${product_packages[@]}" "${test_packages[@]}"
-    build -DFIXSCALE_TESTS=ON "$@"
+    build -DFIXSCALE_TESTS=ON -DFIXSCALE_MODULE=ON "$@"
     ctest --test-dir build --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)"
     ;;
   bench)
@@ -80,6 +83,14 @@ case "$command" in
     install_packages "${product_packages[@]}" "${deb_packages[@]}"
     build "$@"
     cmake --build build --target package
+    ;;
+  wheel)
+    install_packages "${product_packages[@]}" python3-dev python3-venv
+    "${PYTHON:-python3}" -m venv --clear build/wheel-tools
+    PATH=$PWD/build/wheel-tools/bin:$PATH
+    pip install --quiet auditwheel patchelf
+    pip wheel --no-deps --wheel-dir build/wheel-tools/plain .
+    auditwheel repair --wheel-dir build/wheel build/wheel-tools/plain/*.whl
     ;;
   packages)
     install_packages "${product_packages[@]}" "${test_packages[@]}" "${bench_packages[@]}" \

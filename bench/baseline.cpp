@@ -9,9 +9,9 @@
 #include <exception>
 #include <string>
 
-#include "fixscale/analysis/analysis.hpp"
-#include "fixscale/analysis/pool.hpp"
-#include "textbook.hpp"
+#include "accumulate/pool.hpp"
+#include "coupling/analysis.hpp"
+#include "textbook_potts.hpp"
 
 namespace fixscale::bench {
 namespace {
@@ -20,12 +20,11 @@ constexpr std::size_t kCadences = 5;  // 1/4, 1/2, 1, 2 and 4 lattices of flips 
 
 double cpu_time() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
-template <std::size_t kDim>
-void report(int size, double seconds) {
-  const Conditions conditions{kDim, size, critical_beta(kDim)};
+template <class Lattice>
+void report(const Conditions& conditions, double seconds) {
   const Schema schema{{{"spins", {"e", "m2", "m4", "f"}, "e", "-beta"}},
                       {{"chi", "m2/V"}, {"dU4", "d(m4/m2^2)"}, {"dRxi", "d(sqrt(m2/f - 1))"}}};
-  Textbook<kDim> lattice(static_cast<std::size_t>(size), conditions.beta);
+  Lattice lattice(static_cast<std::size_t>(conditions.size), conditions.beta);
   const auto volume = static_cast<double>(lattice.volume());
   double flips = 0;
   double clusters = 0;
@@ -75,9 +74,18 @@ void report(int size, double seconds) {
 }  // namespace fixscale::bench
 
 int main(int argc, char** argv) try {
-  if (argc != 4) throw std::invalid_argument("usage: bench_baseline DIM L SECONDS");
-  using fixscale::bench::report;
-  (std::stoi(argv[1]) == 2 ? report<2> : report<3>)(std::stoi(argv[2]), std::stod(argv[3]));
+  if (argc != 4) throw std::invalid_argument("usage: bench_baseline 2|3|potts L SECONDS");
+  using namespace fixscale::bench;
+  const std::string kind = argv[1];
+  const int size = std::stoi(argv[2]);
+  const double seconds = std::stod(argv[3]);
+  if (kind == "potts") {
+    report<TextbookPotts>({2, size, std::log(1 + std::numbers::sqrt3)}, seconds);
+  } else if (kind == "2") {
+    report<Textbook<2>>({2, size, critical_beta(2)}, seconds);
+  } else {
+    report<Textbook<3>>({3, size, critical_beta(3)}, seconds);
+  }
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 2;

@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "fixscale/models/models.hpp"
+#include "fixscale/models.hpp"
 #include "textbook_mixed.hpp"
 
 namespace fixscale::bench {
@@ -90,6 +90,21 @@ void add_other_models() {
   add_model<3>("random-bond-ising", "p", 0.883, 0.300611);
 }
 
+/// The kernels for any lattice, after the textbook code for the cubic Ising model.
+void add_other_lattices() {
+  add("ising cubic L=32 | textbook Metropolis", [] { return textbook<3>(32, false); });
+  const auto add_series = [](const Series& series, int size, double beta) {
+    add(fmt::format("{} {}D {} L={} | metropolis", series.model, series.dim, series.lattice, size),
+        [=] { return product({series, size, beta}, vector_targets()[0]); });
+  };
+  add_series({"ising", 3, {}, "metropolis"}, 32, critical_beta(3));
+  add_series({"ising", 2, {}, "metropolis", "triangular"}, 128, 0.27465);
+  add_series({"ising", 3, {}, "metropolis", "bcc"}, 32, 0.15737);
+  add_series({"potts", 2, {{"q", 3}}, "metropolis"}, 128, 1.00505);
+  add_series({"xy", 3, {}, "metropolis"}, 32, 0.45416);
+  add_series({"heisenberg", 3, {}, "metropolis"}, 32, 0.693);
+}
+
 /// Compares each line with the textbook line before it.
 class Ratios : public benchmark::BenchmarkReporter {
  public:
@@ -120,6 +135,7 @@ int main(int argc, char** argv) {
     fixscale::bench::add_lattice(dim, size);
   }
   fixscale::bench::add_other_models();
+  fixscale::bench::add_other_lattices();
   fixscale::bench::Ratios reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
 }

@@ -31,6 +31,15 @@ std::vector<std::array<std::uint32_t, 2 * kDim>> neighbour_table(std::size_t siz
   return table;
 }
 
+/// The wave exp(2 pi i x / L), by x.
+inline std::vector<std::complex<double>> wave_table(std::size_t size) {
+  std::vector<std::complex<double>> phases(size);
+  for (std::size_t x = 0; x < size; ++x)
+    phases[x] =
+        std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(x) / static_cast<double>(size));
+  return phases;
+}
+
 /// The baseline of every speed ratio: the Ising model with a neighbour table and std::mt19937_64.
 template <std::size_t kDim>
 class Textbook {
@@ -40,10 +49,7 @@ class Textbook {
     spins_.assign(neighbours_.size(), 1);
     for (std::size_t k = 0; k <= kDim; ++k)
       accept_[k] = std::exp(-4 * beta * static_cast<double>(k));
-    for (std::size_t x = 0; x < size; ++x) {
-      phases_.push_back(std::polar(
-          1.0, 2 * std::numbers::pi * static_cast<double>(x) / static_cast<double>(size)));
-    }
+    phases_ = wave_table(size);
   }
 
   [[nodiscard]] std::size_t volume() const { return spins_.size(); }

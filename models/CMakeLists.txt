@@ -1,20 +1,30 @@
+# The installed headers, which are all that the engine sees of the models.
 add_library(fixscale_chain INTERFACE)
-target_include_directories(fixscale_chain INTERFACE interface)
+target_include_directories(fixscale_chain INTERFACE include)
 target_link_libraries(fixscale_chain INTERFACE fixscale_schema)
 
-set(kernels src/flood.cpp src/lane_measure.cpp src/metropolis.cpp src/mixed_measure.cpp
-  src/mixed_updates.cpp src/random.cpp)
-add_library(fixscale_models STATIC
-  src/blume_capel.cpp src/built_in.cpp src/clusters.cpp src/disordered.cpp src/ising.cpp
-  src/lane_chain.cpp src/lane_layout.cpp src/site_chain.cpp src/site_lattice.cpp src/spin_bits.cpp
-  src/spin_schema.cpp src/spin_sums.cpp src/vector_targets.cpp src/wolff.cpp ${kernels})
-# Each includes itself once per instruction set.
-set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_include_directories(fixscale_models PUBLIC include PRIVATE src)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(fixscale_models STATIC ${sources})
+# Each of these includes itself once per instruction set.
+set_source_files_properties(lanes/flood.cpp lanes/random.cpp discrete/measure.cpp discrete/updates.cpp
+  lanes/row_flood.cpp discrete/potts/colour_updates.cpp discrete/potts/colour_counts.cpp
+  continuous/vector_updates.cpp continuous/vector_measure.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(fixscale_models PUBLIC .)
 target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(fixscale_models
   PUBLIC fixscale_chain Boost::headers
-  PRIVATE hwy::hwy fmt::fmt)
+  PRIVATE hwy::hwy fmt::fmt Eigen3::Eigen)
+# Only these targets are compiled, and all of them, even where the baseline makes some needless.
 # The kernels keep vectors in arrays, which rules out the targets whose vectors have no size.
-target_compile_definitions(fixscale_models PRIVATE HWY_WANT_AVX3_DL
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(targets "HWY_AVX3_DL|HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR")
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.7)
+  string(APPEND targets "|HWY_NEON_WITHOUT_AES")
+endif()
+target_compile_definitions(fixscale_models PRIVATE HWY_WANT_AVX3_DL HWY_COMPILE_ALL_ATTAINABLE
+  "HWY_DISABLED_TARGETS=(~(${targets}))")
+# Highway marks its NEON code as using AES, and GCC inlines that into no constructor that it writes
+# itself, unless the whole file has AES. The kernels use no such instruction, so they run without it.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64" AND NOT CMAKE_CXX_FLAGS MATCHES "-march|-mcpu")
+  target_compile_options(fixscale_models PRIVATE -march=armv8-a+crypto)
+endif()

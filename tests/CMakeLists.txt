@@ -16,11 +16,14 @@ foreach(folder analysis models engine apps physics)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE fixscale_test_support GTest::gmock_main rapidcheck ZLIB::ZLIB)
-  string(REPLACE physics engine tested ${folder})
-  target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${tested}/src)
+  target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/engine)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES LABELS ${folder} TIMEOUT 900)
 endforeach()
+
+add_library(no_locks MODULE support/no_locks.cpp)
+add_dependencies(engine_tests no_locks)
+target_compile_definitions(engine_tests PRIVATE FIXSCALE_NO_LOCKS="$<TARGET_FILE:no_locks>")
 
 if(MPI_C_FOUND)
   execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher)
@@ -29,34 +32,40 @@ if(MPI_C_FOUND)
   endif()
 endif()
 
-# The system's interpreter comes first, since that is where the packages are installed.
-find_program(FIXSCALE_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME Ingest.MatchesFullReweightingInNumPy
-  COMMAND ${FIXSCALE_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/physics/reweighting_test.py $<TARGET_FILE:fixscale>)
+  COMMAND ${Python_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/physics/reweighting_test.py $<TARGET_FILE:fixscale>)
 set_tests_properties(Ingest.MatchesFullReweightingInNumPy PROPERTIES LABELS physics ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 add_test(NAME Examples.PythonReadsAStudy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/read_study_test.sh
-  $<TARGET_FILE:fixscale> ${FIXSCALE_PYTHON} ${PROJECT_SOURCE_DIR})
+  $<TARGET_FILE:fixscale> ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR})
+add_test(NAME Tutorial.ShowsWhatItsCommandsPrint COMMAND ${Python_EXECUTABLE}
+  ${CMAKE_CURRENT_SOURCE_DIR}/apps/tutorial_test.py $<TARGET_FILE:fixscale> ${PROJECT_SOURCE_DIR}/docs/tutorial.md)
+set(scripts cases points arrays)
+if(FIXSCALE_MODULE)
+  list(APPEND scripts package)
+endif()
+foreach(script ${scripts})
+  add_test(NAME Python.${script} COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/python/${script}_test.py)
+  set_tests_properties(Python.${script} PROPERTIES LABELS python ENVIRONMENT
+    "FIXSCALE=$<TARGET_FILE:fixscale>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;OPENBLAS_NUM_THREADS=1")
+endforeach()
+add_test(NAME Build.NamesALibraryThatIsTooOld
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/too_old_test.sh ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR})
 if(NOT FIXSCALE_SANITIZE)
   add_test(NAME Examples.BuildAgainstTheInstalledPackage
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/installed_test.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
 endif()
 # So that the warnings and the linter see them too.
-add_library(fixscale_examples OBJECT ../docs/examples/own_loop.cpp ../docs/examples/xy.cpp)
+add_library(fixscale_examples OBJECT ../docs/examples/own_loop.cpp ../docs/examples/study.cpp
+  ../docs/examples/xy.cpp)
 set_target_properties(fixscale_examples PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(fixscale_examples PRIVATE fixscale::fixscale)
 
 # Without libFuzzer the entry point is still compiled, so that it cannot rot.
 if(FIXSCALE_FUZZ)
-  set(parsers analysis/src/formula.cpp analysis/src/taylor.cpp apps/src/arguments.cpp
-    apps/src/config.cpp apps/src/encoding.cpp apps/src/values.cpp apps/src/cells.cpp
-    apps/src/column_choice.cpp apps/src/table_layout.cpp apps/src/table_reader.cpp)
-  list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
-  add_executable(fuzz_parsers fuzz/parsers.cpp ${parsers})
-  target_compile_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+  add_executable(fuzz_parsers fuzz/parsers.cpp)
   target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
 else()
   add_library(fuzz_parsers OBJECT fuzz/parsers.cpp)
 endif()
-target_include_directories(fuzz_parsers PRIVATE ${PROJECT_SOURCE_DIR}/apps/src
-  ${PROJECT_SOURCE_DIR}/analysis/include ${PROJECT_SOURCE_DIR}/engine/include)
-target_link_libraries(fuzz_parsers PRIVATE fixscale_chain Eigen3::Eigen Boost::program_options fmt::fmt)
+target_include_directories(fuzz_parsers PRIVATE ${PROJECT_SOURCE_DIR}/engine)
+target_link_libraries(fuzz_parsers PRIVATE fixscale_apps Boost::program_options fmt::fmt)

@@ -15,12 +15,10 @@ target_link_libraries(fixscale_library PRIVATE fixscale_apps)
 target_link_options(fixscale_library PRIVATE LINKER:--version-script=${exports})
 target_compile_features(fixscale_library PUBLIC cxx_std_20)
 
-set(public_headers
-  analysis/schema/fixscale/errors.hpp analysis/schema/fixscale/schema.hpp
-  analysis/include/fixscale/analysis/request.hpp analysis/include/fixscale/analysis/results.hpp
-  models/interface/fixscale/chain.hpp models/interface/fixscale/state.hpp
-  models/interface/fixscale/stream.hpp engine/include/fixscale/recorder.hpp
-  apps/include/fixscale/main.hpp)
+file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+  ${PROJECT_SOURCE_DIR}/analysis/include/*.hpp ${PROJECT_SOURCE_DIR}/models/include/*.hpp
+  ${PROJECT_SOURCE_DIR}/engine/include/*.hpp ${PROJECT_SOURCE_DIR}/apps/include/*.hpp)
+list(FILTER public_headers EXCLUDE REGEX "/internal/")
 # FetchContent sees copies, and hence the same few headers as an installation.
 foreach(header ${public_headers})
   string(REGEX MATCH "fixscale/.*" name ${header})

@@ -3,7 +3,7 @@ project(fixscale_examples LANGUAGES CXX)
 
 find_package(fixscale 0.1 REQUIRED)
 
-foreach(example xy own_loop)
+foreach(example xy own_loop study)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE fixscale::fixscale)
 endforeach()

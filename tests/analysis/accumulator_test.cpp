@@ -1,10 +1,10 @@
-#include "fixscale/analysis/accumulator.hpp"
+#include "accumulate/accumulator.hpp"
 
 #include <array>
 #include <cmath>
 #include <random>
 
-#include "fixscale/analysis/pool.hpp"
+#include "accumulate/pool.hpp"
 #include "fixscale/errors.hpp"
 #include "support/property.hpp"
 

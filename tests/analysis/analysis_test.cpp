@@ -1,4 +1,4 @@
-#include "fixscale/analysis/analysis.hpp"
+#include "coupling/analysis.hpp"
 
 #include <gmock/gmock.h>
 
@@ -8,8 +8,9 @@
 #include <functional>
 #include <random>
 
-#include "fixscale/analysis/fixed_coupling.hpp"
-#include "fixscale/analysis/pool.hpp"
+#include "accumulate/pool.hpp"
+#include "coupling/fixed_coupling.hpp"
+#include "coupling/optimal_lambda.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {
@@ -77,7 +78,7 @@ TEST(OptimalLambda, AgreesWithADirectMinimisationOfTheJackknifeError) {
   EXPECT_NEAR(lambda[2].second / lambda[0].second, best_c(b).first, 0.005);
 }
 
-TEST(OptimalLambda, Trap7DependentCouplingsShareTheirWeight) {
+TEST(OptimalLambda, DependentCouplingsShareTheirWeight) {
   Eigen::MatrixXd covariance(3, 3);
   covariance << 1, 3, 0, 3, 9, 0, 0, 0, 1e-20;
   const Eigen::Vector3d slopes(1, 3, 1e-10);
@@ -89,7 +90,7 @@ TEST(OptimalLambda, Trap7DependentCouplingsShareTheirWeight) {
   EXPECT_LT(std::abs(lambda(0)), 2);
 }
 
-TEST(OptimalLambda, Trap7ErrorsStayHonestWhenLambdaIsTunedOnFewBlocks) {
+TEST(OptimalLambda, ErrorsStayHonestWhenLambdaIsTunedOnFewBlocks) {
   Pulls pulls;
   for (unsigned seed = 0; seed < 3000; ++seed) {
     pulls.add(pull_of(fixed_o(analyse(gaussian_pool(seed, 512, 16), {})).estimate, 5));
@@ -99,7 +100,7 @@ TEST(OptimalLambda, Trap7ErrorsStayHonestWhenLambdaIsTunedOnFewBlocks) {
   EXPECT_NEAR(pulls.mean(), 0, 0.08);
 }
 
-TEST(FixedCoupling, Trap7AFlatCombinationGivesAReasonInsteadOfANumber) {
+TEST(FixedCoupling, AFlatCombinationGivesAReasonInsteadOfANumber) {
   Request request;
   request.fix = {{"A", 1}, {"C", 1}};
   const Results results = analyse(gaussian_pool(2, 20'000, 256), request);
@@ -147,7 +148,7 @@ TEST(Jackknife, IsUnbiasedForVeryUnequalBlocks) {
   for (int trial = 0; trial < 40'000; ++trial) {
     const Eigen::Array4d sums =
         weights.unaryExpr([&](double w) { return std::sqrt(w) * noise(random); });
-    Samples samples(5);
+    Resamples samples(5);
     samples << sums.sum() / weights.sum(), (sums.sum() - sums) / (weights.sum() - weights);
     variance += std::pow(Jackknife(weights).error(samples), 2) / 40'000;
   }
@@ -206,10 +207,36 @@ TEST(Blocking, WarnsOfADrift) {
   }
 }
 
-TEST(Blocking, WarnsOfAStuckReplica) {
+TEST(Blocking, WarnsOfAStuckReplicaAndShowsItInTheError) {
   const auto stuck = [](std::size_t replica, int) { return replica == 3 ? 0.3 : 0; };
-  EXPECT_THAT(analyse_process(8, 4000, 0.2, stuck).warnings,
-              Contains(HasSubstr("replicas disagree")));
+  const Results results = analyse_process(8, 4000, 0.2, stuck);
+  EXPECT_THAT(results.warnings, Contains(HasSubstr("replicas disagree")));
+  EXPECT_GT(error_of(results.standard[0].second), 0.3 / 8);
+}
+
+// Each bit of the replica's number in turn decides on which side of a gap of 40 it is stuck.
+TEST(Blocking, ShowsEveryRegularPatternOfStuckReplicas) {
+  for (unsigned bit = 0; bit < 10; ++bit) {
+    const auto stuck = [=](std::size_t replica, int) {
+      return (replica >> bit & 1) != 0 ? 20 : -20;
+    };
+    const Results results = analyse_process(1024, 64, 0.2, stuck);
+    EXPECT_THAT(results.warnings, Contains(HasSubstr("replicas disagree"))) << bit;
+    EXPECT_NEAR(error_of(results.standard[0].second), 20, 4) << bit;
+  }
+}
+
+TEST(Controls, ThatMissZeroAreNamedAndLeftOut) {
+  Schema schema = gaussian_schema();
+  schema.quantities.back().formula = "z + 0.06";
+  const Pool pool = gaussian_pool(4, 20'000, 256);
+  Request without;
+  without.controls = false;
+  const Results results = analyse(pool, {}, schema);
+  EXPECT_THAT(results.warnings, Contains(HasSubstr("miss zero and are left out (Z by")));
+  EXPECT_EQ(fixed_o(results).estimate.value, fixed_o(analyse(pool, without)).estimate.value);
+  EXPECT_EQ(analyse(pool, without, schema).warnings, results.warnings);
+  EXPECT_THAT(analyse(pool, {}).warnings, testing::IsEmpty());
 }
 
 }  // namespace

@@ -1,138 +1,208 @@
-#include "fixscale/analysis/fit.hpp"
-
-#include <array>
-#include <cmath>
-#include <random>
-
-#include "fixscale/analysis/crossing.hpp"
-#include "scan.hpp"
+#include "analysis/synthetic_series.hpp"
+#include "scaling/crossing.hpp"
+#include "scaling/design.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
 
-constexpr double kNu = 0.63;
-constexpr double kEta = 0.036;
-constexpr double kOmega = 0.83;
-constexpr double kBetaC = 0.25;
+const std::vector<int> kSizes{6, 8, 10, 12, 16, 24, 32};
 
-Schema scaling_schema() {
-  return {{},
-          {{"chi", "m2", Role::observable},
-           {"A", "a", Role::coupling},
-           {"B", "b", Role::coupling},
-           {"dA", "d(A)", Role::observable},
-           {"dB", "d(B)", Role::observable}},
-          std::nullopt,
-          kOmega};
+FitOptions with_omega(double omega) {
+  FitOptions options;
+  options.omega = {omega};
+  return options;
 }
 
-/// The amplitudes of L^-omega and of a second term, for chi, dA and dB.
-struct Corrections {
-  std::array<double, 3> leading;
-  std::array<double, 3> second;
-  double second_exponent;
-};
-
-/// Every result has a share of one common noise, which correlates their magnitudes by 0.8.
-Results synthetic_point(int size, const Corrections& corrections, std::mt19937_64& random) {
-  std::normal_distribution<double> normal;
-  std::array<double, 7> noise{};
-  for (double& one : noise) one = normal(random);
-  const auto estimate = [&](std::size_t index, double truth, double error) {
-    Estimate result{0, error, {}, std::vector<double>(noise.size())};
-    result.deviations[0] = std::copysign(error, truth) * std::sqrt(0.8);
-    result.deviations[1 + index] = error * std::sqrt(0.2);
-    result.value =
-        truth + result.deviations[0] * noise[0] + result.deviations[1 + index] * noise[1 + index];
-    return result;
-  };
-  const std::array<const char*, 3> names{"chi", "dA", "dB"};
-  Results results;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const double correction = 1 + corrections.leading[i] * std::pow(size, -kOmega) +
-                              corrections.second[i] * std::pow(size, -corrections.second_exponent);
-    const double value =
-        (i == 2 ? -3 : 2) * std::pow(size, i == 0 ? 2 - kEta : 1 / kNu) * correction;
-    const double beta_f = kBetaC + 0.01 * std::pow(size, -1 / kNu) * (correction - 0.9);
-    results.fixed.emplace_back(names[i],
-                               FixedEstimate{estimate(i, value, 5e-6 * size * std::abs(value)),
-                                             estimate(3 + i, beta_f, 5e-7),
-                                             {},
-                                             1});
-  }
-  return results;
+/// A nearly improved series, and two that calibrate it.
+std::vector<ScalingSeries> three_series(SyntheticClass& truth) {
+  return {truth.series(0.03, kSizes), truth.series(1, {6, 8, 12, 16, 24}),
+          truth.series(-0.7, {6, 8, 12, 16})};
 }
 
-ScalingData synthetic_series(const std::vector<int>& sizes, const Corrections& corrections,
-                             std::mt19937_64& random) {
-  ScalingData data(scaling_schema());
-  for (const int size : sizes) data.add(size, synthetic_point(size, corrections, random));
-  return data;
+bool warns(const Exponents& fit, const std::string& code) {
+  return std::ranges::count(fit.warnings, code, &Warning::code) > 0;
 }
 
-class Coverage : public testing::TestWithParam<Corrections> {};
+double pull_of(const std::optional<Fitted>& fitted, double truth) {
+  return (fitted.value().value - truth) / fitted.value().error;
+}
 
-// The last second term is of a kind that no ansatz has.
-INSTANTIATE_TEST_SUITE_P(Synthetic, Coverage,
-                         testing::Values(Corrections{{-0.05, 0.03, 0.08}, {0, 0, 0}, 2},
-                                         Corrections{{-0.2, 0.1, 0.4}, {-0.4, 0.3, 0.1}, 2 - kEta},
-                                         Corrections{{-0.2, 0.1, 0.4}, {0.5, -0.5, 0.3}, 2.4}));
+/// Whether there are three series, and whether they have a correction that no ansatz has.
+class Coverage : public testing::TestWithParam<std::tuple<bool, bool>> {};
+INSTANTIATE_TEST_SUITE_P(Synthetic, Coverage, testing::Combine(testing::Bool(), testing::Bool()));
 
-TEST_P(Coverage, OfTheTruthIsAtLeastTheStatedRate) {
-  constexpr int kSeries = 1000;
-  std::mt19937_64 random(1);
-  std::array<std::array<double, 2>, 3> covered{};
+TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
+  const auto [joint, unforeseen] = GetParam();
+  constexpr std::array<double, 5> kOmegas{0.3, 0.5, 0.83, 1.3, 2};
+  constexpr int kClasses = 400;
+  std::array<double, 3> covered{};
   std::array<Pulls, 3> pulls;
-  for (int i = 0; i < kSeries; ++i) {
-    const Exponents fit = synthetic_series({6, 8, 12, 16, 24, 32, 48}, GetParam(), random).fit({});
-    const std::array<std::pair<Exponent, double>, 3> cases{
-        {{fit.nu, kNu}, {fit.eta, kEta}, {fit.beta_c, kBetaC}}};
-    for (std::size_t k = 0; k < cases.size(); ++k) {
-      const Fitted result = cases[k].first.result.value();
-      const double pull = (result.value - cases[k].second) / result.error;
-      pulls[k].add(pull);
-      covered[k][0] += std::abs(pull) < 1 ? 1.0 / kSeries : 0;
-      covered[k][1] += std::abs(pull) < 2 ? 1.0 / kSeries : 0;
+  int warned = 0;
+  int warned_if_slow = 0;
+  for (std::uint64_t seed = 0; seed < kClasses; ++seed) {
+    const double omega = kOmegas[seed % kOmegas.size()];
+    SyntheticClass truth(omega, unforeseen, seed);
+    const std::vector<ScalingSeries> series =
+        joint ? three_series(truth) : std::vector{truth.series(1, kSizes)};
+    const Exponents fit = GlobalFit(series, with_omega(omega)).exponents();
+    // At omega = 0.3 the corrections reach 40%, and a third order in them is not always enough.
+    if (!fit.warnings.empty()) ++(omega > 0.3 ? warned : warned_if_slow);
+
+    const std::array<double, 3> now{pull_of(fit.nu, kNu), pull_of(fit.eta, kEta),
+                                    pull_of(fit.beta_c[0], kBetaC)};
+    for (std::size_t k = 0; k < now.size(); ++k) {
+      pulls[k].add(now[k]);
+      covered[k] += std::abs(now[k]) < 1 ? 1.0 / kClasses : 0;
     }
   }
-  // Three binomial errors below 68.3% and 95.4%; and errors are not bought by inflating them.
   for (std::size_t k = 0; k < covered.size(); ++k) {
-    std::printf("within 1 and 2 errors: %.3f %.3f, rms %.2f\n", covered[k][0], covered[k][1],
-                pulls[k].rms());
-    EXPECT_GT(covered[k][0], 0.683 - 0.044) << k;
-    EXPECT_GT(covered[k][1], 0.954 - 0.02) << k;
-    EXPECT_GT(pulls[k].rms(), 0.5) << k;
+    std::printf("covered %.3f, rms %.2f; %d and %d warned\n", covered[k], pulls[k].rms(), warned,
+                warned_if_slow);
+    EXPECT_THAT(covered[k], testing::AllOf(testing::Ge(0.62), testing::Le(0.85))) << k;
+    EXPECT_LT(pulls[k].rms(), 1.2) << k;
   }
+  if (!unforeseen) {
+    EXPECT_LT(warned, kClasses * 4 / 5 / 50);
+  }
+}
+
+TEST(Fit, GainsFromCalibratingSeriesAndFindsOmegaAndTheImprovedPoint) {
+  SyntheticClass truth(0.83, false, 1);
+  const std::vector<ScalingSeries> series{truth.series(0.03, kSizes), truth.series(3, kSizes),
+                                          truth.series(-2, kSizes)};
+  const GlobalFit joint(series, with_omega(0.83));
+  const Exponents& fit = joint.exponents();
+  EXPECT_LT(fit.eta->error, GlobalFit({series[0]}, with_omega(0.83)).exponents().eta->error / 1.5);
+  EXPECT_LT(std::abs(pull_of(fit.omega, 0.83)), 4);
+  EXPECT_LT(std::abs(pull_of(fit.couplings.at(1).second, 0.64)), 4);
+  // With u = 6 (p - 0.1).
+  const std::optional<Fitted> zero = joint.zero_of_amplitude({0, 1}, {0.105, 0.6});
+  EXPECT_LT(std::abs(pull_of(zero, 0.1)), 4);
+  EXPECT_LT(zero->error, 0.03);
+  double weights = 0;
+  for (const auto& [name, slope] : fit.slopes) weights += slope.weight;
+  EXPECT_NEAR(weights, 1, 1e-3);
+  EXPECT_TRUE(warns(GlobalFit(series, with_omega(0.5)).exponents(), "omega"));
+}
+
+TEST(Fit, CoversAnOmegaThatIsNotKnown) {
+  Pulls pulls;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    SyntheticClass truth(0.3 * std::pow(6.7, static_cast<double>(seed) / 59), false, seed);
+    const Exponents fit = GlobalFit({truth.series(1, kSizes)}, {}).exponents();
+    EXPECT_TRUE(warns(fit, "omega"));
+    pulls.add(pull_of(fit.nu, kNu));
+    pulls.add(pull_of(fit.eta, kEta));
+  }
+  EXPECT_NEAR(pulls.rms(), 0.9, 0.3);
+}
+
+TEST(Fit, WarnsOfACrossoverAndEnlargesTheErrors) {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    SyntheticClass truth(0.83, false, seed);
+    const double healthy =
+        GlobalFit({truth.series(0.3, kSizes)}, with_omega(0.83)).exponents().nu->error;
+    // A relevant field of dimension 0.7 that changes the quantities by some 10% at the largest
+    // size.
+    truth.disturbance = [](int size, Eigen::Index i) {
+      return 0.1 * std::cos(2.0 * static_cast<double>(i * i)) * std::pow(size / 32.0, 0.7);
+    };
+    const Exponents fit = GlobalFit({truth.series(0.3, kSizes)}, with_omega(0.83)).exponents();
+    EXPECT_TRUE(warns(fit, "crossover")) << seed;
+    EXPECT_GT(fit.nu->error, 2 * healthy) << seed;
+  }
+}
+
+TEST(Fit, GivesNoExponentsWhereSlopesGrowAsTheVolume) {
+  SyntheticClass truth(3, false, 1);
+  truth.thermal = 3;
+  const Exponents fit = GlobalFit({truth.series(1, kSizes)}, with_omega(0.83)).exponents();
+  EXPECT_TRUE(warns(fit, "first-order"));
+  EXPECT_FALSE(fit.nu || fit.eta);
 }
 
 TEST(Fit, SaysWhatIsMissingWithTooFewSizes) {
-  std::mt19937_64 random(2);
-  const ScalingData data = synthetic_series({8, 16, 32}, {{}, {}, 2}, random);
-  const Exponents fit = data.fit({});
-  EXPECT_FALSE(fit.nu.result);
-  EXPECT_THAT(fit.warnings, testing::Contains(HasSubstr("at 4 sizes, and there are 3")));
-  const Fitted plain =
-      data.fit({.min_size = 0, .omega = {}, .corrections = false}).nu.result.value();
-  EXPECT_NEAR(plain.value, kNu, 4 * plain.error);
-  EXPECT_LT(plain.error, 3e-4);
-  EXPECT_FALSE(data.fit({.min_size = 9, .omega = {}, .corrections = false}).nu.result);
+  const std::vector<ScalingSeries> series{SyntheticClass(1, false, 2).series(0, {8, 16, 32})};
+  const Exponents fit = GlobalFit(series, with_omega(1)).exponents();
+  EXPECT_FALSE(fit.nu);
+  EXPECT_THAT(fit.warnings.at(0).text, HasSubstr("at 4 sizes, and there are 3"));
+  FitOptions plain;
+  plain.corrections = false;
+  const std::optional<Fitted> nu = GlobalFit(series, plain).exponents().nu;
+  EXPECT_LT(std::abs(pull_of(nu, kNu)), 4);
+  EXPECT_LT(nu->error, 2e-3);
 }
 
-TEST(Fit, AveragesThePointsOfOneSize) {
-  std::mt19937_64 random(3);
-  const auto error_at_8 = [&](const std::vector<int>& sizes) {
-    return synthetic_series(sizes, {{}, {}, 2}, random).fit({}).eta.scans.at(0).sizes.at(0).error;
+TEST(Fit, NamesTheSizesThatItLeavesOutAndASlopeThatDisagrees) {
+  SyntheticClass truth(0.83, false, 3);
+  truth.disturbance = [](int size, Eigen::Index i) { return size == 8 && i == 1 ? 0.05 : 0; };
+  Exponents fit = GlobalFit({truth.series(1, kSizes)}, with_omega(0.83)).exponents();
+  EXPECT_THAT(fit.warnings.at(0).text, HasSubstr("are left out, since with them chi2/dof is"));
+  truth.disturbance = [](int size, Eigen::Index i) { return i == 5 ? 0.03 * std::log(size) : 0; };
+  fit = GlobalFit(three_series(truth), with_omega(0.83)).exponents();
+  EXPECT_FALSE(fit.warnings.empty());
+}
+
+TEST(Fit, AveragesThePointsOfOneSizeAndCoversThoseThatContradict) {
+  const SizeData one = SyntheticClass(1, false, 3).series(0, {8}).sizes[0];
+  bool contradict = true;
+  const SizeData mean = average({one, one, one, one}, contradict);
+  EXPECT_FALSE(contradict);
+  EXPECT_TRUE(mean.covariance.isApprox(one.covariance / 4, 1e-9));
+  SizeData other = one;
+  other.value(3) += 0.02;
+  const SizeData torn = average({one, other}, contradict);
+  EXPECT_TRUE(contradict);
+  EXPECT_NEAR(torn.value(3), one.value(3) + 0.01, 1e-9);
+  EXPECT_GE(std::sqrt(torn.covariance(3, 3)), 0.01);
+}
+
+// A slope and its parent's derivative are the same noisy number. In the shape of a term, that noise
+// would be fitted too, and would bias nu.
+TEST(Fit, TakesTheShapesOfItsTermsFromOneSize) {
+  std::vector<ScalingSeries> series{SyntheticClass(1, false, 5).series(1, kSizes)};
+  const Ansatz ansatz = rough_fit(series, with_omega(1)).ansatz();
+  const Eigen::MatrixXd before = ScalingModel(series, ansatz).further_terms(0);
+  series[0].sizes[3].first.head(4).array() *= Eigen::Array4d(1.02, 0.99, 1.01, 0.97);
+  EXPECT_EQ(ScalingModel(series, ansatz).further_terms(0), before);
+}
+
+TEST(Design, BeatsEvenSharesAndMovesToLargerSizesWithMoreTime) {
+  SyntheticClass truth(0.83, false, 4);
+  std::vector<ScalingSeries> series = three_series(truth);
+  double spent = 0;
+  for (ScalingSeries& one : series) {
+    for (SizeData& data : one.sizes) spent += data.cpu_seconds = std::pow(data.size / 6.0, 2.5);
+  }
+  const GlobalFit fit(series, with_omega(0.83));
+  const auto plan = [&](double budget, Errors& errors) {
+    std::vector<Candidate> candidates;
+    for (std::size_t s = 0; s < series.size(); ++s) {
+      for (const SizeData& data : series[s].sizes) candidates.push_back({s, data.size});
+    }
+    candidates.push_back({0, 64, 1});
+    errors = share_time(*fit.best(), {1, 2}, budget, candidates);
+    double total = 0;
+    double mean_size = 0;
+    for (const Candidate& candidate : candidates) {
+      total += candidate.seconds;
+      mean_size += candidate.size * candidate.seconds / budget;
+    }
+    EXPECT_NEAR(total, budget, 1e-6 * budget);
+    return mean_size;
   };
-  EXPECT_NEAR(error_at_8({8, 8, 8, 8, 16, 32, 64}) / error_at_8({8, 16, 32, 64}), 0.5, 1e-9);
-}
-
-TEST(Combination, UsesTheCovarianceButNoNegativeWeight) {
-  Eigen::Matrix2d covariance;
-  covariance << 1, 0.5, 0.5, 2;
-  EXPECT_NEAR(combination_weights(covariance)(0), 0.75, 1e-12);
-  covariance << 1, 1.099, 1.099, 1.21;
-  EXPECT_EQ(combination_weights(covariance), Eigen::Vector2d(1, 0));
+  Errors errors;
+  const double late = plan(1e4 * spent, errors);
+  EXPECT_LT(plan(9 * spent, errors), late);
+  // The same budget gives each point ten times its time.
+  std::vector<ScalingSeries> even = series;
+  for (ScalingSeries& one : even) {
+    for (SizeData& data : one.sizes) data.covariance /= 10;
+  }
+  const Solution evenly(even, fit.best()->ansatz(), fit.best());
+  EXPECT_LT(std::hypot(errors.nu, errors.eta / 2),
+            0.95 * std::hypot(nu_of(evenly).error, eta_of(evenly).error / 2));
 }
 
 TEST(Crossing, IgnoresChangesOfSignWithinTheNoise) {

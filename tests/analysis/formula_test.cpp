@@ -1,11 +1,11 @@
-#include "fixscale/analysis/formula.hpp"
+#include "schema/formula.hpp"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 
-#include "fixscale/analysis/taylor.hpp"
 #include "fixscale/errors.hpp"
+#include "reweight/taylor.hpp"
 
 namespace fixscale::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "fixscale/analysis/sample_batch.hpp"
+#include "accumulate/sample_batch.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
-#include "config.hpp"
+#include "cli/config.hpp"
+#include "cli/values.hpp"
 #include "support/command.hpp"
-#include "values.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -22,16 +22,21 @@ TEST(BadInput, GetsOneClearLineAndCreatesNothing) {
       {"--dim 2 --sizes 8 --sizes 16", "--sizes is given twice"},
       {"--dim 3 --sizes 100000", "too large to fit in memory"},
       {"--dim 3 --sizes 512 --memory 100M", "L = 512 does not fit in memory"},
-      {"--dim 4 --sizes 8", "--dim: 4 is not available"},
+      {"--dim 6 --sizes 8", "--dim: 6 is not available"},
       {"--sizes 8", "--dim is missing"},
-      {"--dim 2", "holds no study to resume"},
+      {"", "holds no study to resume"},
+      {"--dim 2 --measurements 1e4", "a new one needs --dim and --sizes"},
+      {"--dim 2 --sizes auto --measurements 1e4", "no goal for single points"},
+      {"--dim 2 --precision nu=0.1,chi=0.1", "no goal for single points"},
+      {"--dim 2 --sizes auto --beta 0.4,0.5", "give one --beta"},
+      {"--dim 2 --model blume-capel --time 1s", "--param D=VALUE is missing"},
       {"--dim 2 --sizes 8 --beta nan", "--beta: 'nan' is not a finite number"},
       {"--dim 2 --sizes 8 --beta -1", "--beta: -1 is not above 0"},
       {"--dim 2 --sizes 8 --beta 0,44", "looks like a decimal comma"},
       {"--dim 2 --sizes 8 --beta 1,5", "looks like a decimal comma"},
       {"--dim 2 --sizes 8 --beta 0,4:0,5:3", "write decimals with a point"},
       {"--dim 2 --sizes 8,16 --beta 0.1:0.9:99999", "a study holds 100000 at most"},
-      {"--dim 2 --sizes 8 --model potts", "--model: potts is unknown"},
+      {"--dim 2 --sizes 8 --model pots", "--model: pots is unknown"},
       {"--dim 2 --sizes 8 --update wolf", "--update: wolf is unknown"},
       {"--dim 2 --sizes 8 --model blume-capel", "--param D=VALUE is missing"},
       {"--dim 2 --sizes 8 --model blume-capel --param D=1",
@@ -88,10 +93,10 @@ TEST(Values, ReadAsPeopleWriteThem) {
   EXPECT_EQ(parse_duration("01:02:03"), 3723);
   EXPECT_EQ(parse_duration("2-00:00:01"), 172'801);
   EXPECT_EQ(parse_memory("1.5 GiB"), 1.5 * (1 << 30));
-  EXPECT_EQ((Count{0, UINT64_MAX}("18446744073709551615")), UINT64_MAX);
+  EXPECT_EQ(parse_count("18446744073709551615"), UINT64_MAX);
   EXPECT_THAT(parse_sizes("8:32:4"), ElementsAre(8, 16, 24, 32));
-  EXPECT_THAT(parse_betas("0.4:0.5:6"), ElementsAre(0.4, 0.42, 0.44, 0.46, 0.48, 0.5));
-  EXPECT_THAT(parse_betas("0.5, 1, 2.0"), ElementsAre(0.5, 1, 2));
+  EXPECT_THAT(parse_reals("0.4:0.5:6"), ElementsAre(0.4, 0.42, 0.44, 0.46, 0.48, 0.5));
+  EXPECT_THAT(parse_reals("0.5, 1, 2.0"), ElementsAre(0.5, 1, 2));
 }
 
 std::string utf16(const std::string& text, bool little) {

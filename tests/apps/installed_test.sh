@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the build, and uses it as the manual says: command, completion, and both examples.
+# Installs the build, and uses it as the manual says: command, completion, and the examples.
 set -euo pipefail
 build=$1 compiler=$2
 work=$(mktemp -d)
@@ -23,6 +23,8 @@ expect() {
   fixscale query "$1" --format csv | awk -F, -v name="$2" -v exact="$3" -v most="$4" '
     $8 == name { print; good = ($9 - exact) ^ 2 < 16 * $10 ^ 2 && $10 < most } END { exit !good }'
 }
+
+examples/study square | awk '{ print; good = ($1 - 1) ^ 2 < 16 * $2 ^ 2 && $2 < 0.02 } END { exit !good }'
 
 # On a ring, with t = tanh(beta): E/V = -(t + t^15) / (1 + t^16).
 examples/own_loop ring

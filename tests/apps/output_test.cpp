@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
+#include <cmath>
 #include <sstream>
 
-#include "fixscale/apps/cli.hpp"
-#include "fixscale/models/models.hpp"
+#include "cli/cli.hpp"
+#include "fixscale/models.hpp"
+#include "output/text.hpp"
 #include "support/enumeration.hpp"
-#include "text.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -19,6 +20,15 @@ TEST(Text, GivesTwoDigitsOfTheError) {
   EXPECT_EQ(shown(21537, 204), "21540(200)");
   EXPECT_EQ(shown(1.2345e-7, 5.6e-10), "1.2345(56)e-7");
   EXPECT_EQ(latex_estimate({3.21e12, 1.2e11, {}, {}}), "$3.21(12)\\times10^{12}$");
+}
+
+TEST(Text, FoldsAWideTableAndBreaksOnlyAtBlanks) {
+  const std::vector<Row> rows{
+      {"L", "chi", "lambda"}, {"8", "41.402(23)", "U4 -0.56 RF +0.125 RMF"}, {"16", "1"}};
+  EXPECT_THAT(align(rows, 18),
+              testing::ElementsAre("L   chi", "8   41.402(23)", "16  1", "", "L  lambda",
+                                   "8  U4 -0.56 RF", "   +0.125 RMF"));
+  EXPECT_EQ(align(rows, 80).size(), 3);
 }
 
 TEST(Text, StaysText) {
@@ -39,6 +49,16 @@ class Queries : public testing::Test {
   Scratch scratch;
   Path study = scratch / "study";
 };
+
+TEST_F(Queries, AndAllOtherTablesFitEightyColumns) {
+  run(study, "--model diluted-ising --param p=0.8 --dim 3 --sizes 4,5,6,8 --samples 500");
+  std::string text = call({"models"}).out + call({"--help"}).out;
+  for (const char* command : {"query", "status", "fit"}) text += call(command, study).out;
+  for (const char* command : {"run", "query", "fit", "ingest", "report"})
+    text += call({command, "--help"}).out;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) EXPECT_LE(line.size(), 80) << line;
+}
 
 TEST_F(Queries, JsonKeepsItsContract) {
   const Json answer = ask("query", study);
@@ -89,6 +109,16 @@ TEST_F(Queries, OrderOneIsThePapersFormula) {
   EXPECT_NEAR(point["fixed"]["chi"]["value"].get<double>(), value("chi") + value("dchi") * shift,
               1e-9);
   EXPECT_THAT(point["warnings"].dump(), HasSubstr("--order leaves out"));
+}
+
+TEST_F(Queries, NameEveryStandardResultThatTheOrderCutsTooShort) {
+  const std::string options = "--sizes 4 --beta 0.44 --at-beta 0.39 --fix Rxi";
+  const Json point = query(study, options + " --order 1")[0];
+  EXPECT_GT(std::abs(pull(point["standard"]["U4"], Enumeration(4)("U4", 0.39))), 4);
+  EXPECT_THAT(point["warnings"][0].get<std::string>(),
+              testing::ContainsRegex("U4, .*RMF: the orders that --order leaves out"));
+  EXPECT_THAT(query(study, options + " --order 6")[0]["warnings"].dump(),
+              testing::Not(HasSubstr("--order")));
 }
 
 TEST_F(Queries, AtBetaReweightsOrSaysThatItCannot) {
@@ -171,7 +201,7 @@ TEST(Progress, IsPlainInALogAndRedrawnOnATerminal) {
   const std::string options = "--dim 2 --sizes 8,16 --time 1.5s";
   const Reply plain = call("run", scratch / "plain", options);
   EXPECT_THAT(plain.err, HasSubstr("progress: 100%"));
-  EXPECT_THAT(plain.err, testing::ContainsRegex("L +chi +fixed coupling +gain +beta_f +lambda"));
+  EXPECT_THAT(plain.err, testing::ContainsRegex("L +chi +fixed coupling +gain +beta_f"));
   EXPECT_EQ(plain.err.find('\x1b'), std::string::npos);
 
   std::ostringstream out;
@@ -182,6 +212,12 @@ TEST(Progress, IsPlainInALogAndRedrawnOnATerminal) {
       {built_in_models(), out, screen, never, [] { return std::optional(TerminalSize{50, 24}); }});
   EXPECT_THAT(screen.str(), HasSubstr("\x1b[J[########################] 100%"));
   EXPECT_THAT(screen.str(), testing::Not(testing::ContainsRegex("\n[ -~]{50}")));
+  const Json fixed = query(scratch / "live")[1]["fixed"]["chi"];
+  const std::string last = screen.str().substr(screen.str().rfind("\x1b[J[#"));
+  for (const auto& [name, weight] : fixed["lambda"].items()) {
+    const std::string number = format_lambda({{{name, weight}}});
+    EXPECT_THAT(last, testing::ContainsRegex(number.substr(0, number.find(' ')) + "[ \n]"));
+  }
 }
 
 }  // namespace

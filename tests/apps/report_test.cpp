@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "output/text.hpp"
 #include "support/process.hpp"
-#include "text.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -16,9 +16,16 @@ TEST(Report, IsSelfContainedAndAgreesWithTheOtherCommands) {
   const std::string shown = format_estimate({nu["value"], nu["error"], {}, {}});
   for (const std::string& part : std::vector<std::string>{
            shown, "Gain in CPU time", "combination λ", "Rxi with its error band",
-           "Data collapse of U4", "Residuals of chi", "Error against block size", "Save as SVG",
-           "Warnings", "--seed 1"}) {
+           "Data collapse of U4", "Residuals of the fit", "ν against the smallest size",
+           "chi at βc", "<td>exact</td>", "Error against block size", "Save as SVG", "Warnings",
+           "--seed 1"}) {
     EXPECT_TRUE(html.find(part) != std::string::npos) << part;
+  }
+  for (const Json& point : query(study)) {
+    const Json& chi = point["fixed"]["chi"];
+    EXPECT_TRUE(html.find(format_estimate({chi["value"], chi["error"], {}, {}})) !=
+                std::string::npos)
+        << point["L"];
   }
   for (const char* part : {"<script>alert", "src=", "https:", "nan,", ",nan", "inf,"}) {
     EXPECT_TRUE(html.find(part) == std::string::npos) << part;
@@ -38,7 +45,7 @@ TEST(Report, WorksOnARunningStudyWithOneSize) {
   ASSERT_EQ(call("report", scratch / "s", "-o " + (scratch / "r.html").string()).code, 0);
   const std::string html = read_file(scratch / "r.html");
   EXPECT_THAT(html, HasSubstr("running"));
-  EXPECT_THAT(html, HasSubstr("needs fixed-coupling results at 4 sizes"));
+  EXPECT_THAT(html, HasSubstr("needs results near beta_c at 4 sizes"));
   EXPECT_TRUE(ask("fit", scratch / "s")["series"][0].at("nu").is_null());
   EXPECT_EQ(call("report", scratch / "s", "-o " + (scratch / "no/r.html").string()).code, 2);
 }

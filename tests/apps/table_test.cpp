@@ -4,8 +4,8 @@
 #include <random>
 
 #include "fixscale/errors.hpp"
+#include "import/table/table_reader.hpp"
 #include "support/command.hpp"
-#include "table_reader.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -121,6 +121,20 @@ TEST_F(Tables, ReadAlikeInEveryForm) {
        "--energy \xc3\x89nergie"},
       {"gzip", gzipped(clean)},
       {"appended gzip", gzipped(clean.substr(0, 999)) + gzipped(clean.substr(999))},
+      {"gzip with padding", gzipped(clean) + std::string(1000, '\0')},
+      {"a last column that is mostly empty",
+       table("E,M,F,rate\n", "{},{},{},\n").insert(11, "0,0,0,0.5\n"), "--skip 1"},
+      {"a first row with bad unused cells",
+       "a b c d E M F\n- - - - 0 0 0\n" + table("", "{3} {3} {3} {3} {0} {1} {2}\n"), "--skip 1"},
+      {"R", table("\"E\" \"M\" \"F\"\n", "\"{3}\" {0} {1} {2}\n")},
+      {"R with an empty last column", table("\"E\",\"M\",\"F\",\"x\"\n", "\"{3}\",{0},{1},{2},\n")},
+      {"pandas' to_string", table("    E  M  F\n", "{3} {0} {1} {2}\n")},
+      {"named columns", table("", "{} {} {}\n"), "--columns E,M,F"},
+      {"the point in the header",
+       table("# L = 8, T: 2.27273; critical beta = 0.4407\nE M F\n", "{} {} {}\n", "# L=8\n")},
+      {"the point in columns", table("L beta E M F T\n", "8 0.44 {} {} {} {}\n")},
+      {"formulas", table("H m G\n", "{} {} {}\n"),
+       "--energy=-(-H) --magnetization c2*V/64 --mode G+0"},
       {"no last line end", table("E M F", "\n{} {} {:.3f}")},
       {"no last line end after a known number",
        "E M F\n0 0 " + clean.substr(clean.rfind(' ') + 1) + clean.substr(6, clean.size() - 7),
@@ -178,6 +192,7 @@ TEST_F(Tables, AreRefusedWithThePlaceOfTheFault) {
       {table("", "{} {} {}\n"), "there is no header"},
       {table("E energy M\n", "{} {} {}\n"), "both column 1 (E) and column 2 (energy)"},
       {clean_table(), "there is no column 0", "--energy 0"},
+      {clean_table(), "there is no column 0", "--magnetization 0"},
       {clean_table(), "in use already", "--energy 2"},
       {clean_table(), "leaves none", "--skip 300"},
       {clean_table(), "cannot name a model", "--model ../up"},
@@ -194,12 +209,16 @@ TEST_F(Tables, AreRefusedWithThePlaceOfTheFault) {
 TEST(TableReader, GivesTheSameRowsAndLinesInPiecesOfAnySize) {
   const std::string text = table("E M F\r\n", "{} {} {:.12f}\r\n") + "1 2 x\r\n";
   for (const std::size_t piece : {1U, 2U, 7U, 100'000U}) {
-    TableReader reader("t", {[](const std::string&) { return true; },
-                             [](const TableLayout&) { return std::vector<std::size_t>{2}; }});
-    std::vector<double> rows;
+    TableReader reader("t", [](const std::string&) { return true; });
+    Piece read_so_far;
+    const std::vector<double>& rows = read_so_far.rows;
     const auto read = [&] {
-      for (std::size_t at = 0; at < text.size(); at += piece)
-        reader.feed(text.substr(at, piece), rows);
+      std::size_t at = 0;
+      while (!reader.open(text.substr(std::exchange(at, at + piece), piece), false)) {
+      }
+      reader.select({{2}, 1});
+      for (; at < text.size(); at += piece) reader.feed(text.substr(at, piece), read_so_far);
+      reader.finish(read_so_far);
     };
     EXPECT_THAT(read, testing::ThrowsMessage<InputError>(HasSubstr("line 302,")));
     EXPECT_TRUE(std::ranges::equal(rows, measurements(), {}, {}, &Measurement::mode));

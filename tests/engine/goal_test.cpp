@@ -127,6 +127,14 @@ TEST_F(Goals, ASettingThatWouldMixPhysicsIsRefusedWithBothValues) {
   EXPECT_EQ(read_file(files_named(study, "manifest.h5").at(0)), manifest);
 }
 
+TEST_F(Goals, AnOptionWithoutEffectIsNamed) {
+  const Reply reply = call("run", study,
+                           "--model random-bond-ising --param p=1 --dim 2 --sizes 4 --samples 1 "
+                           "--cluster-every 2 --memory 1000T");
+  EXPECT_THAT(reply.err, testing::AllOf(HasSubstr("--cluster-every has no effect"),
+                                        HasSubstr("--memory: only")));
+}
+
 TEST_F(Goals, ADrawnSeedIsRecordedAndReproducesTheRun) {
   run(study, "--dim 2 --sizes 8 --measurements 5000");
   const Json shard = ask("status", study)["shards"][0];

@@ -86,7 +86,9 @@ TEST_F(Merge, NamesWhatCannotBeJoinedAndJoinsTheRest) {
 TEST_F(Merge, CountsImportedDataOnce) {
   const std::string series = FIXSCALE_SOURCE "/tests/data/ising2d_L8_wolff.dat.gz";
   for (const char* name : {"a", "b"}) {
-    call({"ingest", scratch / name, series, "--dim=2", "--size=8", "--beta=0.44"});
+    ASSERT_EQ(
+        call({"ingest", scratch / name, series, "--dim=2", "--size=8", "--beta=0.4406867935"}).code,
+        0);
   }
   EXPECT_EQ(numbers(merged({scratch / "a", scratch / "b"})), numbers(scratch / "a"));
 }

@@ -49,11 +49,19 @@ TEST_F(Mpi, AnyNumberOfRanksGivesTheNumbersOfOneProcess) {
       ASSERT_EQ(reply.code, 0) << reply.err;
       EXPECT_EQ(numbers(study), numbers(alone)) << ranks;
       EXPECT_EQ(measurements_seen(reply.err), stored());
-      EXPECT_EQ(reply.out.find("L = 6,"), reply.out.rfind("L = 6,"));
+      EXPECT_EQ(std::ranges::count(reply.out, '\n'), 3);
       const std::string hardware = ask("status", study)["shards"][0]["calls"][0]["hardware"];
       EXPECT_EQ(hardware.ends_with(fmt::format("in {} ranks", ranks)), ranks > 1);
     }
   }
+}
+
+TEST_F(Mpi, FollowsAPlan) {
+  const Reply reply = launch(2, "--dim 2 --precision nu=5e-3 --seed 1")->wait();
+  ASSERT_EQ(reply.code, 0) << reply.err;
+  const Json nu = ask("fit", study)["series"][0]["nu"];
+  EXPECT_LE(nu["error"], 5e-3);
+  EXPECT_LT(std::abs(pull(nu, 1)), 5);
 }
 
 TEST_F(Mpi, AKilledRankCostsOnlyTheWorkSinceItsCheckpoints) {
@@ -83,6 +91,16 @@ TEST_F(Mpi, AllRanksStopOnASignalToOneAndAtTheTimeLimit) {
   EXPECT_EQ(measurements_seen(reply.err), stored());
   EXPECT_EQ(launch(2, "--time 0.5s")->wait().code, 3);
   EXPECT_EQ(ask("status", study)["state"], "stopped");
+}
+
+TEST_F(Mpi, CheckpointsBeforeTheLauncherKillsItsRanks) {
+  const auto job = launch(2, "--dim 2 --sizes 8,16 --measurements 1e12 --progress json");
+  wait_for_data(study);
+  wait_until([&] { return measurements_seen(job->error_so_far()) > stored(); });
+  const long seen = measurements_seen(job->error_so_far());
+  job->send(SIGTERM);
+  job->wait();
+  EXPECT_GE(stored(), seen);
 }
 
 TEST_F(Mpi, ErrorsAreReportedOnceAndEndAllRanks) {

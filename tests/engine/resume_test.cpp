@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <chrono>
 #include <csignal>
 #include <random>
@@ -71,7 +72,7 @@ TEST(Signals, EachStopsARunWithACheckpoint) {
   const Scratch scratch;
   const Path study = scratch / "study";
   long measurements = 0;
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGXCPU}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU}) {
     Process process(
         words_of("run", study, "--dim 2 --sizes 8 --measurements 1e12 --progress json"));
     wait_until([&] { return measurements_seen(process.error_so_far()) > measurements; });
@@ -84,6 +85,25 @@ TEST(Signals, EachStopsARunWithACheckpoint) {
     EXPECT_GT(status["points"][0]["measurements"], measurements);
     measurements = status["points"][0]["measurements"];
   }
+}
+
+TEST(Signals, SigcontCheckpointsEveryChainAndTheRunGoesOn) {
+  const Scratch scratch;
+  Process process(
+      words_of("run", scratch / "s", "--dim 2 --sizes 8,16,32 --time 1h --checkpoint-every 1h"));
+  wait_for_data(scratch / "s");
+  const auto stored = [&] { return ask("status", scratch / "s")["points"]; };
+  // The first checkpoints come at doubling intervals, so at most 12 would come by themselves.
+  for (int round = 0; round < 20; ++round) {
+    const Json before = stored();
+    wait_until([&] {
+      process.send(SIGCONT);
+      return std::ranges::equal(stored(), before, std::not_equal_to<>());
+    });
+  }
+
+  process.send(SIGTERM);
+  EXPECT_EQ(process.wait().code, 3);
 }
 
 TEST(Signals, AHangUpIsOutlivedUnderNohup) {

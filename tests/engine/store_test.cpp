@@ -145,20 +145,41 @@ TEST_F(Store, IsOnlyReadByQueries) {
   EXPECT_EQ(listing(), before);
 }
 
+/// Copies a stored study, which must give the numbers that it gave when it was written.
+Json open_fixture(const std::string& name, const Path& copy) {
+  const Path fixture = Path(FIXSCALE_SOURCE "/tests/data") / name;
+  fs::copy(fixture, copy, fs::copy_options::recursive);
+  Json expected = Json::parse(read_file(fixture.string() + ".json"))["points"];
+  const Json points = query(copy);
+  EXPECT_EQ(points.size(), expected.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    EXPECT_EQ(points[i]["measurements"], expected.at(i)["measurements"]);
+    for (const auto& [quantity, estimate] : expected[i]["standard"].items()) {
+      EXPECT_NEAR(pull(points[i]["standard"][quantity], estimate["value"]), 0, 1e-6) << quantity;
+    }
+  }
+  return expected;
+}
+
+TEST(Format, Version1WithOtherLatticesOpensWholeAndResumes) {
+  const Scratch scratch;
+  const Json before = open_fixture("format-1-lattices", scratch / "study");
+  run(scratch / "study", "--measurements 3e5");
+  const Json after = query(scratch / "study");
+  ASSERT_EQ(after.size(), 2);
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    EXPECT_GE(after[i]["measurements"], 300'000);
+    EXPECT_EQ(after[i]["lattice"], before[i]["lattice"]);
+    EXPECT_LT(std::abs(pull(before[i]["standard"]["chi"], after[i]["standard"]["chi"]["value"])),
+              4);
+    EXPECT_LT(relative_error(after[i]["standard"]["chi"]), 3e-3);
+  }
+}
+
 // The fixture and its numbers were written by the first release of the format.
 TEST(Format, Version1OpensWholeAndResumes) {
   const Scratch scratch;
-  const Path fixture = FIXSCALE_SOURCE "/tests/data/format-1";
-  fs::copy(fixture, scratch / "study", fs::copy_options::recursive);
-  const Json expected = Json::parse(read_file(fixture.string() + ".json"))["points"];
-  const Json points = query(scratch / "study");
-  ASSERT_EQ(points.size(), expected.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    EXPECT_EQ(points[i]["measurements"], expected[i]["measurements"]);
-    for (const auto& [name, estimate] : expected[i]["standard"].items()) {
-      EXPECT_NEAR(pull(points[i]["standard"][name], estimate["value"]), 0, 1e-6) << name;
-    }
-  }
+  open_fixture("format-1", scratch / "study");
   run(scratch / "study", "--measurements 3e5");
   for (const Json& point : query(scratch / "study")) {
     EXPECT_GE(point["measurements"], point["model"] == "imported" ? 2000 : 300'000);

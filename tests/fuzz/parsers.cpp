@@ -1,51 +1,53 @@
 // Every parser of users' text must return or throw InputError. The first byte picks one.
 
-#include <algorithm>
-#include <cmath>
+#include <sys/mman.h>
+#include <unistd.h>
 #include <cstdint>
 #include <cstdlib>
 #include <sstream>
 
-#include "arguments.hpp"
-#include "column_choice.hpp"
-#include "config.hpp"
-#include "encoding.hpp"
-#include "fixscale/analysis/formula.hpp"
-#include "fixscale/analysis/taylor.hpp"
+#include "cli/config.hpp"
+#include "cli/options.hpp"
+#include "cli/values.hpp"
 #include "fixscale/errors.hpp"
-#include "table_reader.hpp"
-#include "values.hpp"
+
+#include "import/table_reading.hpp"
+#include "reweight/taylor.hpp"
+#include "schema/formula.hpp"
 
 namespace fixscale {
 namespace {
 
-/// On its own, or after enough rows to settle the layout. Every value must be finite.
+/// As a file of any format: on its own, or after enough rows to settle the layout.
 void read_table(const std::string& text, unsigned variant) {
-  ColumnWishes wishes;
-  if (variant % 2 == 1) wishes.magnetization = "2";
-  TableReader reader(
-      "fuzz", {[&](const std::string& name) { return wishes.wants(name); },
-               [&](const TableLayout& layout) { return choose_columns(wishes, layout).columns; }});
-  std::vector<double> rows;
+  IngestOptions options;
+  options.point.series.dim = 2;
+  if (variant % 2 == 1) {
+    options.point = {options.point.series, 8, 0.44};
+    options.columns.magnetization = variant % 4 == 1 ? "2" : "c1*V,c2";
+  }
   const char separator = " ,;\t"[variant / 2 % 4];
-  for (int row = 0; variant >= 8 && row < 130; ++row) {
-    reader.feed(row == 0 ? std::string{'E', separator, 'M', separator, 'x', '\n'}
-                         : std::string{'1', separator, '2', separator, '3', '\n'},
-                rows);
+  std::string bytes;
+  for (int row = 0; variant >= 12 && row < 130; ++row) {
+    bytes += row == 0 ? std::string{'E', separator, 'M', separator, 'L', '\n'}
+                      : std::string{'1', separator, '2', separator, '8', '\n'};
   }
-  Decoder decoder;
-  for (std::size_t at = 0, piece = 3 + 5 * variant; at < text.size(); at += piece) {
-    std::string decoded;
-    decoder.decode(text.substr(at, piece), decoded);
-    reader.feed(decoded, rows);
+  bytes += text;
+  static const int file = ::memfd_create("table", 0);
+  if (::ftruncate(file, 0) != 0 || ::pwrite(file, bytes.data(), bytes.size(), 0) < 0) std::abort();
+  TableReading reading({{"/proc/self/fd/" + std::to_string(file), {}, ""}}, options, {});
+  while (reading.advance()) {
   }
-  reader.finish(rows);
-  if (!std::ranges::all_of(rows, [](double value) { return std::isfinite(value); })) std::abort();
+  reading.table->review();
 }
 
 void parse(unsigned choice, const std::string& text) {
-  const Options options{
-      {"sizes", "L", ""}, {"param", "P", "", true}, {"output,o", "F", ""}, {"flag", nullptr, ""}};
+  RunOptions run;
+  Options options;
+  options.add({"sizes", "L", ""}, parse_sizes, run.sizes);
+  options.add({"param", "P", "", true}, parse_parameters, run.parameters);
+  options.add({"output,o", "F", ""}, parse_text, run.command);
+  options.add_switch("flag", "", run.find_beta);
   std::vector<std::string> words;
   std::istringstream stream(text);
   switch (choice % 12) {
@@ -54,7 +56,7 @@ void parse(unsigned choice, const std::string& text) {
       break;
     case 1:
       for (std::string word; std::getline(stream, word, ' ');) words.push_back(word);
-      Arguments(words, options).get("sizes", parse_sizes);
+      options.read(words);
       break;
     case 2:
       parse_config(text, options);
@@ -63,7 +65,7 @@ void parse(unsigned choice, const std::string& text) {
       parse_sizes(text);
       break;
     case 4:
-      parse_betas(text);
+      parse_reals(text);
       break;
     case 5:
       parse_duration(text);
@@ -75,7 +77,11 @@ void parse(unsigned choice, const std::string& text) {
       parse_assignments(text, 1);
       break;
     case 8:
-      Count{0, UINT64_MAX}(text);
+      parse_count(text);
+      parse_int(text);
+      break;
+    case 10:
+      parse_cell_file(text);
       break;
     default:
       read_table(text, choice / 12);

@@ -1,7 +1,8 @@
 #include <gmock/gmock.h>
+#include <algorithm>
 
 #include "fixscale/errors.hpp"
-#include "fixscale/models/models.hpp"
+#include "fixscale/models.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -12,13 +13,17 @@ std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
   for (const auto& model : built_in_models()) {
     const ModelInfo info = model->info();
     std::map<std::string, double> parameters;
-    for (const Parameter& parameter : info.parameters) parameters[parameter.name] = 0.8;
+    for (const Parameter& parameter : info.parameters)
+      parameters[parameter.name] = parameter.whole ? 3 : 0.8;
     for (const std::string& update : info.updates) {
       for (const auto& [dim, size] : {std::pair{2, 5}, {2, 24}, {3, 8}}) {
         const Series series{info.name, dim, parameters, update};
         points.emplace_back(model, Point{series, size, dim == 2 ? 0.44 : 0.22});
       }
     }
+    if (!info.any_lattice) continue;
+    if (!parameters.empty()) parameters.begin()->second = 5;
+    points.emplace_back(model, Point{{info.name, 3, parameters, "auto", "fcc"}, 3, 0.2});
   }
   return points;
 }
@@ -35,7 +40,7 @@ std::vector<double> step(const Plan& plan, Chain& chain) {
   return all;
 }
 
-TEST(Chains, Trap9AreTheSameOnEveryVectorTarget) {
+TEST(Chains, AreTheSameOnEveryVectorTarget) {
   const std::vector<std::string> targets = vector_targets();
   for (const auto& [model, point] : all_points()) {
     std::vector<std::pair<std::vector<double>, std::vector<std::uint64_t>>> outcomes;
@@ -51,6 +56,31 @@ TEST(Chains, Trap9AreTheSameOnEveryVectorTarget) {
     }
   }
   select_vector_target(targets.front());
+}
+
+TEST(VectorTargets, HaveThePortableOneAndTheMachinesOwn) {
+  EXPECT_EQ(vector_targets().back(), "portable");
+#if defined(__aarch64__)
+  EXPECT_THAT(vector_target(), testing::StartsWith("neon"));
+#elif defined(__x86_64__)
+  EXPECT_EQ(std::ranges::count(vector_targets(), "avx2") > 0, __builtin_cpu_supports("avx2") != 0);
+#endif
+}
+
+// The first digest is that of the first release on x86-64. A retuned kernel changes them on all
+// machines.
+TEST(Chains, AreTheSameOnEveryProcessor) {
+  std::array<std::uint64_t, 2> digests{};
+  for (const auto& [model, point] : all_points()) {
+    const auto chain = model->make_chain(point, {7, 0, 0, 0});
+    for (int i = 0; i < 20; ++i) chain->warm_up();
+    chain->update(30);
+    const bool first = point.series.lattice.empty() &&
+                       (point.series.model == "ising" || !model->info().any_lattice);
+    std::uint64_t& digest = digests[first ? 0 : 1];
+    for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
+  }
+  EXPECT_THAT(digests, testing::ElementsAre(10557745120514657934U, 15281334527038234031U));
 }
 
 TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {

@@ -5,9 +5,9 @@
 #include <numbers>
 #include <set>
 
-#include "fixscale/models/clusters.hpp"
-#include "fixscale/models/lane_kernels.hpp"
-#include "fixscale/models/mixed_kernels.hpp"
+#include "clusters/clusters.hpp"
+#include "discrete/measure.hpp"
+#include "lanes/flood.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -86,29 +86,31 @@ INSTANTIATE_TEST_SUITE_P(Sizes, Lattices,
                                                                             {3, 24}}));
 
 TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
-  const Probe probe(GetParam().first, GetParam().second, kBeta);
+  const SiteShares shares(GetParam().first, GetParam().second, kBeta);
   std::vector<SpinSums> sums(layout.replicas());
-  measure_lanes(layout, probe, spins, sums);
+  measure_lanes(layout, shares, {spins}, sums);
   SpinBits bits(geometry);
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
     const SpinSums expected = measure_naively(geometry, sites);
     expect_same(sums[replica], expected);
-    expect_same(measure_sites(probe, sites, bits), expected);
+    expect_same(measure_sites(shares, sites, bits), expected);
   }
 }
 
-TEST_P(Lattices, TheMixedMeasurementMatchesANaiveOne) {
+TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
   constexpr double kCost = 0.4;
   for (const bool holes : {true, false}) {
-    Kinds kinds;
-    Words& drawn = holes ? kinds.occupied : kinds.negative;
+    LaneSpins lattice;
+    Words& drawn = holes ? lattice.occupied : lattice.negative;
     drawn.resize(spins.size() * (holes ? 1 : geometry.dim));
     draw_bernoulli(streams, Probability(0.7), drawn);
     for (std::size_t i = 0; holes && i < spins.size(); ++i) spins[i] &= drawn[i];
-    std::vector<MixedSums> sums(layout.replicas());
-    measure_mixed(layout, MixedProbe(GetParam().first, GetParam().second, kBeta, kCost), kinds,
-                  spins, sums);
+    lattice.down = spins;
+    std::vector<SpinSums> sums(layout.replicas());
+    std::vector<ExchangeSums> exchanges(layout.replicas());
+    measure_lanes(layout, SiteShares(GetParam().first, GetParam().second, kBeta, kCost), lattice,
+                  sums, exchanges);
 
     const std::size_t replica = layout.replicas() - 1;
     const Sites down = replica_of(spins, replica);
@@ -122,7 +124,8 @@ TEST_P(Lattices, TheMixedMeasurementMatchesANaiveOne) {
     const auto bond = [&](std::size_t upper, std::size_t a) {
       return holes ? 1 : 1 - 2.0 * kind[a][upper];
     };
-    MixedSums naive;
+    SpinSums naive;
+    ExchangeSums moves;
     std::array<std::complex<double>, 3> modes{};
     for (std::size_t i = 0; i < geometry.volume; ++i) {
       double field = 0;
@@ -138,7 +141,7 @@ TEST_P(Lattices, TheMixedMeasurementMatchesANaiveOne) {
       }
       naive.energy -= spin(i) * field / 2;
       naive.magnetization += spin(i);
-      naive.occupied += spin(i) * spin(i);
+      moves.occupied += spin(i) * spin(i);
       for (const double next : {-1.0, 0.0, 1.0}) {
         const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
         const double rate = weight(next) / (weight(next) + weight(spin(i)));
@@ -148,24 +151,24 @@ TEST_P(Lattices, TheMixedMeasurementMatchesANaiveOne) {
           naive.rate_down += change > 0 ? rate : 0;
           naive.energy_rate -= rate * change * field;
         } else if (change != 0) {
-          (change > 0 ? naive.rise : naive.fall) += rate;
-          naive.exchange_energy -= rate * change * field;
-          naive.filling += next == 0 ? -rate : rate;
+          (change > 0 ? moves.rise : moves.fall) += rate;
+          moves.energy_rate -= rate * change * field;
+          moves.filling += next == 0 ? -rate : rate;
         }
       }
     }
     for (const auto mode : modes) naive.mode += std::norm(mode) / static_cast<double>(geometry.dim);
     expect_same(sums[replica], naive);
-    for (const auto member : {&MixedSums::occupied, &MixedSums::rise, &MixedSums::fall,
-                              &MixedSums::exchange_energy, &MixedSums::filling}) {
-      EXPECT_NEAR(sums[replica].*member, naive.*member, 1e-8 * (1 + std::abs(naive.*member)));
+    for (const auto member : {&ExchangeSums::occupied, &ExchangeSums::rise, &ExchangeSums::fall,
+                              &ExchangeSums::energy_rate, &ExchangeSums::filling}) {
+      EXPECT_NEAR(exchanges[replica].*member, moves.*member, 1e-8 * (1 + std::abs(moves.*member)));
     }
   }
 }
 
 TEST_P(Lattices, AFloodMarksExactlyTheClustersOfItsSeeds) {
   Words bonds(spins.size() * geometry.dim);
-  draw_bonds(layout, Probability(geometry.dim == 2 ? 0.98 : 0.5), spins, streams, bonds);
+  draw_bonds(layout, Probability(geometry.dim == 2 ? 0.98 : 0.5), {spins}, streams, bonds);
   Words seeds(spins.size());
   draw_bernoulli(streams, Probability(0.02), seeds);
   Words marks = seeds;
@@ -193,17 +196,18 @@ TEST_P(Lattices, AFloodMarksExactlyTheClustersOfItsSeeds) {
   }
 }
 
-TEST_P(Lattices, Trap3ReplicasNeverCoalesce) {
-  std::ranges::fill(spins, 0);
-  metropolis_sweeps(layout, Acceptance(geometry.dim == 2 ? 0.3 : 0.2), 200, streams, spins);
+TEST_P(Lattices, ReplicasNeverCoalesce) {
+  LaneSpins lattice{Words(spins.size())};
+  flip_sweeps(layout, Acceptance(layout.dim(), geometry.dim == 2 ? 0.3 : 0.2), 200, streams,
+              lattice);
   std::set<Sites> distinct;
-  for (std::size_t r = 0; r < layout.replicas(); ++r) distinct.insert(replica_of(spins, r));
+  for (std::size_t r = 0; r < layout.replicas(); ++r) distinct.insert(replica_of(lattice.down, r));
   // Replicas of the smallest lattices also meet by chance.
   EXPECT_GE(distinct.size(), geometry.volume < 64 ? layout.replicas() / 8 : layout.replicas());
 }
 
 // From some states no flip of a strict sweep raises the energy, so it flips every spin, for ever.
-TEST(Metropolis, Trap2EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
+TEST(Metropolis, EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
   const LaneLayout layout(2, 4);
   const auto strict_sweep = [](unsigned state) -> std::optional<unsigned> {
     for (unsigned i = 0; i < 16; ++i) {
@@ -226,9 +230,10 @@ TEST(Metropolis, Trap2EscapesFromStatesThatAnOrderedSweepWouldCycleThrough) {
   for (std::size_t i = 0; i < spins.size(); ++i)
     spins[i] = (trapped >> i / kColumns & 1) != 0 ? ~0ULL : 0;
   LaneStreams streams({1, 0, 0, 0}, Purpose::update);
-  metropolis_sweeps(layout, Acceptance(0.44), 600, streams, spins);
+  LaneSpins lattice{spins};
+  flip_sweeps(layout, Acceptance(2, 0.44), 600, streams, lattice);
   std::vector<SpinSums> sums(layout.replicas());
-  measure_lanes(layout, Probe(2, 4, 0.44), spins, sums);
+  measure_lanes(layout, SiteShares(2, 4, 0.44), lattice, sums);
   double energy = 0;
   for (const SpinSums& replica : sums) energy += replica.energy / 16 / 512;
   EXPECT_NEAR(energy, -1.5628, 4 * 0.51 / std::sqrt(512));

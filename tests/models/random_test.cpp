@@ -1,11 +1,11 @@
-#include "fixscale/models/random.hpp"
+#include "lanes/random.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <set>
 
-#include "fixscale/models/lane_layout.hpp"
+#include "lattice/lane_layout.hpp"
 
 namespace fixscale::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <sstream>
 
-#include "fixscale/apps/cli.hpp"
-#include "fixscale/models/models.hpp"
+#include "cli/cli.hpp"
+#include "fixscale/models.hpp"
 #include "support/command.hpp"
 
 namespace fixscale::test {
@@ -45,6 +45,47 @@ TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
   }
 }
 
+TEST(Exponents, AreWithheldAtAFirstOrderTransition) {
+  const Scratch scratch;
+  run(scratch / "s",
+      "--model blume-capel --param D=3.45 --dim 3 --sizes 6,7,8,10 --beta 1.2 --measurements 2e4 "
+      "--seed 1 --chains 2");
+  const Json series = ask("fit", scratch / "s")["series"][0];
+  EXPECT_TRUE(series["nu"].is_null());
+  EXPECT_THAT(series["warnings"].dump(), HasSubstr("first-order"));
+}
+
+TEST(Exponents, KeepTheirJsonAndJoinTheSeriesOfAClass) {
+  const Scratch scratch;
+  run(scratch / "s", "--dim 2 --sizes 6,8,12,16,24 --measurements 2e5 --seed 1 --chains 2");
+  run(scratch / "s", "--update metropolis --sizes 6,8,12");
+  const Json fit = ask("fit", scratch / "s");
+  const Json& series = fit["series"][0];
+  EXPECT_EQ(series["omega"], 2);
+  for (const auto& [exponent, source] :
+       {std::pair{"nu", "dU4"}, {"nu", "dRxi"}, {"eta", "chi"}, {"beta_c", "chi"}}) {
+    const Json& from = series[exponent]["from"].at(source);
+    for (const char* key : {"value", "error", "statistical", "systematic", "weight"})
+      EXPECT_TRUE(from.at(key).is_number()) << key;
+    for (const char* key :
+         {"min_size", "corrections", "value", "error", "chi2", "dof", "weight", "chosen"})
+      EXPECT_TRUE(from["fits"][0].contains(key)) << key;
+  }
+  const Json& joint = fit["joint"].at(0);
+  EXPECT_LT(joint["nu"]["error"], series["nu"]["error"]);
+  EXPECT_LT(std::abs(pull(joint["couplings"]["U4"], 1.167923)), 4);
+  EXPECT_LT(std::abs(pull(joint["series"][1]["beta_c"], kCritical)), 4);
+  EXPECT_THAT(call("fit", scratch / "s", "--class potts").err,
+              HasSubstr("--class: potts is unknown"));
+}
+
+TEST(Exponents, NameASizeThatDoesNotReachItsFixedCoupling) {
+  const Scratch scratch;
+  run(scratch / "s", "--dim 2 --sizes 6,8,12,16 --measurements 1e5 --seed 1 --chains 2");
+  run(scratch / "s", "--sizes 24 --beta 0.3");
+  EXPECT_THAT(call("fit", scratch / "s").err, HasSubstr("L = 24 left out, since it has no result"));
+}
+
 /// The Ising model with nothing known of its critical point.
 class Unexplored : public Model {
  public:
@@ -67,20 +108,18 @@ class Unexplored : public Model {
 TEST(BetaAuto, FindsACriticalPointThatTheModelDoesNotKnow) {
   const Scratch scratch;
   const auto run_unexplored = [&](const std::string& options) {
-    std::ostringstream text;
-    const std::atomic<bool> never = false;
-    const int code = run_command(
-        words_of("run", scratch / "s",
-                 "--dim 2 --sizes 16,32 --measurements 1e5 --seed 1 --chains 2 " + options),
-        {{std::make_shared<Unexplored>()}, text, text, never});
-    return Reply{code, "", text.str()};
+    return call(words_of("run", scratch / "s",
+                         "--dim 2 --sizes 16,32 --measurements 1e5 --seed 1 --chains 2 " + options),
+                {std::make_shared<Unexplored>()});
   };
   EXPECT_THAT(run_unexplored("").err, HasSubstr("--beta is missing"));
   EXPECT_EQ(run_unexplored("--beta auto").code, 0);
   const Json points = numbers(scratch / "s");
   EXPECT_NEAR(points[0]["beta"].get<double>(), kCritical, 1e-4);
   EXPECT_GT(points[1]["fixed"]["chi"].at("gain"), 3);
-  EXPECT_THAT(run_unexplored("--beta auto").err, testing::Not(HasSubstr("cross at")));
+  EXPECT_THAT(run_unexplored("--beta auto").err,
+              testing::AllOf(HasSubstr("no search is made, since the series has beta = 0.44"),
+                             testing::Not(HasSubstr("cross at"))));
   EXPECT_EQ(numbers(scratch / "s"), points);
 }
 

@@ -1,5 +1,7 @@
 #include "support/command.hpp"
 
+#include <algorithm>
+
 namespace fixscale::test {
 namespace {
 
@@ -16,7 +18,7 @@ TEST(Gain, MatchesAnIndependentImplementation) {
   }
 }
 
-TEST(Gain, Trap8DependsOnTheCadence) {
+TEST(Gain, DependsOnTheCadence) {
   const Scratch scratch;
   for (const auto& [every, gain] : {std::pair{"1", 42.0}, {"20", 7.0}}) {
     run(scratch / every,
@@ -28,7 +30,7 @@ TEST(Gain, Trap8DependsOnTheCadence) {
   }
 }
 
-TEST(Lambda, Trap6ComesFromTheLargestSizeAndServesAll) {
+TEST(Lambda, ComesFromTheLargestSizeAndServesAll) {
   const Scratch scratch;
   const std::string options = "--dim 2 --measurements 2e5 --chains 2 --seed 1 --sizes ";
   run(scratch / "all", options + "6,8,16");
@@ -42,7 +44,7 @@ TEST(Lambda, Trap6ComesFromTheLargestSizeAndServesAll) {
   }
 }
 
-TEST(Lambda, Trap7ServesSmallSizesWhereTheOptimumIsNearlyFlat) {
+TEST(Lambda, ServesSmallSizesWhereTheOptimumIsNearlyFlat) {
   const Scratch scratch;
   run(scratch / "s", "--dim 3 --sizes 6,8,16 --measurements 4e5 --chains 2 --seed 1");
   for (const Json& point : query(scratch / "s")) {
@@ -51,7 +53,38 @@ TEST(Lambda, Trap7ServesSmallSizesWhereTheOptimumIsNearlyFlat) {
   }
 }
 
-TEST(Wolff, Trap4FreezesAndRecordsItsNumberOfClusters) {
+// For two couplings, the paper's formula is a ratio that follows from the exported covariances.
+TEST(Lambda, IsThePapersOwnWithoutDamping) {
+  const Scratch scratch;
+  run(scratch / "s", "--dim 3 --sizes 4,16 --measurements 4e5 --chains 2 --seed 1");
+  const std::string options =
+      "--sizes 16 --no-controls --order 1 --couplings U4,Rxi --define ddU4=d(dU4) --covariance";
+  const Json point = query(scratch / "s", options + " --no-damping")[0];
+  const Json& names = point["covariance"]["names"];
+  const auto cov = [&](const std::string& a, const std::string& b) {
+    const auto at = [&](const std::string& name) {
+      return static_cast<std::size_t>(std::find(names.begin(), names.end(), "standard." + name) -
+                                      names.begin());
+    };
+    return double{point["covariance"]["matrix"][at(a)][at(b)]};
+  };
+  const auto slope = [&](const std::string& name) {
+    return point["standard"]["d" + name]["value"].get<double>();
+  };
+  // With lambda = (a - k t, t), the constraint holds for every t, and the variance is a parabola.
+  const double a = slope("dU4") / slope("U4");
+  const double k = slope("Rxi") / slope("U4");
+  const double t =
+      (cov("dU4", "Rxi") - k * cov("dU4", "U4") - a * (cov("U4", "Rxi") - k * cov("U4", "U4"))) /
+      (cov("Rxi", "Rxi") - 2 * k * cov("U4", "Rxi") + k * k * cov("U4", "U4"));
+  const Json& fixed = point["fixed"]["dU4"];
+  EXPECT_NEAR(fixed["lambda"]["Rxi"].get<double>() / fixed["lambda"]["U4"].get<double>(),
+              t / (a - k * t), 1e-6);
+  EXPECT_EQ(fixed["damping"], 0);
+  EXPECT_GT(query(scratch / "s", options)[0]["fixed"]["dU4"]["damping"], 0);
+}
+
+TEST(Wolff, FreezesAndRecordsItsNumberOfClusters) {
   const Scratch scratch;
   run(scratch / "s", "--dim 3 --sizes 8 --update wolff --measurements 2000 --chains 1 --seed 1");
   const Json first = query(scratch / "s")[0];
@@ -67,7 +100,7 @@ TEST(Wolff, Trap4FreezesAndRecordsItsNumberOfClusters) {
               1, 0.01);
 }
 
-TEST(Thermalization, Trap5IsChecked) {
+TEST(Thermalization, IsChecked) {
   const Scratch scratch;
   const std::string options = "--dim 2 --sizes 64 --update metropolis --measurements 5000 --seed 1";
   run(scratch / "cold", options + " --thermalize 0");
@@ -75,6 +108,15 @@ TEST(Thermalization, Trap5IsChecked) {
               HasSubstr("thermalisation was too short"));
   run(scratch / "warm", options + " --thermalize 5000");
   EXPECT_THAT(query(scratch / "warm")[0]["warnings"].dump(), testing::Not(HasSubstr("thermalis")));
+}
+
+TEST(Thermalization, IsCheckedInEveryShard) {
+  const Scratch scratch;
+  const std::string options = "--dim 2 --sizes 32 --update metropolis --seed 1 ";
+  run(scratch / "s", options + "--chains 1 --measurements 200");
+  run(scratch / "s", options + "--chains 8 --measurements 5000 --shard 1 --thermalize 0");
+  EXPECT_THAT(query(scratch / "s")[0]["warnings"].dump(),
+              HasSubstr("too short: 64 replicas had 0 updates"));
 }
 
 }  // namespace

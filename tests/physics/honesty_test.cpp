@@ -1,13 +1,15 @@
-#include "fixscale/models/models.hpp"
-#include "point_data.hpp"
-#include "runner.hpp"
+#include "fixscale/models.hpp"
+
+#include <cmath>
+#include "evaluate/point_data.hpp"
+#include "schedule/runner.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
 
 constexpr double kBeta = 0.4406867935;
-// With 100 seeds the bounds below are 2.8 sigma, and one of the 168 would often fail by chance.
+// With 100 seeds the bounds below are 2.8 sigma, and one of so many would often fail by chance.
 constexpr int kSeeds = 250;
 
 /// A run with the default settings and its query, without the files between them.
@@ -46,7 +48,7 @@ INSTANTIATE_TEST_SUITE_P(Ising, ErrorBars,
                                                           "swendsen-wang"),
                                           testing::Values(4000, 50'000)));
 
-// Trap 5: in a short run each of 1,024 replicas gives four measurements, so any trace of the start
+// In a short run each of 1,024 replicas gives four measurements, so any trace of the start
 // would shift the mean.
 TEST_P(ErrorBars, AreHonestAndWarningsRare) {
   const auto& [update, measurements] = GetParam();
@@ -65,7 +67,7 @@ TEST_P(ErrorBars, AreHonestAndWarningsRare) {
       pulls["beta_f " + name].add(pull_of(fixed.beta_f, beta_f));
     }
   }
-  EXPECT_LT(warned, kSeeds / 20);
+  EXPECT_LT(warned, kSeeds / 50);
   for (const auto& [name, pull] : pulls) {
     EXPECT_NEAR(pull.rms(), 1, 0.2) << name;
     EXPECT_NEAR(pull.mean(), 0, 0.35) << name;

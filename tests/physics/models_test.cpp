@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <cmath>
 #include <complex>
 #include <numbers>
 
@@ -46,6 +47,21 @@ TEST(BlumeCapel, MatchesTheEnumeration) {
   }
 }
 
+// Deep in the first-order region the empty start stays nearly empty, and the ordered one full.
+TEST(BlumeCapel, ShowsStuckStartsInTheErrorsForAnyNumberOfChains) {
+  for (const int chains : {1, 2, 7, 40}) {
+    const Scratch scratch;
+    run(scratch / "s", fmt::format("--model blume-capel --param D=3.45 --dim 3 --sizes 7 --beta "
+                                   "1.2 --measurements 1e5 --seed 1 --chains {}",
+                                   chains));
+    const Json point = query(scratch / "s")[0];
+    EXPECT_THAT(point["warnings"].dump(), HasSubstr("according to their start")) << chains;
+    EXPECT_NEAR(point["standard"]["density"]["error"].get<double>(), 0.45, 0.05) << chains;
+    EXPECT_GT(relative_error(point["standard"]["specific_heat"]), 0.9) << chains;
+    EXPECT_TRUE(point["fixed"]["chi"].is_null());
+  }
+}
+
 TEST(Diluted, MatchesTheEnumeration) {
   expect_exact(simulate_one(kDiluted + std::string("--samples 1.6e5")),
                values_of(exact_table("models_exact.csv")[1]));
@@ -88,6 +104,7 @@ TEST(Disorder, TooShortAThermalisationIsNoticed) {
       "--model diluted-ising --param p=0.8 --dim 3 --sizes 8 --samples 2000 --sample-length 2 "
       "--thermalize 8");
   EXPECT_THAT(point["warnings"].dump(), HasSubstr("ordered and disordered starts disagree"));
+  EXPECT_THAT(point["warnings"].dump(), testing::ContainsRegex("enlarged ([2-9]|[1-9][0-9])"));
 }
 
 TEST(PureLimits, GiveTheIsingModel) {

@@ -8,8 +8,8 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "fixscale/apps/cli.hpp"
-#include "fixscale/models/models.hpp"
+#include "cli/cli.hpp"
+#include "fixscale/models.hpp"
 
 namespace fixscale::test {
 
@@ -34,11 +34,11 @@ std::vector<std::string> words_of(const std::string& command, const Path& study,
   return words;
 }
 
-Reply call(const std::vector<std::string>& words) {
+Reply call(const std::vector<std::string>& words, const Models& models) {
   std::ostringstream out;
   std::ostringstream err;
   const std::atomic<bool> never = false;
-  const int code = run_command(words, {built_in_models(), out, err, never});
+  const int code = run_command(words, {models, out, err, never});
   return {code, out.str(), err.str()};
 }
 

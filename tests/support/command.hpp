@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "fixscale/models.hpp"
+
 namespace fixscale::test {
 
 using Json = nlohmann::json;
@@ -37,7 +39,7 @@ struct Reply {
 std::vector<std::string> words_of(const std::string& command, const Path& study,
                                   const std::string& options);
 /// These run within the test's process.
-Reply call(const std::vector<std::string>& words);
+Reply call(const std::vector<std::string>& words, const Models& models = built_in_models());
 Reply call(const std::string& command, const Path& study, const std::string& options = "");
 /// These throw unless the command succeeds.
 void run(const Path& study, const std::string& options);

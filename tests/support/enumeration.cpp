@@ -28,8 +28,8 @@ Enumeration::Enumeration(int size) : size_(size) {
     }
     const double e = energy;
     const double f = (std::norm(along_x) + std::norm(along_y)) / 2;
-    const std::array<double, 9> terms{1, e,     e * e,    m * m, std::pow(m, 4), std::pow(m, 6),
-                                      f, f * f, m * m * f};
+    const std::array<double, 10> terms{
+        1, e, e * e, m * m, std::pow(m, 4), std::pow(m, 6), f, f * f, m * m * f, std::abs(m)};
     for (std::size_t i = 0; i < terms.size(); ++i) periodic_[energy][i] += terms[i];
     ++antiperiodic_[energy + 2 * seam];
   }
@@ -41,7 +41,7 @@ double Enumeration::operator()(const std::string& name, double beta) const {
     return ((*this)(name.substr(1), beta + kStep) - (*this)(name.substr(1), beta - kStep)) /
            (2 * kStep);
   }
-  std::array<double, 9> sums{};
+  std::array<double, 10> sums{};
   for (const auto& [energy, terms] : periodic_) {
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i] * std::exp(-beta * energy);
   }
@@ -49,11 +49,13 @@ double Enumeration::operator()(const std::string& name, double beta) const {
   for (double& sum : sums) sum /= z;
   double twisted = 0;
   for (const auto& [energy, states] : antiperiodic_) twisted += states * std::exp(-beta * energy);
-  const auto [one, e, e2, m2, m4, m6, f, f2, m2f] = sums;
+  const auto [one, e, e2, m2, m4, m6, f, f2, m2f, abs_m] = sums;
   const double volume = size_ * size_;
   const std::map<std::string, double> values{
       {"energy", e / volume},
       {"specific_heat", beta * beta * (e2 - e * e) / volume},
+      {"magnetization", abs_m / volume},
+      {"chi_connected", (m2 - abs_m * abs_m) / volume},
       {"chi", m2 / volume},
       {"U4", m4 / (m2 * m2)},
       {"U6", m6 / (m2 * m2 * m2)},

@@ -23,7 +23,7 @@ class Enumeration {
 
  private:
   int size_;
-  std::map<int, std::array<double, 9>> periodic_;  ///< By energy: 1, E, E^2, then the moments.
+  std::map<int, std::array<double, 10>> periodic_;  ///< By energy: 1, E, E^2, then the moments.
   std::map<int, double> antiperiodic_;
 };
 

@@ -41,6 +41,7 @@ struct Request {
   bool auxiliary = true;  ///< Whether the auxiliary couplings come with the controls.
   bool plots = false;     ///< Adds the couplings' curves and the binning levels to the results.
   bool samples = false;   ///< Keeps the jackknife samples in the results.
+  bool damping = true;    ///< False gives the paper's lambda, also where it is nearly flat.
 };
 
 }  // namespace fixscale

@@ -11,6 +11,18 @@
 
 namespace fixscale {
 
+/// Evidence of trouble. Programs should go by the code, since texts get reworded.
+struct Warning {
+  std::string code;  ///< The manual lists them.
+  std::string text;
+  // Its place, as far as it has one.
+  std::string series = {};
+  std::optional<int> size = std::nullopt;
+  std::optional<double> beta = std::nullopt;
+  bool operator==(const Warning&) const = default;
+};
+using Warnings = std::vector<Warning>;
+
 /// What cannot be estimated is empty, and the results' warnings say why.
 struct Estimate {
   std::optional<double> value;
@@ -42,6 +54,9 @@ struct FixedEstimate {
   Estimate beta_f;
   Combination combination;
   std::optional<double> gain;  ///< (standard error / this error)^2
+
+  /// Whether the standard estimate is the more precise one, beyond rounding.
+  [[nodiscard]] bool is_loss() const { return gain && *gain < 0.95; }
 };
 
 struct Node {
@@ -71,7 +86,17 @@ struct Results {
   std::optional<int> lambda_size;     ///< The L that the optimal lambda comes from.
   Named<Curve> curves;                ///< For plots.
   std::vector<BinningLevel> binning;  ///< For plots: of the slowest primary.
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  ///< The texts of `diagnostics`.
+  Warnings diagnostics;
+  Rows rows = Rows::measurements;  ///< What `measurements` counts.
+  Named<Curve> plain_curves = {};  ///< For plots: those of the plain quantities.
+
+  void warn(const Warnings& more) {
+    for (const Warning& warning : more) {
+      warnings.push_back(warning.text);
+      diagnostics.push_back(warning);
+    }
+  }
 };
 
 }  // namespace fixscale

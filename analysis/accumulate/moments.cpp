@@ -1,0 +1,91 @@
+#include "accumulate/moments.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <string>
+
+#include "fixscale/errors.hpp"
+#include "fixscale/internal/clones.hpp"
+
+namespace fixscale {
+
+namespace {
+
+std::size_t index_of(const Channel& channel, const std::string& name) {
+  const auto found = std::ranges::find(channel.primaries, name);
+  if (found == channel.primaries.end()) {
+    throw InputError("channel " + channel.name + ": " + name + " is not one of its primaries");
+  }
+  return static_cast<std::size_t>(found - channel.primaries.begin());
+}
+
+FIXSCALE_CLONES void add_to_groups(double* __restrict slot, std::span<const std::uint64_t> block_of,
+                                   std::size_t rows, const ChannelRows& channel, double origin,
+                                   std::span<const double> table) {
+  static_assert(kTerms == 8);
+  std::size_t replica = 0;
+  for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
+    const double* const values = &table[at];
+    const double x = channel.conjugate ? values[*channel.conjugate] - origin : 0;
+    const double x2 = x * x;
+    const double x3 = x2 * x;
+    const double x4 = x2 * x2;
+    const std::array<double, kTerms> powers{1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
+    double* sums = slot + (block_of[replica] * rows + channel.first) * kTerms;
+    for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
+    for (std::size_t p = 0; p < channel.primaries; ++p) {
+      sums += kTerms;
+      const double value = values[p];
+      for (std::size_t k = 0; k < kTerms; ++k) sums[k] += value * powers[k];
+    }
+    if (++replica == block_of.size()) replica = 0;
+  }
+}
+
+}  // namespace
+
+std::vector<ChannelRows> channel_rows(const Schema& schema) {
+  if (schema.channels.empty() || schema.channels[0].sparse) {
+    throw InputError("a schema needs a first channel that is measured at every step");
+  }
+  std::vector<ChannelRows> all;
+  for (const Channel& channel : schema.channels) {
+    if (channel.primaries.empty()) throw InputError("channel " + channel.name + " has no primary");
+    if (!schema.quenched && !channel.squared.empty()) {
+      throw InputError("channel " + channel.name + ": squared primaries need quenched disorder");
+    }
+    ChannelRows rows{all.empty() ? 0 : all.back().end(), channel.primaries.size(), {}, {}};
+    if (!channel.conjugate.empty()) rows.conjugate = index_of(channel, channel.conjugate);
+    for (const std::string& name : channel.squared) rows.squared.push_back(index_of(channel, name));
+    all.push_back(rows);
+  }
+  return all;
+}
+
+std::vector<std::string> row_names(const Channel& channel) {
+  std::vector<std::string> names = channel.primaries;
+  for (const std::string& name : channel.squared) names.push_back(name + "_sq");
+  return names;
+}
+
+void add_moments(double* blocks, std::span<const std::uint64_t> block_of, std::size_t rows,
+                 const ChannelRows& channel, double origin, std::span<const double> table) {
+  add_to_groups(blocks, block_of, rows, channel, origin, table);
+}
+
+// The binomial theorem, applied one factor (X - X0 - shift) at a time.
+void shift_origin(std::span<double> blocks, std::size_t rows, const ChannelRows& channel,
+                  double shift) {
+  if (shift == 0) return;
+  for (std::size_t block = 0; block < blocks.size(); block += rows * kTerms) {
+    for (std::size_t row = channel.first; row < channel.end(); ++row) {
+      double* const sums = &blocks[block + row * kTerms];
+      for (std::size_t done = 1; done < kTerms; ++done) {
+        for (std::size_t k = kTerms - 1; k >= done; --k) sums[k] -= shift * sums[k - 1];
+      }
+    }
+  }
+}
+
+}  // namespace fixscale

@@ -1,0 +1,164 @@
+#include "accumulate/sample_batch.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "fixscale/errors.hpp"
+
+// Replica r estimates <O exp(t X)> by N_r(t), and <exp(t X)> by 1 + z_r(t), with z_r of order t.
+// The reweighted mean is N / (1 + z) = N (1 - z + z^2 - ...). Each power z^j is estimated by the
+// mean over all products of j different z_r that also leave out the replica of N: a U-statistic
+// (Hoeffding 1948). Its square has the factor 1 / (1 + z)^2 = 1 - 2 z + 3 z^2 - ...
+
+namespace fixscale {
+namespace {
+
+constexpr std::size_t kReplicas = kReplicasPerSample;
+constexpr std::array<double, kGapTerm> kFactorials{1, 1, 2, 6, 24, 120, 720};
+
+/// The coefficients of the powers of t.
+using Polynomial = std::array<double, kGapTerm>;
+using OfReplicas = std::array<Polynomial, kReplicas>;
+/// Entry j is the sum of all products of j different z_r; it starts at order t^j.
+using Symmetric = std::array<Polynomial, kGapTerm>;
+
+/// sum += factor a b, where b starts at order `lowest`.
+void add_product(Polynomial& sum, double factor, const Polynomial& a, const Polynomial& b,
+                 std::size_t lowest = 0) {
+  for (std::size_t i = lowest; i < b.size(); ++i) {
+    const double scaled = factor * b[i];
+    for (std::size_t k = 0; i + k < sum.size(); ++k) sum[i + k] += scaled * a[k];
+  }
+}
+
+Symmetric symmetric_sums(const OfReplicas& z) {
+  Symmetric sums{{{1}}};
+  for (const Polynomial& one : z) {
+    for (std::size_t j = sums.size() - 1; j > 0; --j)
+      add_product(sums[j], 1, one, sums[j - 1], j - 1);
+  }
+  return sums;
+}
+
+Symmetric without(Symmetric sums, const Polynomial& z) {
+  for (std::size_t j = 1; j < sums.size(); ++j) add_product(sums[j], -1, z, sums[j - 1], j - 1);
+  return sums;
+}
+
+/// The estimate of (1 + z)^-power from the symmetric sums of the other replicas.
+Polynomial inverse_norm(const Symmetric& sums, std::size_t power) {
+  Polynomial inverse{};
+  double factor = 1;
+  for (std::size_t j = 0; j < sums.size(); ++j) {
+    // The coefficient of z^j, over the number of products.
+    if (j > 0)
+      factor *=
+          -static_cast<double>(power + j - 1) / static_cast<double>(kReplicas - power - j + 1);
+    for (std::size_t k = j; k < inverse.size(); ++k) inverse[k] += factor * sums[j][k];
+  }
+  return inverse;
+}
+
+Polynomial mean_of(const OfReplicas& values, const OfReplicas& inverse_norms) {
+  Polynomial mean{};
+  for (std::size_t r = 0; r < kReplicas; ++r) {
+    add_product(mean, 1.0 / kReplicas, values[r], inverse_norms[r]);
+  }
+  return mean;
+}
+
+Polynomial squared_mean_of(const OfReplicas& values, const OfReplicas& z, const Symmetric& all) {
+  Polynomial square{};
+  for (std::size_t a = 1; a < kReplicas; ++a) {
+    const Symmetric others = without(all, z[a]);
+    Polynomial partners{};
+    for (std::size_t b = 0; b < a; ++b) {
+      add_product(partners, 1, values[b], inverse_norm(without(others, z[b]), 2));
+    }
+    add_product(square, 2.0 / (kReplicas * (kReplicas - 1)), values[a], partners);
+  }
+  return square;
+}
+
+/// One channel of one sample, whose replicas' blocks lie `stride` apart.
+void estimate(const double* sums, std::size_t stride, const ChannelRows& channel, double* block) {
+  const auto read = [&, count = sums[channel.first * kTerms]](std::size_t row) {
+    OfReplicas values;
+    for (std::size_t k = 0; k < kGapTerm; ++k) {
+      const double scale = 1 / (count * kFactorials[k]);
+      for (std::size_t r = 0; r < kReplicas; ++r)
+        values[r][k] = scale * sums[r * stride + row * kTerms + k];
+    }
+    return values;
+  };
+  const auto write = [&](std::size_t row, const Polynomial& polynomial) {
+    for (std::size_t k = 0; k < kGapTerm; ++k)
+      block[row * kTerms + k] = kFactorials[k] * polynomial[k];
+  };
+  OfReplicas z = read(channel.first);
+  for (Polynomial& one : z) one[0] = 0;
+  const Symmetric all = symmetric_sums(z);
+  OfReplicas inverse_norms;
+  for (std::size_t r = 0; r < kReplicas; ++r)
+    inverse_norms[r] = inverse_norm(without(all, z[r]), 1);
+
+  std::size_t row = channel.first;
+  write(row++, {1});
+  for (std::size_t p = 0; p < channel.primaries; ++p, ++row) {
+    const OfReplicas values = read(row);
+    write(row, mean_of(values, inverse_norms));
+    for (std::size_t r = 0; r < kReplicas / 2; ++r) {
+      block[row * kTerms + kGapTerm] +=
+          (values[r][0] - values[r + kReplicas / 2][0]) * 2 / kReplicas;
+    }
+  }
+  for (const std::size_t p : channel.squared) {
+    write(row++, squared_mean_of(read(channel.first + 1 + p), z, all));
+  }
+}
+
+}  // namespace
+
+SampleBatch::SampleBatch(const Schema& schema, std::size_t replicas)
+    : channels_(channel_rows(schema)),
+      replicas_(replicas),
+      own_blocks_(replicas),
+      data_(replicas * channels_.back().end() * kTerms + channels_.size()) {
+  if (replicas == 0 || replicas % kReplicas != 0) {
+    throw InputError("with disorder, the replicas of a chain must be a multiple of 8");
+  }
+  std::iota(own_blocks_.begin(), own_blocks_.end(), 0);
+}
+
+// The estimates do not depend on X0, so it may be taken from the data.
+void SampleBatch::add(std::size_t channel, std::span<const double> table) {
+  const ChannelRows& rows = channels_.at(channel);
+  if (table.size() != replicas_ * rows.primaries) {
+    throw InputError("a step has every primary of every replica");
+  }
+  double& origin = data_[data_.size() - channels_.size() + channel];
+  if (rows.conjugate && data_[rows.first * kTerms] == 0) origin = table[*rows.conjugate];
+  add_moments(data_.data(), own_blocks_, channels_.back().end(), rows, origin, table);
+}
+
+std::vector<double> SampleBatch::close() {
+  const std::size_t size = channels_.back().end() * kTerms;
+  std::vector<double> estimates(samples() * size);
+  for (std::size_t at = 0; at < estimates.size(); at += size) {
+    for (const ChannelRows& channel : channels_) {
+      if (data_[channel.first * kTerms] > 0)
+        estimate(&data_[at], estimates.size(), channel, &estimates[at]);
+    }
+  }
+  std::ranges::fill(data_, 0);
+  return estimates;
+}
+
+void SampleBatch::unpack(std::vector<double> packed) {
+  if (packed.size() != data_.size()) throw StoreError("the open samples do not fit the schema");
+  data_ = std::move(packed);
+}
+
+}  // namespace fixscale

@@ -1,0 +1,98 @@
+#include "coupling/fixed_coupling.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fixscale {
+namespace {
+
+using Status = FixedSolution::Status;
+
+// beta_f is a ratio with the slope below; its error is honest only if the slope is well known.
+constexpr double kSlopeInErrors = 4;
+
+/// The root of `mismatch` in every sample, by Newton's method from `start`. The slope must keep
+/// its sign, so that this is the first root on the way from the simulated beta.
+std::optional<Resamples> find_root(const Taylor& mismatch, double start, double spread) {
+  const Taylor slope = mismatch.derivative();
+  const double direction = slope.at(0)(0);
+  const double longest_step = 0.5 / spread;
+  Resamples shift = Resamples::Constant(mismatch.samples(), start);
+  for (int iteration = 0; iteration < 40; ++iteration) {
+    const Resamples slopes = slope.at(shift);
+    const Resamples step = mismatch.at(shift) / slopes;
+    if (!step.allFinite() || !(slopes * direction > 0).all()) return std::nullopt;
+    shift -= step.min(longest_step).max(-longest_step);
+    if (step.abs().maxCoeff() * spread < 1e-9) return shift;
+    if (std::abs(shift(0)) * spread > 2 * kMaxDistance) return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+/// The full data's result with the `dropped` highest orders of both series left out.
+double value_without(int dropped, const Taylor& observable, const Taylor& mismatch, double start,
+                     double spread) {
+  const auto shift =
+      find_root(mismatch.central().truncated(mismatch.order() - dropped), start, spread);
+  if (!shift) return HUGE_VAL;
+  return observable.central().truncated(observable.order() - dropped).at(*shift)(0);
+}
+
+}  // namespace
+
+FixedSolution solve_fixed(const Expansion& expansion, const std::string& observable,
+                          const Combination& combination, std::optional<int> order) {
+  const Jackknife& jackknife = expansion.jackknife();
+  const Taylor& full = expansion[observable];
+  Taylor mismatch = Taylor::constant(full.samples(), -combination.target);
+  for (const auto& [name, weight] : combination.lambda) {
+    mismatch = mismatch + weight * expansion[name];
+  }
+
+  FixedSolution solution;
+  if (std::min(full.order(), mismatch.order()) < 1 || !full.coefficients().allFinite() ||
+      !mismatch.coefficients().allFinite()) {
+    return solution;
+  }
+  const double spread = expansion.spread();
+  const auto is_steep = [&](const Resamples& slope) {
+    return std::abs(slope(0)) > kSlopeInErrors * jackknife.error(slope);
+  };
+  solution.status = Status::flat;
+  if (spread == 0 || !is_steep(mismatch.coefficients().col(1))) return solution;
+
+  solution.status = Status::out_of_reach;
+  if (combination.direction * mismatch.coefficients()(0, 1) < 0) return solution;
+  const auto central = find_root(mismatch.central(), 0, spread);
+  if (central) solution.central_shift = (*central)(0);
+  const int kept = order.value_or(Taylor::kMaxOrder);
+  const auto shift =
+      find_root(mismatch.truncated(kept), solution.central_shift.value_or(0), spread);
+  if (!shift || std::abs((*shift)(0)) * spread > kMaxDistance) return solution;
+  if (!is_steep(mismatch.truncated(kept).derivative().at(*shift))) {
+    solution.status = Status::flat;
+    return solution;
+  }
+  solution.shift = *shift;
+  solution.value = full.truncated(kept).at(*shift);
+  const double value = solution.value(0);
+  const double error = std::max(jackknife.error(solution.value), 1e-9 * std::abs(value));
+  const auto without = [&](int dropped) {
+    return value_without(dropped, full, mismatch, (*shift)(0), spread);
+  };
+  const double distance = std::abs((*shift)(0)) * spread;
+  const double whole = order ? without(0) : value;
+  const bool converges = within_reach(distance, whole - without(1), without(1) - without(2), error);
+  if (order) {
+    // An order that is asked for defines the result, however far it is from the whole series.
+    const double moved = std::abs((*shift)(0) - solution.central_shift.value_or(HUGE_VAL));
+    solution.truncation_matters = !converges || std::abs(value - whole) > kCutInErrors * error ||
+                                  moved > kCutInErrors * jackknife.error(*shift);
+  } else if (!converges) {
+    return solution;
+  }
+  solution.status = Status::solved;
+  return solution;
+}
+
+}  // namespace fixscale

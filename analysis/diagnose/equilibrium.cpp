@@ -1,0 +1,238 @@
+#include "diagnose/equilibrium.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <boost/math/distributions/fisher_f.hpp>
+#include <cmath>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "diagnose/scatter.hpp"
+
+namespace fixscale {
+namespace {
+
+// Per test and primary. bench/false_alarms.py counts the healthy runs that they warn of.
+constexpr double kFalseAlarmRate = 2e-4;
+constexpr double kFalseAlarmRateOfReplicas = 2e-5;
+// In T steps with the autocorrelation time tau, the variance between replicas is 3 tau / T times
+// that within one. So these call a run stuck only if tau exceeds 100 steps and 3 times its length.
+constexpr double kStuckVarianceRatio = 10;
+constexpr double kFewestStepsToBeStuck = 32;
+// Beyond this enlargement the replicas sample different ensembles.
+constexpr double kUnmixedEnlargement = 4;
+
+/// One-way analysis of variance.
+struct Anova {
+  explicit Anova(const std::vector<Scatter>& classes) {
+    for (const Scatter& one : classes) {
+      if (one.count == 0) continue;
+      between.add(one.mean, one.weight);
+      within += one.squares;
+      freedom += one.count - 1;
+    }
+  }
+
+  /// About 1 if the classes are alike.
+  [[nodiscard]] double ratio() const {
+    return between.squares / (between.count - 1) / (within / freedom);
+  }
+
+  /// Whether the classes' means differ by more than chance.
+  [[nodiscard]] bool differ(double false_alarm_rate) const {
+    if (between.count < 2 || freedom < 8) return false;
+    if (!std::isfinite(ratio())) return between.squares > 0;
+    const boost::math::fisher_f distribution(between.count - 1, freedom);
+    return ratio() > 1 && cdf(complement(distribution, ratio())) < false_alarm_rate;
+  }
+
+  Scatter between;
+  double within = 0;
+  double freedom = 0;
+};
+
+/// Compares the first 1/`parts` of every track with the rest.
+bool drifts(const std::vector<Track>& tracks, std::size_t primary, std::size_t parts) {
+  std::vector<Scatter> epochs(2);
+  for (const Track& track : tracks) {
+    if (track.blocks() < parts) continue;
+    for (std::size_t b = 0; b < track.blocks(); ++b) {
+      epochs[b < track.blocks() / parts ? 0 : 1].add_block(track, b, primary);
+    }
+  }
+  return Anova(epochs).differ(kFalseAlarmRate);
+}
+
+/// Student's test.
+bool differs_from_zero(const Scatter& values) {
+  if (values.count < 8) return false;
+  const double t2 = values.mean * values.mean * values.weight * (values.count - 1) / values.squares;
+  if (!std::isfinite(t2)) return values.mean != 0;
+  return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < kFalseAlarmRate;
+}
+
+/// The same comparison within each track, which needs no independence of blocks in time.
+bool drifts_in_every_track(const std::vector<Track>& tracks, std::size_t primary,
+                           std::size_t parts) {
+  Scatter changes;
+  for (const Track& track : tracks) {
+    if (track.blocks() < parts) continue;
+    Scatter early;
+    Scatter late;
+    for (std::size_t b = 0; b < track.blocks(); ++b) {
+      (b < track.blocks() / parts ? early : late).add_block(track, b, primary);
+    }
+    changes.add(late.mean - early.mean, 1);
+  }
+  return differs_from_zero(changes);
+}
+
+std::vector<Scatter> scatter_by_track(const std::vector<Track>& tracks, std::size_t primary) {
+  std::vector<Scatter> classes(tracks.size());
+  for (std::size_t t = 0; t < tracks.size(); ++t) {
+    for (std::size_t b = 0; b < tracks[t].blocks(); ++b) {
+      classes[t].add_block(tracks[t], b, primary);
+    }
+  }
+  return classes;
+}
+
+double variance_of_mean(const Scatter& blocks) {
+  return blocks.squares / (blocks.count - 1) / blocks.weight;
+}
+
+/// How the replicas disagree on one primary.
+struct Disagreement {
+  double variance = 0;    ///< What it leaves open about the mean; 0 if they agree.
+  bool by_start = false;  ///< It is between the two halves of the replicas.
+};
+
+/// Tracks are independent however short they are, so this test needs no blocks in time.
+Disagreement between_halves(const std::vector<Track>& tracks, const std::vector<Scatter>& means) {
+  std::vector<Scatter> halves(2);
+  for (std::size_t t = 0; t < tracks.size(); ++t) {
+    if (tracks[t].half != 0) halves[tracks[t].half > 0 ? 1 : 0].add(means[t].mean, means[t].weight);
+  }
+  if (!Anova(halves).differ(kFalseAlarmRateOfReplicas)) return {};
+  return {std::pow((halves[1].mean - halves[0].mean) / 2, 2), true};
+}
+
+/// The mean of stuck replicas depends on where they started, so more of them do not improve it.
+/// It is as uncertain as one replica.
+Disagreement between_stuck_replicas(const std::vector<Track>& tracks,
+                                    const std::vector<Scatter>& means) {
+  const Anova anova(means);
+  double replicas = 0;
+  double steps = 0;
+  for (std::size_t t = 0; t < tracks.size(); ++t) {
+    replicas += means[t].weight / tracks[t].steps;
+    steps += tracks[t].steps / anova.between.count;
+  }
+  const double blocks_per_track = 1 + anova.freedom / anova.between.count;
+  if (steps < kFewestStepsToBeStuck || !anova.differ(kFalseAlarmRateOfReplicas) ||
+      anova.ratio() < kStuckVarianceRatio * blocks_per_track) {
+    return {};
+  }
+  return {variance_of_mean(anova.between) * replicas};
+}
+
+Disagreement between_replicas(const Pool& pool, const Blocking& blocking, std::size_t primary) {
+  const std::vector<Scatter> means = scatter_by_track(pool.tracks(), primary);
+  for (const auto test : {between_halves, between_stuck_replicas}) {
+    if (const Disagreement found = test(pool.tracks(), means); found.variance > 0) return found;
+  }
+  const Anova anova(scatter_by_track(blocking.tracks, primary));
+  if (blocking.short_blocks || !anova.differ(kFalseAlarmRateOfReplicas)) return {};
+  return {variance_of_mean(anova.between)};
+}
+
+/// With disorder both starts see the same samples, whose noise drops out of their difference.
+Disagreement between_starts_of_samples(const std::vector<Track>& tracks, std::size_t primary) {
+  Scatter gaps;
+  for (const Track& track : tracks) {
+    for (std::size_t b = 0; b < track.blocks(); ++b) {
+      gaps.add(track.sums(b, 1 + primary, kGapTerm) / track.sums(b, 0, 0), track.sums(b, 0, 0));
+    }
+  }
+  return {differs_from_zero(gaps) ? std::pow(gaps.mean / 2, 2) : 0, true};
+}
+
+std::array<std::vector<Track>, 2> split_at_mean(const std::vector<Track>& tracks,
+                                                std::size_t primary) {
+  const double mean = scatter_of_blocks(tracks, primary).mean;
+  const std::vector<Scatter> means = scatter_by_track(tracks, primary);
+  std::array<std::vector<Track>, 2> sides;
+  for (std::size_t t = 0; t < tracks.size(); ++t) {
+    sides[means[t].mean > mean ? 1 : 0].push_back(tracks[t]);
+  }
+  return sides;
+}
+
+void check_drift(const Pool& pool, const Channel& channel, const Blocking& blocking,
+                 Equilibrium& result) {
+  std::vector<std::string> names;
+  for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
+    const auto drifts_after = [&](std::size_t parts) {
+      return drifts_in_every_track(pool.tracks(), p, parts) ||
+             (!blocking.short_blocks && drifts(blocking.tracks, p, parts));
+    };
+    if (varies(pool, p) && (drifts_after(2) || drifts_after(8)))
+      names.push_back(channel.primaries[p]);
+  }
+  if (names.empty()) return;
+  result.warnings.push_back(
+      {"drift", fmt::format("early and late measurements of {} disagree; thermalise for longer",
+                            fmt::join(names, ", "))});
+}
+
+void check_replicas(const Pool& pool, const Schema& schema, const Blocking& blocking,
+                    Equilibrium& result) {
+  const std::vector<std::string>& primaries = schema.channels[0].primaries;
+  std::vector<std::string> names;
+  std::size_t worst = 0;
+  bool by_start = false;
+  for (std::size_t p = 0; p < primaries.size(); ++p) {
+    const Scatter blocks = scatter_of_blocks(blocking.tracks, p);
+    if (!(std::sqrt(blocks.squares / blocks.weight) > 1e-12 * std::abs(blocks.mean))) continue;
+    const Disagreement found = schema.quenched ? between_starts_of_samples(blocking.tracks, p)
+                                               : between_replicas(pool, blocking, p);
+    if (found.variance == 0) continue;
+    names.push_back(primaries[p]);
+    by_start = by_start || found.by_start;
+    const double factor = std::sqrt(1 + found.variance / variance_of_mean(blocks));
+    if (factor > result.enlargement) std::tie(result.enlargement, worst) = std::pair(factor, p);
+  }
+  if (names.empty()) return;
+  const std::string effect =
+      fmt::format("the errors are enlarged {:.1f} times", result.enlargement);
+  if (schema.quenched) {
+    result.warnings.push_back(
+        {"thermalization",
+         fmt::format(
+             "thermalisation was too short: ordered and disordered starts disagree on {}, so the "
+             "results are biased, and {}; start again with a larger --thermalize",
+             fmt::join(names, ", "), effect)});
+    return;
+  }
+  if (result.enlargement > kUnmixedEnlargement)
+    result.unmixed = split_at_mean(pool.tracks(), worst);
+  result.warnings.push_back(
+      {"unmixed", fmt::format("the replicas disagree on {}{}, so {}{}; they may be stuck, as at a "
+                              "first-order transition, "
+                              "or need a larger --thermalize",
+                              fmt::join(names, ", "), by_start ? " according to their start" : "",
+                              effect, result.mixes() ? "" : " or more")});
+}
+
+}  // namespace
+
+Equilibrium check_equilibrium(const Pool& pool, const Schema& schema, const Blocking& blocking) {
+  Equilibrium result;
+  if (schema.rows == Rows::summary) return result;
+  if (!schema.quenched) check_drift(pool, schema.channels[0], blocking, result);
+  check_replicas(pool, schema, blocking, result);
+  return result;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,79 @@
+#include "scaling/scaling_data.hpp"
+
+#include <algorithm>
+#include <boost/math/distributions/chi_squared.hpp>
+#include <cmath>
+#include <vector>
+
+#include "reweight/regression.hpp"
+
+namespace fixscale {
+
+std::optional<Fitted> last_crossing(const ScalingSeries& series) {
+  std::vector<const SizeData*> sizes;
+  for (auto data = series.sizes.rbegin(); data != series.sizes.rend(); ++data) {
+    if (data->has(0) && (sizes.empty() || 4 * data->size <= 3 * sizes.back()->size))
+      sizes.push_back(&*data);
+  }
+  if (sizes.size() < 3) return std::nullopt;
+  const auto cross = [&](const SizeData& large, const SizeData& small) {
+    const double slope = large.first(0) - small.first(0);
+    return Fitted{series.beta - (large.value(0) - small.value(0)) / slope,
+                  std::sqrt(large.covariance(0, 0) + small.covariance(0, 0)) / std::abs(slope)};
+  };
+  Fitted last = cross(*sizes[0], *sizes[1]);
+  last.systematic = std::abs(last.value - cross(*sizes[1], *sizes[2]).value);
+  last.error = std::hypot(last.statistical, last.systematic);
+  return std::isfinite(last.error) ? std::optional(last) : std::nullopt;
+}
+
+double chance_of(double chi2, double dof) {
+  if (!std::isfinite(chi2)) return 0;
+  return dof < 0.5 ? 1 : cdf(complement(boost::math::chi_squared(dof), std::max(chi2, 0.0)));
+}
+
+SizeData average(const std::vector<SizeData>& points, bool& contradict) {
+  constexpr double kFalseAlarmRate = 1e-5;
+  contradict = false;
+  if (points.size() == 1) return points[0];
+  const Eigen::Index count = points[0].value.size();
+  const Eigen::VectorXd zero = Eigen::VectorXd::Zero(count);
+  SizeData mean{points[0].size, 0, 0, zero, zero, zero, {}};
+  // The derivatives need no optimal weights, and the values are summed about a rough mean, so that
+  // nothing cancels.
+  Eigen::ArrayXd totals = zero;
+  for (const SizeData& point : points) {
+    const Eigen::ArrayXd variance = point.covariance.diagonal();
+    const Eigen::ArrayXd weight = (variance > 0).select(variance.inverse(), 0);
+    totals += weight;
+    mean.value.array() += weight * point.value.array();
+    mean.first.array() += weight * point.first.array();
+    mean.second.array() += weight * point.second.array();
+    mean.cpu_seconds += point.cpu_seconds;
+    mean.spread = std::max(mean.spread, point.spread);
+  }
+  for (Eigen::VectorXd* sum : {&mean.value, &mean.first, &mean.second})
+    sum->array() *= (totals > 0).select(totals.inverse(), 0);
+
+  Eigen::MatrixXd precision = Eigen::MatrixXd::Zero(count, count);
+  Eigen::VectorXd pull = zero;
+  double chi2 = 0;
+  auto dof = -static_cast<double>((totals > 0).count());
+  for (const SizeData& point : points) {
+    const Eigen::MatrixXd own = invert_covariance(point.covariance);
+    const Eigen::VectorXd distance = point.value - mean.value;
+    precision += own;
+    pull += own * distance;
+    chi2 += distance.dot(own * distance);
+    dof += static_cast<double>((point.covariance.diagonal().array() > 0).count());
+  }
+  mean.covariance = invert_covariance(precision);
+  mean.value += mean.covariance * pull;
+  chi2 -= pull.dot(mean.covariance * pull);
+  // Estimated covariances give chi^2 a longer tail, so a small excess proves nothing.
+  contradict = chance_of(chi2, dof) < kFalseAlarmRate && chi2 > 1.5 * dof;
+  if (contradict) mean.covariance *= chi2;
+  return mean;
+}
+
+}  // namespace fixscale

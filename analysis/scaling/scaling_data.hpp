@@ -1,0 +1,75 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/exponents.hpp"
+#include "fixscale/internal/classes.hpp"
+
+namespace fixscale {
+
+// What the global fit takes from a series. Every point is reweighted to beta_c, so that the fit
+// needs the scaling functions only there.
+
+struct ScalingQuantity {
+  /// The fit takes a coupling as it is, and the logarithm of the others' magnitudes. They grow as
+  /// L^0, L^(2 - eta) and L^(1/nu).
+  enum class Kind : std::uint8_t { coupling, susceptibility, slope };
+  std::string name;
+  Kind kind = Kind::coupling;
+  Eigen::Index parent = 0;  ///< Of a slope: the entry whose derivative in beta it is.
+  bool auxiliary = false;   ///< Such a coupling may have larger corrections.
+};
+
+/// One size at the series' reference beta, with an entry for each quantity.
+struct SizeData {
+  int size = 0;
+  double cpu_seconds = 0;
+  double spread = 0;  ///< Reweighting reaches about 1/spread in beta.
+  Eigen::VectorXd value;
+  Eigen::VectorXd first;  ///< The derivatives in beta.
+  Eigen::VectorXd second;
+  Eigen::MatrixXd covariance;  ///< Zero for an entry that is missing.
+
+  [[nodiscard]] bool has(Eigen::Index i) const { return covariance(i, i) > 0; }
+};
+
+struct ScalingSeries {
+  std::string name;
+  int dim = 0;
+  double beta = 0;  ///< The reference, near beta_c.
+  std::vector<ScalingQuantity> quantities;
+  std::vector<SizeData> sizes;  ///< In rising order.
+  /// The covariance of all entries of all sizes, size by size; empty if the sizes are independent.
+  Eigen::MatrixXd covariance = {};
+  Law law = Law::powers;
+};
+
+/// Beyond this relative error the logarithm of an estimate is biased.
+inline constexpr double kLargestErrorForLog = 0.2;
+
+inline bool are_enough_blocks(double blocks, std::size_t quantities) {
+  return blocks >= 2 * static_cast<double>(quantities) + 4;
+}
+
+/// The inverse of a covariance matrix from few blocks is too large by this factor, the mean of an
+/// inverse Wishart distribution.
+inline double wishart_factor(double blocks, double quantities) {
+  return (blocks - 1) / (blocks - quantities - 2);
+}
+
+/// The mean of independent points of one size, by generalised least squares. If chance cannot
+/// explain their differences, their scatter becomes the error, and `contradict` is set.
+SizeData average(const std::vector<SizeData>& points, bool& contradict);
+
+/// Where the first coupling of the largest size crosses that of a smaller one. The systematic error
+/// is the distance from the crossing of the next smaller pair. Empty unless there are two such
+/// pairs.
+std::optional<Fitted> last_crossing(const ScalingSeries& series);
+
+/// The chance of a chi^2 at least as large.
+double chance_of(double chi2, double dof);
+
+}  // namespace fixscale

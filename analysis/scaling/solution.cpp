@@ -1,0 +1,153 @@
+#include "scaling/solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace fixscale {
+
+namespace {
+
+double log_determinant(const Eigen::LLT<Eigen::MatrixXd>& cholesky) {
+  return 2 * cholesky.matrixLLT().diagonal().array().log().sum();
+}
+
+}  // namespace
+
+Solution::Solution(const std::vector<ScalingSeries>& series, Ansatz ansatz, const Solution* start)
+    : model_(series, std::move(ansatz)), blocks_(series.size()) {
+  bool factorised = true;
+  for (std::size_t s = 0; s < series.size(); ++s) {
+    Block& block = blocks_[s];
+    block.noise = model_.noise(s);
+    // For quantities that determine one another.
+    block.noise.diagonal() *= 1 + 1e-8;
+    factorised =
+        block.total.compute(block.noise + model_.further_terms(s)).info() == Eigen::Success &&
+        factorised;
+  }
+  const Eigen::ArrayXd width = model_.prior_width();
+  Eigen::VectorXd scaled = Eigen::VectorXd::Zero(width.size());
+  if (start != nullptr)
+    scaled = (width > 0).select((start->parameters_ - model_.prior_mean()).array() / width, 0);
+  minimise(scaled);
+  // Laplace's approximation, which is exact for the parameters that enter linearly.
+  double twice = chi2_ + log_determinant(curvature_);
+  for (const Block& block : blocks_) twice += log_determinant(block.total);
+  if (factorised && curvature_.info() == Eigen::Success && std::isfinite(twice))
+    log_evidence_ = -twice / 2;
+}
+
+double Solution::linearise(const Eigen::VectorXd& scaled) {
+  parameters_ = model_.prior_mean() + model_.prior_width().cwiseProduct(scaled);
+  double chi2 = scaled.squaredNorm();
+  for (std::size_t s = 0; s < blocks_.size(); ++s) {
+    Block& block = blocks_[s];
+    block.residuals = block.total.matrixL().solve(model_.residuals(s, parameters_, block.jacobian));
+    block.jacobian *= model_.prior_width().asDiagonal();
+    block.total.matrixL().solveInPlace(block.jacobian);
+    chi2 += block.residuals.squaredNorm();
+  }
+  return chi2;
+}
+
+// Gauss and Newton's method. The problem is linear but for products such as u g, which make narrow
+// curved valleys. A full step leaves the valley and the next one returns to it further on, so a
+// step is halved only if the one after it does not repair it.
+void Solution::minimise(Eigen::VectorXd scaled) {
+  constexpr int kMostSteps = 60;
+  constexpr double kSettled = 1e-3;
+  Eigen::VectorXd best = scaled;
+  double best_chi2 = HUGE_VAL;
+  double length = 1;
+  for (int steps = 0, worse = 0;; ++steps) {
+    chi2_ = linearise(scaled);
+    Eigen::MatrixXd curvature = Eigen::MatrixXd::Identity(scaled.size(), scaled.size());
+    Eigen::VectorXd force = -scaled;
+    for (const Block& block : blocks_) {
+      if (block.residuals.size() == 0) continue;
+      curvature.selfadjointView<Eigen::Lower>().rankUpdate(block.jacobian.transpose());
+      force += block.jacobian.transpose() * block.residuals;
+    }
+    const Eigen::VectorXd step = curvature_.compute(curvature).solve(force);
+    if (steps > kMostSteps || (step.dot(force) < kSettled && chi2_ < best_chi2 + 1)) return;
+    if (chi2_ < best_chi2) {
+      best = scaled;
+      best_chi2 = chi2_;
+      worse = 0;
+    }
+    scaled += (worse == 0 ? length : 1) * step;
+    if (++worse > 2 || steps == kMostSteps) {
+      scaled = best;
+      length /= 2;
+      worse = 0;
+      if (length < 0.01) steps = kMostSteps;
+    }
+  }
+}
+
+Fitted Solution::estimate(double value, const Eigen::VectorXd& gradient) const {
+  const Eigen::VectorXd scaled = gradient.cwiseProduct(model_.prior_width());
+  const Eigen::VectorXd response = curvature_.solve(scaled);
+  const double total = scaled.dot(response);
+  double statistical = 0;
+  for (const Block& block : blocks_) {
+    const Eigen::VectorXd gain = block.total.matrixU().solve(block.jacobian * response);
+    statistical += gain.dot(block.noise * gain);
+  }
+  statistical = std::min(statistical, total);
+  return {value, std::sqrt(statistical), std::sqrt(total - statistical), std::sqrt(total)};
+}
+
+Fitted Solution::estimate(Eigen::Index parameter) const {
+  return estimate(parameters_(parameter), Eigen::VectorXd::Unit(parameters_.size(), parameter));
+}
+
+Eigen::VectorXd Solution::misfit(std::size_t series) const {
+  const Block& block = blocks_[series];
+  return block.noise * block.total.matrixU().solve(block.residuals);
+}
+
+// With the noise C, the total covariance K and the curvature H, the misfit is C P y, where
+// P = K^-1 - K^-1 J H^-1 J^T K^-1. Its chi^2 has the mean tr(C P).
+Solution::Quality Solution::quality() const {
+  Quality quality;
+  double rows = 0;
+  for (const Block& block : blocks_) {
+    const Eigen::VectorXd weighted = block.total.matrixU().solve(block.residuals);
+    const Eigen::MatrixXd gain =
+        curvature_.matrixL().solve(block.total.matrixU().solve(block.jacobian).transpose());
+    quality.chi2 += weighted.dot(block.noise * weighted);
+    quality.dof +=
+        block.total.solve(block.noise).trace() - (gain * block.noise).cwiseProduct(gain).sum();
+    rows += static_cast<double>(block.residuals.size());
+  }
+  quality.chance = std::isfinite(log_evidence_)
+                       ? std::min(chance_of(quality.chi2, quality.dof), chance_of(chi2_, rows))
+                       : 0;
+  return quality;
+}
+
+// One more column of the linear problem, ln L on the rows of that slope, solved by elimination.
+Solution::Freed Solution::free_exponent(std::size_t quantity) const {
+  Eigen::VectorXd overlap = Eigen::VectorXd::Zero(parameters_.size());
+  double precision = 0;
+  double force = 0;
+  for (std::size_t s = 0; s < blocks_.size(); ++s) {
+    const Block& block = blocks_[s];
+    Eigen::VectorXd column(block.residuals.size());
+    std::ranges::transform(model_.rows(s), column.begin(), [&](const ScalingModel::Row& row) {
+      return row.quantity == quantity ? std::log(row.data->size) : 0;
+    });
+    column = block.total.matrixL().solve(column);
+    overlap += block.jacobian.transpose() * column;
+    precision += column.squaredNorm();
+    force += column.dot(block.residuals);
+  }
+  const Eigen::VectorXd followed = curvature_.solve(overlap);
+  precision = std::max(precision - overlap.dot(followed), 1.0);
+  return {followed(ScalingModel::kThermal) * model_.prior_width()(ScalingModel::kThermal),
+          force / precision, 1 / std::sqrt(precision)};
+}
+
+}  // namespace fixscale

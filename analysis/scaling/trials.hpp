@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "scaling/solution.hpp"
+
+namespace fixscale {
+
+// The rule for the systematic error: which ansatzes are fitted, and how they are weighed.
+
+struct Weighted {
+  Solution solution;
+  double length = 0;
+  bool unforeseen = false;
+  double weight = 0;
+};
+/// The one with the most weight comes first. Empty if no fit succeeded.
+using Trials = std::vector<Weighted>;
+
+/// One cautious ansatz, which is enough to locate beta_c.
+Solution rough_fit(const std::vector<ScalingSeries>& series, const FitOptions& options);
+
+/// Every ansatz on the sizes from `options.min_size`, weighted by its evidence. Without
+/// `options.omega`, the trials also range over omega.
+Trials fit_trials(const std::vector<ScalingSeries>& series, const FitOptions& options);
+
+/// The weighted mean of an estimate. The scatter between the trials adds to its systematic error.
+Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate);
+
+Fitted nu_of(const Solution& solution);
+Fitted eta_of(const Solution& solution);
+/// From an estimate of 1/nu.
+Fitted inverse(const Fitted& fitted);
+
+}  // namespace fixscale

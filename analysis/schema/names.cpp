@@ -1,0 +1,148 @@
+#include "schema/names.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <string>
+#include <vector>
+
+#include <algorithm>
+#include <numbers>
+
+#include "accumulate/moments.hpp"
+#include "fixscale/errors.hpp"
+#include "reweight/taylor.hpp"
+#include "schema/formula.hpp"
+
+namespace fixscale {
+namespace {
+
+bool contains(const std::vector<std::string>& names, const std::string& name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+/// The names that a formula may use, as they are declared one by one.
+class Names {
+ public:
+  void add(const std::string& name) {
+    if (!is_name(name)) {
+      throw InputError(fmt::format(
+          "'{}' is no name; use up to 64 letters, digits and _, and no digit first", name));
+    }
+    if (contains(known_, name)) throw InputError(fmt::format("{} is already taken", name));
+    known_.push_back(name);
+  }
+  void add(const Quantity& quantity) {
+    for (const std::string& used : Formula(quantity.formula).names()) {
+      if (contains(known_, used)) continue;
+      throw InputError(fmt::format("{}: {} is unknown; the names are {}", quantity.name, used,
+                                   fmt::join(known_, ", ")));
+    }
+    add(quantity.name);
+  }
+
+ private:
+  std::vector<std::string> known_{"beta", "L", "V", "dim", "pi"};
+};
+
+Names names_of(const Schema& schema) {
+  Names names;
+  for (const Channel& channel : schema.channels) {
+    for (const std::string& name : row_names(channel)) names.add(name);
+  }
+  for (const Quantity& quantity : schema.quantities) names.add(quantity);
+  return names;
+}
+
+void define(Schema& schema, const Named<std::string>& definitions) try {
+  if (definitions.empty()) return;
+  Names names = names_of(schema);
+  for (const auto& [name, formula] : definitions) {
+    schema.quantities.push_back({name, formula, Role::observable});
+    names.add(schema.quantities.back());
+  }
+} catch (const InputError& error) {
+  throw InputError(fmt::format("--define: {}", error.what()));
+}
+
+/// A coupling of the schema, or a definition of the request, which thereby becomes one.
+Quantity& coupling(Schema& schema, const Request& request, const std::string& name,
+                   const char* option) {
+  std::vector<std::string> choices;
+  for (Quantity& quantity : schema.quantities) {
+    if (quantity.role != Role::coupling && quantity.role != Role::auxiliary &&
+        find_named(request.definitions, quantity.name) == nullptr) {
+      continue;
+    }
+    if (quantity.name == name) {
+      if (quantity.role != Role::auxiliary) quantity.role = Role::coupling;
+      return quantity;
+    }
+    choices.push_back(quantity.name);
+  }
+  throw InputError(fmt::format("{}: {} is not a coupling; choose from {}", option, name,
+                               fmt::join(choices, ", ")));
+}
+
+void require_target(const Quantity& quantity, const Request& request, const char* option) {
+  if (!quantity.target && !request.own_targets) {
+    throw InputError(fmt::format("{0}: {1} has no known critical value; add --targets {1}=VALUE",
+                                 option, quantity.name));
+  }
+}
+
+}  // namespace
+
+void check_schema(const Schema& schema) {
+  channel_rows(schema);
+  names_of(schema);
+  constants_of(schema, {1, 1, 1});
+  for (const Channel& channel : schema.channels) {
+    if (channel.conjugate.empty()) continue;
+    for (const std::string& used : Formula(channel.exponent).names()) {
+      if (used == "beta") continue;
+      throw InputError(fmt::format("channel {}: its exponent may use beta only", channel.name));
+    }
+  }
+}
+
+Schema apply_request(Schema schema, const Request& request) {
+  define(schema, request.definitions);
+  if (request.own_targets) {
+    schema.critical_beta.reset();
+    for (Quantity& quantity : schema.quantities) quantity.target.reset();
+  }
+  for (const auto& [name, target] : request.targets) {
+    coupling(schema, request, name, "--targets").target = target;
+  }
+  std::vector<std::string> chosen;
+  for (const auto& [name, weight] : request.fix) {
+    require_target(coupling(schema, request, name, "--fix"), request, "--fix");
+    chosen.push_back(name);
+  }
+  for (const std::string& name : request.couplings) {
+    require_target(coupling(schema, request, name, "--couplings"), request, "--couplings");
+    chosen.push_back(name);
+  }
+  for (Quantity& quantity : schema.quantities) {
+    if (quantity.role != Role::coupling && quantity.role != Role::auxiliary) continue;
+    const bool used = chosen.empty()
+                          ? quantity.target && ((request.controls && request.auxiliary) ||
+                                                quantity.role == Role::coupling)
+                          : contains(chosen, quantity.name);
+    quantity.role = used ? Role::coupling : Role::plain;
+  }
+  return schema;
+}
+
+Named<double> constants_of(const Schema& schema, const Conditions& conditions) {
+  const Taylor volume = Formula(schema.volume)
+                            .evaluate({{"L", Taylor::constant(1, conditions.size)},
+                                       {"dim", Taylor::constant(1, conditions.dim)}});
+  return {{"beta", conditions.beta},
+          {"L", conditions.size},
+          {"V", volume.at(0)(0)},
+          {"dim", conditions.dim},
+          {"pi", std::numbers::pi}};
+}
+
+}  // namespace fixscale

@@ -1,0 +1,129 @@
+#include "cli/config.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <cerrno>
+#include <fstream>
+#include <functional>
+#include <system_error>
+
+#include "cli/values.hpp"
+#include "fixscale/errors.hpp"
+#include "fixscale/internal/encoding.hpp"
+#include "fixscale/models.hpp"
+
+namespace fixscale {
+namespace {
+
+/// No value holds a quote or '#', so both can be dropped without reading the value. A semicolon
+/// starts a comment only after a blank, or else "8;16" would silently become 8.
+std::string without_comment_and_quotes(std::string_view line) {
+  std::string kept;
+  for (const char letter : line) {
+    if (letter == '#' || (letter == ';' && (kept.empty() || kept.back() == ' '))) break;
+    if (letter != '"' && letter != '\'') kept += letter == '\t' ? ' ' : letter;
+  }
+  return std::string(trim(kept));
+}
+
+struct Entry {
+  std::size_t line;
+  std::string key;
+  std::string_view value;
+};
+
+/// Errors of `take` get the number of their line.
+void for_each_entry(std::string_view bytes, const std::function<void(const Entry&)>& take) {
+  std::string text;
+  Decoder().decode(bytes, text);
+  boost::replace_all(text, "\xc2\xa0", " ");  // No-break spaces come with text copied from the web.
+  for (std::size_t start = 0, number = 1; start < text.size(); ++number) {
+    const std::size_t end = std::min(text.find_first_of("\r\n", start), text.size());
+    const std::string line =
+        without_comment_and_quotes(std::string_view(text).substr(start, end - start));
+    start = end + (text.compare(end, 2, "\r\n") == 0 ? 2 : 1);
+    if (line.empty() || (line.front() == '[' && line.back() == ']')) continue;
+    try {
+      const std::size_t sign = line.find_first_of("=:");
+      if (sign == std::string::npos) throw InputError(fmt::format("'{}' is not KEY = VALUE", line));
+      take({number, lower_case(trim(std::string_view(line).substr(0, sign))),
+            trim(std::string_view(line).substr(sign + 1))});
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("line {}: {}", number, error.what()));
+    }
+  }
+}
+
+/// Errors of `parse` get the name of the file.
+template <class Parse>
+auto parse_file(const std::filesystem::path& file, const Parse& parse) {
+  std::ifstream input(file, std::ios::binary);
+  std::string bytes(kMaxConfigBytes + 1, '\0');
+  input.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  if (!input.is_open() || input.bad()) {
+    throw InputError(
+        fmt::format("cannot read {}: {}", file.string(), std::generic_category().message(errno)));
+  }
+  bytes.resize(static_cast<std::size_t>(input.gcount()));
+  if (bytes.size() > kMaxConfigBytes) {
+    throw InputError(fmt::format("{} is longer than {} bytes", file.string(), kMaxConfigBytes));
+  }
+  try {
+    return parse(bytes);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}, {}", file.string(), error.what()));
+  }
+}
+
+void read_option(std::string key, std::string_view value, const Options& options,
+                 ConfigValues& values) {
+  std::ranges::replace(key, '_', '-');
+  if (key.starts_with("--")) key.erase(0, 2);
+  const auto option = std::ranges::find(options.list(), key, &Option::name);
+  if (option == options.list().end()) {
+    throw InputError(fmt::format("unknown key {}{}", key, suggestion(key, options.names(), "")));
+  }
+  if (key == "config") throw InputError("one file cannot name another");
+  if (values.contains(key) && !option->repeats) throw InputError(key + " is given twice");
+
+  if (value.empty()) throw InputError(key + " has no value");
+  values[key].emplace_back(value);
+}
+
+}  // namespace
+
+ConfigValues parse_config(std::string_view bytes, const Options& options) {
+  ConfigValues values;
+  for_each_entry(bytes,
+                 [&](const Entry& entry) { read_option(entry.key, entry.value, options, values); });
+  return values;
+}
+
+ConfigValues read_config(const std::filesystem::path& file, const Options& options) {
+  return parse_file(file, [&](std::string_view bytes) { return parse_config(bytes, options); });
+}
+
+Lattice parse_cell_file(std::string_view bytes) {
+  std::string text;
+  std::size_t line = 1;
+  for_each_entry(bytes, [&](const Entry& entry) {
+    text +=
+        fmt::format("{}{} = {}", std::string(entry.line - std::exchange(line, entry.line), '\n'),
+                    entry.key, entry.value);
+  });
+  return parse_lattice(text);
+}
+
+Lattice read_lattice(const std::string& name_or_file) {
+  if (const std::optional<Lattice> named = find_lattice(lower_case(name_or_file))) return *named;
+  if (std::error_code ignored; !std::filesystem::exists(name_or_file, ignored)) {
+    throw InputError(fmt::format("{} is no file, and none of {}", name_or_file,
+                                 fmt::join(lattice_names(), ", ")));
+  }
+  return parse_file(name_or_file, parse_cell_file);
+}
+
+}  // namespace fixscale

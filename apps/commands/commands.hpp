@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cli/cli.hpp"
+#include "cli/options.hpp"
+#include "fixscale/study.hpp"
+
+namespace fixscale {
+
+/// One use of a command. Its constructor binds the options to its fields.
+class Command {
+ public:
+  struct About {
+    const char* name;
+    const char* operands;  ///< One word each; the last may end in "...".
+    const char* summary;
+    const char* example;
+  };
+
+  explicit Command(const About& description) : about(description) {}
+  Command(const Command&) = delete;
+  Command& operator=(const Command&) = delete;
+  virtual ~Command() = default;
+
+  /// After the options have been read. Returns the exit code.
+  virtual int run(const Context& context) = 0;
+
+  const About about;
+  Options options;
+
+ protected:
+  [[nodiscard]] Study study(const Context& context) const {
+    return Study(options.operands()[0], context.models);
+  }
+  /// The command line as a shell would read it, for the record.
+  [[nodiscard]] std::string command_line() const;
+};
+
+using Commands = std::vector<std::unique_ptr<Command>>;
+Commands all_commands();
+
+std::unique_ptr<Command> run_study_command();
+std::unique_ptr<Command> status_command();
+std::unique_ptr<Command> query_command();
+std::unique_ptr<Command> fit_command();
+std::unique_ptr<Command> report_command();
+std::unique_ptr<Command> merge_command();
+std::unique_ptr<Command> ingest_command();
+std::unique_ptr<Command> models_command();
+
+// The options that several commands have, or that the Python package takes too.
+
+void add_run_options(Options& options, RunOptions& run);
+void add_ingest_options(Options& options, IngestOptions& ingest);
+void add_reweighting_options(Options& options, Request& request);
+
+void add_query_options(Options& options, Query& query);
+void add_fit_options(Options& options, FitOptions& fit);
+void add_progress_option(Options& options, std::string& style);
+/// The first of the formats is the default.
+void add_format_option(Options& options, const std::vector<std::string>& formats,
+                       std::string& format);
+
+}  // namespace fixscale

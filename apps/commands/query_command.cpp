@@ -1,0 +1,52 @@
+#include <memory>
+#include "cli/values.hpp"
+
+#include "commands/commands.hpp"
+#include "output/results_output.hpp"
+
+namespace fixscale {
+namespace {
+
+class QueryCommand : public Command {
+ public:
+  QueryCommand()
+      : Command({"query", "STUDY", "Evaluate a study, also while it runs.",
+                 "fixscale query cubic --fix Rxi --define 'Q=m2^2/m4' --format json"}) {
+    add_query_options(options, query_);
+    add_reweighting_options(options, query_.request);
+    options.add_choice("in", "VARIABLE", "beta or T, for the table and LaTeX (default: beta)",
+                       {"beta", "t"}, format_.variable);
+    add_format_option(options, {"table", "json", "csv", "latex"}, format_.name);
+    options.add_switch("covariance", "add the covariance matrix of all results to the JSON",
+                       format_.covariance);
+    options.add_switch("jackknife", "add the jackknife samples of all results to the JSON",
+                       format_.jackknife);
+  }
+
+  int run(const Context& context) override {
+    query_.request.samples = format_.covariance || format_.jackknife;
+    if (query_.request.samples && !options.has("format")) format_.name = "json";
+    if (query_.request.samples && format_.name != "json")
+      throw InputError("--covariance and --jackknife need --format json");
+    query_.cancelled = [&] { return context.out.fail(); };
+    return write_results(study(context), query_, format_, context) ? kDone : kFailed;
+  }
+
+ private:
+  Query query_;
+  ResultsFormat format_;
+};
+
+}  // namespace
+
+void add_reweighting_options(Options& options, Request& request) {
+  options.add({"at-beta", "B", "reweight the standard results to this beta"}, parse_real,
+              request.at_beta);
+  options.add({"at-temperature", "T", "likewise, for beta = 1/T"}, parse_temperature,
+              request.at_beta);
+  options.exclude("at-beta", "at-temperature");
+}
+
+std::unique_ptr<Command> query_command() { return std::make_unique<QueryCommand>(); }
+
+}  // namespace fixscale

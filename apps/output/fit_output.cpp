@@ -1,0 +1,167 @@
+#include "output/fit_output.hpp"
+
+#include <fmt/format.h>
+
+#include "fixscale/internal/temperature.hpp"
+#include "fixscale/study/json.hpp"
+
+namespace fixscale {
+
+namespace {
+
+/// Each series, then each class.
+std::vector<JointFit> every_fit(const StudyFit& fit) {
+  std::vector<JointFit> fits(fit.series.size());
+  std::ranges::transform(fit.series, fits.begin(), as_joint);
+  fits.insert(fits.end(), fit.joint.begin(), fit.joint.end());
+  return fits;
+}
+
+/// Nu, eta, and beta_c if there is only one.
+Named<std::optional<Fitted>> main_results(const JointFit& fit) {
+  Named<std::optional<Fitted>> results{{"nu", fit.exponents.nu}, {"eta", fit.exponents.eta}};
+  if (fit.series.size() == 1) results.emplace_back("beta_c", fit.exponents.beta_c[0]);
+  return results;
+}
+
+void write_csv(const StudyFit& fits, std::ostream& out) {
+  out << "model,parameters,dim,update,quantity,value,error,statistical,systematic\n";
+  for (const JointFit& fit : every_fit(fits)) {
+    const Series series = fit.series.size() == 1
+                              ? fit.series[0]
+                              : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
+    for (const auto& [name, result] : main_results(fit)) {
+      out << fmt::format("{},{},{},{},{},{}\n", csv_text(series.model),
+                         csv_text(format_parameters(series)), series.dim, csv_text(series.update),
+                         name,
+                         result ? fmt::format("{},{},{},{}", result->value, result->error,
+                                              result->statistical, result->systematic)
+                                : ",,,");
+    }
+  }
+}
+
+void write_latex(const StudyFit& fits, std::ostream& out) {
+  out << "\\begin{tabular}{llll}\n\\hline\nseries & $\\nu$ & $\\eta$ & $\\beta_c$ \\\\\n\\hline\n";
+  for (const JointFit& fit : every_fit(fits)) {
+    out << latex_text(title_of(fit));
+    for (const auto& [name, result] : main_results(fit))
+      out << " & " << latex_estimate(as_estimate(result));
+    out << (fit.series.size() == 1 ? "" : " &") << " \\\\\n";
+  }
+  out << "\\hline\n\\end{tabular}\n";
+}
+
+}  // namespace
+
+JointFit as_joint(const SeriesFit& fit) {
+  return {fit.universality, {fit.series}, fit.exponents, {}};
+}
+
+std::vector<JointFit> leading_fits(const StudyFit& fit) {
+  std::vector<JointFit> fits = fit.joint;
+  for (const SeriesFit& one : fit.series) {
+    const auto has_it = [&](const JointFit& joint) {
+      return std::ranges::count(joint.series, one.series) > 0;
+    };
+    if (std::ranges::none_of(fit.joint, has_it)) fits.push_back(as_joint(one));
+  }
+  return fits;
+}
+
+Warnings all_warnings(const StudyFit& fit) {
+  Warnings warnings = fit.warnings;
+  for (const JointFit& one : every_fit(fit)) {
+    for (const Warning& warning : one.exponents.warnings) {
+      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    }
+  }
+  return warnings;
+}
+
+std::string title_of(const JointFit& fit) {
+  return fit.series.size() == 1
+             ? format_series(fit.series[0])
+             : fmt::format("class {}, {} series jointly", fit.universality, fit.series.size());
+}
+
+std::string basis_of(const Exponents& exponents) {
+  if (exponents.trials.empty()) return "";
+  const Trial& best = exponents.trials[0];
+  std::string leading = exponents.amplitude[0] ? "fitted, with omega free" : "left out";
+  if (exponents.assumed_omega)
+    leading = fmt::format("fitted, with omega = {}", *exponents.assumed_omega);
+  return fmt::format("From L = {}, chi2/dof = {:.0f}/{}. The leading correction is {}.",
+                     best.min_size, best.chi2, best.dof, leading);
+}
+
+std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings) {
+  Named<std::optional<Fitted>> results = main_results(fit);
+  if (fit.series.size() == 1) results.emplace_back("T_c", temperature_of(fit.exponents.beta_c[0]));
+  if (fit.exponents.omega) results.emplace_back("omega", fit.exponents.omega);
+  for (const ImprovedPoint& point : fit.improved)
+    results.emplace_back("improved " + point.parameter, point.value);
+  if (with_couplings) {
+    for (const auto& [name, value] : fit.exponents.couplings)
+      results.emplace_back(name + "*", value);
+    if (fit.series.size() == 1 && fit.exponents.amplitude[0])
+      results.emplace_back("amplitude", fit.exponents.amplitude[0]);
+  }
+  std::vector<Row> rows{{"", "value", "statistical", "systematic"}};
+  for (const auto& [name, result] : results) {
+    rows.push_back({name, format_fitted(result),
+                    result ? fmt::format("{:.2g}", result->statistical) : "-",
+                    result ? fmt::format("{:.2g}", result->systematic) : "-"});
+  }
+  return rows;
+}
+
+std::vector<Row> series_rows(const JointFit& fit) {
+  std::vector<Row> rows{{"series", "beta_c", "T_c", "amplitude"}};
+  for (std::size_t s = 0; s < fit.series.size(); ++s) {
+    rows.push_back({format_series(fit.series[s]), format_fitted(fit.exponents.beta_c[s]),
+                    format_fitted(temperature_of(fit.exponents.beta_c[s])),
+                    format_fitted(fit.exponents.amplitude[s])});
+  }
+  return rows;
+}
+
+std::vector<Row> trial_rows(const std::vector<Trial>& trials) {
+  std::vector<Row> rows{{"from L", "nu", "eta", "chi2/dof"}};
+  for (const Trial& trial : trials) {
+    // Without a susceptibility, eta keeps the width of its prior.
+    rows.push_back({std::to_string(trial.min_size), format_fitted(trial.nu),
+                    trial.eta.error < 10 ? format_fitted(trial.eta) : "-",
+                    fmt::format("{:.0f}/{}", trial.chi2, trial.dof)});
+  }
+  return rows;
+}
+
+void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
+  context.out << paragraph(title_of(fit) + ": exponents", context.columns)
+              << indented_table(exponent_rows(fit, whole), context.columns);
+  if (fit.exponents.trials.empty()) return;
+  if (fit.series.size() > 1)
+    context.out << '\n' << indented_table(series_rows(fit), context.columns);
+  if (whole)
+    context.out << '\n' << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
+  context.out << '\n' << paragraph("  " + basis_of(fit.exponents), context.columns);
+}
+
+void write_fits(const StudyFit& fit, const std::string& format, const Context& context) {
+  if (format == "json") {
+    context.out << to_json(fit) << '\n';
+  } else if (format == "csv") {
+    write_csv(fit, context.out);
+  } else if (format == "latex") {
+    write_latex(fit, context.out);
+  } else {
+    const char* gap = "";
+    for (const JointFit& one : every_fit(fit)) {
+      context.out << std::exchange(gap, "\n");
+      write_fit_table(one, true, context);
+    }
+  }
+}
+
+}  // namespace fixscale

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/cli.hpp"
+#include "output/text.hpp"
+
+namespace fixscale {
+
+/// One series is shown like a class that has no other.
+JointFit as_joint(const SeriesFit& fit);
+/// The joint fits, and the series that are in none.
+std::vector<JointFit> leading_fits(const StudyFit& fit);
+/// Each once.
+Warnings all_warnings(const StudyFit& fit);
+
+std::string title_of(const JointFit& fit);
+/// The smallest size, the quality of the fit, and what it assumes.
+std::string basis_of(const Exponents& exponents);
+// Tables, with a heading first.
+std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings);
+std::vector<Row> series_rows(const JointFit& fit);
+std::vector<Row> trial_rows(const std::vector<Trial>& trials);
+
+/// `whole` adds the couplings, and the results from larger smallest sizes.
+void write_fit_table(const JointFit& fit, bool whole, const Context& context);
+/// `format` is table, json, csv or latex.
+void write_fits(const StudyFit& fit, const std::string& format, const Context& context);
+
+}  // namespace fixscale

@@ -1,0 +1,235 @@
+#include "output/results_output.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <memory>
+#include <ostream>
+
+#include "fixscale/internal/temperature.hpp"
+#include "fixscale/study/json.hpp"
+#include "output/text.hpp"
+
+namespace fixscale {
+namespace {
+
+class Writer {
+ public:
+  virtual ~Writer() = default;
+  virtual void write(const PointResults& point, std::ostream& out) = 0;
+  virtual void finish(std::ostream& /*out*/) {}
+};
+
+std::string describe_effort(const PointResults& point) {
+  const Results& results = point.results;
+  if (results.rows == Rows::summary) return "a summary";
+  if (results.rows == Rows::bins) return fmt::format("{} bins", results.measurements);
+  return fmt::format("{} measurements{}, {:.3g} CPU s", results.measurements,
+                     results.samples ? fmt::format(" of {} samples", *results.samples) : "",
+                     point.effort.cpu_seconds);
+}
+
+class TableWriter : public Writer {
+ public:
+  TableWriter(std::optional<double> at_beta, bool in_t, std::size_t width)
+      : at_beta_(at_beta), in_t_(in_t), width_(width) {}
+
+  void write(const PointResults& point, std::ostream& out) override {
+    const Results& results = point.results;
+    out << (std::exchange(first_, false) ? "" : "\n")
+        << paragraph(fmt::format("{}, L = {}, {}: {}", format_series(point.point.series),
+                                 point.point.size, place(point.point.beta), describe_effort(point)),
+                     width_);
+    std::vector<Row> rows{{"", at_beta_ ? "at " + place(*at_beta_) : "standard"}};
+    if (!results.fixed.empty())
+      rows[0].insert(rows[0].end(), {"fixed coupling", "gain", in_t_ ? "T_f" : "beta_f", "lambda"});
+    for (const auto& [name, standard] : results.standard) {
+      Row& row = rows.emplace_back(Row{name, format_estimate(standard)});
+      if (const FixedEstimate* const fixed = find_named(results.fixed, name)) {
+        row.insert(row.end(),
+                   {format_estimate(fixed->estimate), format_gain(*fixed),
+                    format_estimate(in_t_ ? temperature_of(fixed->beta_f) : fixed->beta_f),
+                    format_lambda(fixed->combination)});
+      }
+    }
+    out << indented_table(rows, width_);
+    std::vector<std::string> taus;
+    for (const auto& [name, tau] : results.tau_int) {
+      if (tau) taus.push_back(fmt::format("{} {:.3g}", name, *tau));
+    }
+    if (!taus.empty()) {
+      out << paragraph(fmt::format("  tau_int in measurements, {} updates apart: {}",
+                                   point.effort.cadence.measure_every, fmt::join(taus, ", ")),
+                       width_);
+    }
+  }
+
+ private:
+  [[nodiscard]] std::string place(double beta) const {
+    return fmt::format("{} = {:.13g}", in_t_ ? "T" : "beta", in_t_ ? temperature_of(beta) : beta);
+  }
+
+  std::optional<double> at_beta_;
+  bool in_t_;
+  std::size_t width_;
+  bool first_ = true;
+};
+
+class JsonWriter : public Writer {
+ public:
+  JsonWriter(const PointExtras& extras, std::ostream& out) : extras_(extras) {
+    out << R"({"schema":)" << kJsonSchema << R"(,"points":[)";
+  }
+
+  void write(const PointResults& point, std::ostream& out) override {
+    out << (first_ ? "\n" : ",\n") << to_json(point, extras_);
+    first_ = false;
+  }
+  void finish(std::ostream& out) override { out << "\n]}\n"; }
+
+ private:
+  PointExtras extras_;
+  bool first_ = true;
+};
+
+class CsvWriter : public Writer {
+ public:
+  CsvWriter(std::optional<double> at_beta, std::ostream& out) : at_beta_(at_beta) {
+    out << "model,parameters,dim,update,L,beta,measurements,quantity,value,error,fixed_value,"
+           "fixed_error,gain,beta_f,beta_f_error,target,lambda,at_beta\n";
+  }
+
+  void write(const PointResults& point, std::ostream& out) override {
+    const Series& series = point.point.series;
+    const std::string start =
+        fmt::format("{},{},{},{},{},{},{}", csv_text(series.model),
+                    csv_text(format_parameters(series)), series.dim, csv_text(series.update),
+                    point.point.size, point.point.beta, point.results.measurements);
+    const FixedEstimate none;
+    for (const auto& [name, standard] : point.results.standard) {
+      const FixedEstimate* const found = find_named(point.results.fixed, name);
+      const FixedEstimate& fixed = found != nullptr ? *found : none;
+      std::vector<std::string> lambda;
+      for (const auto& [coupling, weight] : fixed.combination.lambda) {
+        lambda.push_back(fmt::format("{}={}", coupling, weight));
+      }
+      out << start << ',' << csv_text(name);
+      for (const std::optional<double> number :
+           {standard.value, standard.error, fixed.estimate.value, fixed.estimate.error, fixed.gain,
+            fixed.beta_f.value, fixed.beta_f.error,
+            lambda.empty() ? std::nullopt : std::optional(fixed.combination.target)}) {
+        out << ',' << csv_number(number);
+      }
+      out << ',' << csv_text(fmt::format("{}", fmt::join(lambda, ","))) << ','
+          << csv_number(at_beta_) << '\n';
+    }
+  }
+
+ private:
+  std::optional<double> at_beta_;
+};
+
+/// One tabular per series, in the manner of the paper's tables.
+class LatexWriter : public Writer {
+ public:
+  explicit LatexWriter(bool in_t) : in_t_(in_t) {}
+
+  void write(const PointResults& point, std::ostream& out) override {
+    if (series_ != point.point.series) {
+      finish(out);
+      series_ = point.point.series;
+      out << "% " << printable(format_series(point.point.series))
+          << "\n\\begin{tabular}{rllllr}\n\\hline\n"
+             "$L$ & $"
+          << (in_t_ ? "T" : "\\beta")
+          << "$ & quantity & standard & fixed coupling & gain \\\\\n\\hline\n";
+    }
+    std::string place = fmt::format("{} & {:.13g}", point.point.size,
+                                    in_t_ ? temperature_of(point.point.beta) : point.point.beta);
+    for (const auto& [name, standard] : point.results.standard) {
+      const FixedEstimate* const fixed = find_named(point.results.fixed, name);
+      out << fmt::format("{} & {} & {} & {} & {} \\\\\n", place, latex_text(name),
+                         latex_estimate(standard),
+                         fixed != nullptr ? latex_estimate(fixed->estimate) : "",
+                         fixed != nullptr && fixed->gain ? format_gain(*fixed) : "");
+      place = " &";
+    }
+    out << "\\hline\n";
+  }
+  void finish(std::ostream& out) override {
+    if (series_) out << "\\end{tabular}\n";
+  }
+
+ private:
+  bool in_t_;
+  std::optional<Series> series_;
+};
+
+std::unique_ptr<Writer> make_writer(const ResultsFormat& format, std::optional<double> at_beta,
+                                    const Context& context) {
+  std::ostream& out = context.out;
+  if (format.name == "json")
+    return std::make_unique<JsonWriter>(PointExtras{at_beta, format.covariance, format.jackknife},
+                                        out);
+  if (format.name == "csv") return std::make_unique<CsvWriter>(at_beta, out);
+  if (format.name == "latex") return std::make_unique<LatexWriter>(format.variable == "t");
+  return std::make_unique<TableWriter>(at_beta, format.variable == "t", context.columns);
+}
+
+}  // namespace
+
+void warn(const Context& context, const std::string& message) {
+  context.err << message_text(context, "warning: " + message);
+}
+
+void warn(const Context& context, const Warnings& warnings) {
+  for (const Warning& warning : warnings) warn(context, format_warning(warning));
+}
+
+bool write_results(const Study& study, const Query& query, const ResultsFormat& format,
+                   const Context& context) {
+  std::unique_ptr<Writer> writer;  // Made late, so that nothing is printed before an error.
+  bool whole = true;
+  const Warnings warnings = study.query(query, [&](const PointResults& point) {
+    if (!writer) writer = make_writer(format, query.request.at_beta, context);
+    writer->write(point, context.out);
+    whole = whole && !point.effort.lost_chains;
+    for (const std::string& warning : point.results.warnings)
+      warn(context, format_place(point.point) + ": " + warning);
+  });
+  if (writer) writer->finish(context.out);
+  warn(context, warnings);
+  return whole;
+}
+
+std::vector<Row> point_rows(const std::vector<PointResults>& points) {
+  const auto differs = [&](auto part) {
+    return std::ranges::any_of(points, [&](const PointResults& point) {
+      return point.point.*part != points[0].point.*part;
+    });
+  };
+  const bool many_series = differs(&Point::series);
+  const bool many_betas = differs(&Point::beta);
+  std::vector<Row> rows;
+  for (const PointResults& point : points) {
+    if (point.results.fixed.empty()) continue;
+    const auto& [name, fixed] = point.results.fixed.front();
+    if (rows.empty()) rows.push_back({"L", name, "fixed coupling", "gain", "beta_f", "lambda"});
+    std::string place = std::to_string(point.point.size);
+    if (many_betas) place += fmt::format(" at {}", point.point.beta);
+    if (many_series) place += " " + printable(format_series(point.point.series));
+    rows.push_back({place,
+                    point.results.measurements == 0
+                        ? "thermalising"
+                        : format_estimate(*find_named(point.results.standard, name)),
+                    format_estimate(fixed.estimate), format_gain(fixed),
+                    format_estimate(fixed.beta_f), format_lambda(fixed.combination)});
+  }
+  return rows;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,61 @@
+#include "output/summary.hpp"
+
+#include <string>
+#include <vector>
+
+#include "output/fit_output.hpp"
+#include "output/results_output.hpp"
+
+namespace fixscale {
+
+namespace {
+
+constexpr std::size_t kFewestSizesToFit = 4;
+// Reading more would delay the end of a run that has a time limit.
+constexpr std::size_t kMostFittedPoints = 48;
+constexpr std::size_t kMostListedPoints = 16;
+constexpr std::size_t kMostShards = 8;
+
+bool has_sizes_to_fit(const std::vector<Point>& points) {
+  std::size_t sizes = 1;
+  for (std::size_t i = 1; i < points.size() && sizes < kFewestSizesToFit; ++i) {
+    if (points[i].size != points[i - 1].size) ++sizes;
+    if (points[i].series != points[i - 1].series) sizes = 1;
+  }
+  return sizes == kFewestSizesToFit;
+}
+
+void pass_on(const Warnings& warnings, Observer& observer) {
+  for (const Warning& warning : warnings) observer.warn({warning.code, format_warning(warning)});
+}
+
+void write_points(const Study& study, Observer& observer, const Context& context) {
+  std::vector<PointResults> points;
+  pass_on(study.query({}, [&](const PointResults& point) { points.push_back(point); }), observer);
+  std::vector<Row> rows = point_rows(points);
+  for (Row& row : rows) row.pop_back();
+  context.out << indented_table(rows, context.columns) << std::flush;
+  for (const PointResults& point : points) pass_on(point.results.diagnostics, observer);
+}
+
+}  // namespace
+
+void write_summary(const Study& study, const std::string& folder, Observer& observer,
+                   const Context& context) {
+  const auto [points, shards] = study.contents();
+
+  if (shards <= kMostShards && points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
+    const StudyFit fit = study.fit();
+    pass_on(fit.warnings, observer);
+    for (const JointFit& one : leading_fits(fit)) {
+      write_fit_table(one, false, context);
+      context.out.flush();
+      pass_on(one.exponents.warnings, observer);
+    }
+  } else if (shards <= kMostShards && points.size() <= kMostListedPoints) {
+    write_points(study, observer, context);
+  }
+  observer.notice("for more: fixscale fit " + folder + ", or fixscale query " + folder);
+}
+
+}  // namespace fixscale

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "cli/cli.hpp"
+#include "fixscale/study.hpp"
+
+namespace fixscale {
+
+/// The end of a run: the exponents if the sizes suffice, else a line for each point. `folder` is
+/// the study as a word of the shell. Warnings go to the observer.
+void write_summary(const Study& study, const std::string& folder, Observer& observer,
+                   const Context& context);
+
+}  // namespace fixscale

@@ -1,0 +1,78 @@
+"""Makes a long call on a thread of its own, so that this one can show progress and take Ctrl-C."""
+
+import json
+import sys
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+from . import _core
+from ._display import format_estimate
+
+Result = TypeVar("Result")
+Progress = bool | Callable[[dict[str, Any]], None] | None
+
+_POLL_SECONDS = 0.05
+
+
+class FixscaleWarning(UserWarning):
+    """Evidence of trouble. Its `code` is one that the manual lists."""
+
+    code = ""
+
+
+class _Listener:
+    def __init__(self, progress: Progress) -> None:
+        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        self.progress = watched if progress is None else progress
+        self.warnings: dict[str, str] = {}
+        self._width = 0
+
+    def hear(self, kind: str, text: str) -> None:
+        if kind == "progress" and callable(self.progress):
+            self.progress(json.loads(text))
+        elif kind == "progress":
+            self._show(json.loads(text))
+        elif kind != "notice":
+            self.warnings[text] = kind
+        elif self.progress is True:
+            self.erase()
+            print(text, file=sys.stderr)
+
+    def erase(self) -> None:
+        if self._width:
+            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
+        self._width = 0
+
+    def _show(self, report: dict[str, Any]) -> None:
+        line = f"{report['fraction']:4.0%} after {report['elapsed']:.0f} s"
+        if report["seconds_left"] is not None:
+            line += f", {report['seconds_left']:.0f} s left"
+        for name, fitted in report.get("exponents", [{}])[-1].items():
+            if isinstance(fitted, dict):
+                line += f", {name} = {format_estimate(fitted['value'], fitted['error'])}"
+        print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
+        self._width = len(line)
+
+
+def call(work: Callable[[_core.Hold], Result], progress: Progress = False) -> Result:
+    """On any exception here, the work is stopped and has checkpointed before it is passed on."""
+    listener = _Listener(progress)
+    hold = _core.Hold(1.0 if listener.progress else None)
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            future = thread.submit(work, hold)
+            done = False
+            while not done:
+                done = bool(wait([future], _POLL_SECONDS).done)
+                for kind, text in hold.take():
+                    listener.hear(kind, text.decode(errors="replace"))
+        finally:
+            hold.stop()
+            listener.erase()
+    for message, code in listener.warnings.items():
+        warning = FixscaleWarning(message)
+        warning.code = code
+        warnings.warn(warning, stacklevel=3)
+    return future.result()

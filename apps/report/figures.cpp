@@ -1,0 +1,180 @@
+#include "report/figures.hpp"
+#include "report/literature.hpp"
+
+#include <fmt/format.h>
+#include <string>
+
+#include <algorithm>
+#include <cmath>
+
+namespace fixscale {
+namespace {
+
+using enum Trace::Style;
+
+double first_fixed_error(const Results& results) {
+  return results.fixed.empty() ? HUGE_VAL
+                               : results.fixed[0].second.estimate.error.value_or(HUGE_VAL);
+}
+
+Trace& trace_named(Plot& plot, const std::string& label, Trace::Style style) {
+  const auto found = std::ranges::find(plot.traces, label, &Trace::label);
+  if (found != plot.traces.end()) return *found;
+  return plot.traces.emplace_back(Trace{label, style, plot.traces.size(), {}});
+}
+
+std::string size_label(int size) { return fmt::format("L = {}", size); }
+
+/// Small lattices reach much further in beta than large ones, and would hide the crossing.
+std::pair<double, double> window_of(const CurveSet::Family& family) {
+  const Curve& largest = family.rbegin()->second;
+  if (largest.size() < 2) return {0, HUGE_VAL};
+  const double width = largest.back().beta - largest.front().beta;
+  return {largest.front().beta - width, largest.back().beta + width};
+}
+
+}  // namespace
+
+void SeriesDigest::add(const PointResults& point) {
+  curves.add(point.point.size, point.point.beta, point.results.curves);
+  plain_curves.add(point.point.size, point.point.beta, point.results.plain_curves);
+  const auto known = best.find(point.point.size);
+  if (known == best.end() ||
+      first_fixed_error(point.results) < first_fixed_error(known->second.results)) {
+    best[point.point.size] = point;
+  }
+}
+
+std::vector<Plot> thermal_plots(const SeriesDigest& digest) {
+  std::vector<Plot> plots;
+  for (const auto& [name, family] : digest.plain_curves.families()) {
+    Plot& plot = plots.emplace_back(Plot{name + " with its error band", {"T"}, {name}, {}});
+    for (const auto& [size, curve] : family) {
+      std::vector<Datum>& data = trace_named(plot, size_label(size), band).data;
+      for (auto node = curve.rbegin(); node != curve.rend(); ++node)
+        data.push_back({1 / node->beta, node->value, node->error});
+    }
+  }
+  return plots;
+}
+
+Plot gain_plot(const SeriesDigest& digest) {
+  Plot gains{"Gain in CPU time at fixed coupling", {"L", true}, {"gain", true}, {}};
+  for (const auto& [size, point] : digest.best) {
+    // Each of the two variances rests on this many blocks.
+    const double noise = 2 / std::sqrt(static_cast<double>(point.results.blocks));
+    for (const auto& [name, fixed] : point.results.fixed) {
+      if (fixed.gain)
+        trace_named(gains, name, joined)
+            .data.push_back({1.0 * size, *fixed.gain, noise * *fixed.gain});
+    }
+  }
+  return gains;
+}
+
+std::vector<Plot> crossing_plots(const SeriesDigest& digest, const std::optional<Fitted>& nu,
+                                 const std::optional<Fitted>& beta_c) {
+  std::vector<Plot> plots;
+  for (const auto& [name, family] : digest.curves.families()) {
+    if (family.empty()) continue;
+    const auto [low, high] = window_of(family);
+    Plot crossing{name + " with its error band", {"β"}, {name}, {}};
+    Plot collapse{"Data collapse of " + name, {"(β − βc) L^(1/ν)"}, {name}, {}};
+    for (const auto& [size, curve] : family) {
+      std::vector<Datum>& data = trace_named(crossing, size_label(size), band).data;
+      std::vector<Datum>& scaled = trace_named(collapse, size_label(size), band).data;
+      if (const auto edge = interpolate(curve, low))
+        data.push_back({low, edge->value, edge->error});
+      for (const Node& node : curve) {
+        if (node.beta > low && node.beta < high)
+          data.push_back({node.beta, node.value, node.error});
+        if (!nu || !beta_c) continue;
+        scaled.push_back(
+            {(node.beta - beta_c->value) * std::pow(size, 1 / nu->value), node.value, node.error});
+      }
+      if (const auto edge = interpolate(curve, high))
+        data.push_back({high, edge->value, edge->error});
+    }
+    plots.push_back(std::move(crossing));
+    plots.push_back(std::move(collapse));
+  }
+  return plots;
+}
+
+std::vector<Plot> fit_plots(const JointFit& fit) {
+  const Exponents& exponents = fit.exponents;
+  std::vector<Plot> plots;
+  Plot residuals{"Residuals of the fit", {"L", true}, {"(data − fit) / error"}, {}};
+  for (const FittedValue& value : exponents.values) {
+    const std::string title = value.quantity + " at βc";
+    auto plot = std::ranges::find(plots, title, &Plot::title);
+    if (plot == plots.end()) {
+      const bool coupling = find_named(exponents.couplings, value.quantity) != nullptr;
+      const std::string scaled = value.quantity == exponents.susceptibility
+                                     ? value.quantity + " / L^(2 − η)"
+                                     : "|" + value.quantity + "| / L^(1/ν)";
+      plot = plots.insert(
+          plot, {title, {"L", true}, {coupling ? value.quantity : scaled + ", relative"}, {}});
+      for (std::size_t s = 0; s < fit.series.size(); ++s) {
+        const std::string parameters = format_parameters(fit.series[s]);
+        plot->traces.push_back({"", line, s, {}});
+        plot->traces.push_back(
+            {parameters.empty() ? fit.series[s].model : parameters, points, s, {}});
+      }
+    }
+    // Each series has a factor of its own, so all are drawn relative to their largest size.
+    double unit = 1;
+    for (const FittedValue& other : exponents.values) {
+      if (other.series == value.series && other.quantity == value.quantity &&
+          find_named(exponents.couplings, value.quantity) == nullptr)
+        unit = other.fitted;
+    }
+    const double size = value.size;
+    plot->traces[2 * value.series].data.push_back({size, value.fitted / unit});
+    plot->traces[2 * value.series + 1].data.push_back(
+        {size, value.value / unit, value.error / unit});
+    trace_named(residuals, value.quantity, points)
+        .data.push_back({size, (value.value - value.fitted) / value.error});
+  }
+  plots.push_back(std::move(residuals));
+  return plots;
+}
+
+std::vector<Plot> min_size_plots(const JointFit& fit) {
+  const std::vector<Published> published = published_for(fit.universality);
+  const auto plot_of = [&](const std::string& symbol, Fitted Trial::* result,
+                           Fitted Published::* known) {
+    Plot plot{symbol + " against the smallest size",
+              {"smallest L in the fit"},
+              {symbol},
+              {{"fit", points, 0, {}}, {"published", band, 1, {}}}};
+    for (const Trial& trial : fit.exponents.by_min_size) {
+      const double size = trial.min_size;
+      plot.traces[0].data.push_back({size, (trial.*result).value, (trial.*result).error});
+      if (!published.empty())
+        plot.traces[1].data.push_back(
+            {size, (published[0].*known).value, (published[0].*known).error});
+    }
+    return plot;
+  };
+  std::vector<Plot> plots{plot_of("ν", &Trial::nu, &Published::nu)};
+  if (fit.exponents.eta) plots.push_back(plot_of("η", &Trial::eta, &Published::eta));
+  return plots;
+}
+
+Plot binning_plot(const SeriesDigest& digest) {
+  Plot plot{"Error against block size, slowest primary",
+            {"measurements per block", true},
+            {"error / error of single measurements"},
+            {}};
+  for (const auto& [size, point] : digest.best) {
+    for (const BinningLevel& level : point.results.binning) {
+      trace_named(plot, size_label(size), joined)
+          .data.push_back(
+              {level.length, level.error_ratio, level.error_ratio / std::sqrt(2 * level.bins)});
+    }
+  }
+  return plot;
+}
+
+}  // namespace fixscale

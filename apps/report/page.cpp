@@ -1,0 +1,205 @@
+#include "report/page.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "output/fit_output.hpp"
+#include "report/figures.hpp"
+#include "report/literature.hpp"
+
+namespace fixscale {
+
+namespace {
+
+constexpr std::size_t kMostWarnings = 100;
+constexpr std::size_t kMostCalls = 200;
+
+constexpr const char* kHead = R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>
+body { font: 15px/1.45 sans-serif; color: #111; background: #fff; max-width: 1160px; margin: 2em auto; padding: 0 1em }
+h2 { border-bottom: 2px solid #111; margin-top: 1.6em }
+.table { overflow-x: auto; margin: .6em 0 }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { text-align: left; padding: .15em 1.4em .15em 0; vertical-align: top }
+th { border-bottom: 1px solid #111 }
+figure { display: inline-block; margin: .4em 0; max-width: 100% }
+svg { max-width: 100%; height: auto; display: block }
+figure button { margin-left: 84px }
+.warnings { color: #8a3800 }
+@media print { button { display: none } }
+</style>
+<script>
+function save(button) {
+  const svg = button.previousElementSibling;
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], {type: "image/svg+xml"}));
+  link.download = svg.firstChild.textContent.replace(/[^\p{L}\p{N}]+/gu, "-") + ".svg";
+  link.click();
+}
+</script>
+)";
+
+std::string element(const char* tag, const std::string& text) {
+  return fmt::format("<{0}>{1}</{0}>\n", tag, html_text(text));
+}
+
+std::string table(const std::vector<Row>& rows) {
+  std::string html = R"(<div class="table"><table>)";
+  for (const Row& row : rows) {
+    html += "<tr>";
+    for (const std::string& cell : row) html += element(&row == rows.data() ? "th" : "td", cell);
+    html += "</tr>";
+  }
+  return html + "</table></div>\n";
+}
+
+std::string figures(const std::vector<Plot>& plots) {
+  std::string html;
+  for (const Plot& plot : plots) {
+    if (const std::string svg = draw_svg(plot); !svg.empty()) {
+      html += "<figure>" + svg + "<button onclick=\"save(this)\">Save as SVG</button></figure>\n";
+    }
+  }
+  return html;
+}
+
+std::vector<Row> result_rows(const SeriesDigest& digest) {
+  std::vector<Row> rows{
+      {"L", "β", "measurements", "observable", "standard", "fixed coupling", "gain", "βf"}};
+  for (const auto& [size, point] : digest.best) {
+    Row start{std::to_string(size), fmt::format("{}", point.point.beta),
+              format_count(point.results.measurements, point.results.samples)};
+    for (const auto& [name, fixed] : point.results.fixed) {
+      Row& row = rows.emplace_back(std::exchange(start, Row(3)));
+      row.insert(row.end(), {name, format_estimate(*find_named(point.results.standard, name)),
+                             format_estimate(fixed.estimate), format_gain(fixed),
+                             format_estimate(fixed.beta_f)});
+    }
+  }
+  return rows;
+}
+
+std::vector<Row> lambda_rows(const SeriesDigest& digest) {
+  std::map<std::string, Row> known;
+  for (const auto& [size, point] : digest.best) {
+    for (const auto& [name, fixed] : point.results.fixed) {
+      if (fixed.combination.lambda.empty()) continue;
+      known[name] = {
+          name, format_lambda(fixed.combination), fmt::format("{:.7g}", fixed.combination.target),
+          point.results.lambda_size ? fmt::format("L = {}", *point.results.lambda_size) : "--fix"};
+    }
+  }
+  std::vector<Row> rows{{"observable", "combination λ", "target", "from"}};
+  for (const auto& [name, row] : known) rows.push_back(row);
+  return rows;
+}
+
+std::string literature_table(const JointFit& fit) {
+  const auto shown = [](const Fitted& value) {
+    return value.error > 0 ? format_fitted(value) : fmt::format("{:.6g}", value.value);
+  };
+  std::vector<Row> rows{
+      {"source", "ν", "η"},
+      {"this study", format_fitted(fit.exponents.nu), format_fitted(fit.exponents.eta)}};
+  for (const Published& one : published_for(fit.universality))
+    rows.push_back({one.source, shown(one.nu), shown(one.eta)});
+  return rows.size() > 2 ? table(rows) : "";
+}
+
+std::string fit_section(const JointFit& fit) {
+  const Exponents& exponents = fit.exponents;
+  const std::string html =
+      element("h2", "Exponents: " + title_of(fit)) + table(exponent_rows(fit, true));
+  if (exponents.trials.empty()) return html;
+  std::vector<Row> trials = trial_rows(exponents.trials);
+  trials[0].insert(trials[0].end(), {"length", "unforeseen terms", "weight"});
+  for (std::size_t i = 0; i < exponents.trials.size(); ++i) {
+    const Trial& trial = exponents.trials[i];
+    trials[i + 1].insert(trials[i + 1].end(),
+                         {fmt::format("{}", trial.length), trial.unforeseen ? "yes" : "no",
+                          fmt::format("{:.3f}", trial.weight)});
+  }
+  return html + element("p", basis_of(exponents)) +
+         (fit.series.size() > 1 ? table(series_rows(fit)) : "") + literature_table(fit) +
+         figures(min_size_plots(fit)) + element("h3", "The fit") + figures(fit_plots(fit)) +
+         "<details><summary>All ansatzes</summary>" + table(trials) + "</details>\n";
+}
+
+std::string warning_list(const std::vector<std::string>& warnings) {
+  if (warnings.empty()) return element("p", "No warnings.");
+  std::string html = R"(<ul class="warnings">)";
+  for (std::size_t i = 0; i < std::min(warnings.size(), kMostWarnings); ++i)
+    html += element("li", warnings[i]);
+  if (warnings.size() > kMostWarnings)
+    html += element("li", "There are more; 'fixscale query' gives all.");
+  return html + "</ul>\n";
+}
+
+std::string series_section(const JointFit& fit, std::size_t series, const SeriesDigest& digest) {
+  return element("h2", format_series(fit.series[series])) +
+         element("p", "For each size, the point with the smallest error.") +
+         table(result_rows(digest)) + table(lambda_rows(digest)) +
+         figures({gain_plot(digest), binning_plot(digest)}) +
+         element("h3", "Against the temperature") + figures(thermal_plots(digest)) +
+         element("h3", "Couplings") +
+         figures(crossing_plots(digest, fit.exponents.nu, fit.exponents.beta_c[series]));
+}
+
+std::string provenance(const Status& status, const std::string& command) {
+  std::vector<Row> rows{{"shard", "seed", "started", "version", "hardware", "command"}};
+  for (const ShardStatus& shard : status.shards) {
+    for (const Call& call : shard.calls) {
+      if (rows.size() > kMostCalls) break;
+      rows.push_back({shard.name(), std::to_string(shard.seed), call.started, call.version,
+                      call.hardware, call.command});
+    }
+  }
+
+  return element("h2", "Provenance") +
+         element("p", fmt::format("Made by fixscale {} with: {}", version(), command)) +
+         table(rows);
+}
+
+}  // namespace
+
+Page make_page(const Study& study, Query query, const FitOptions& options, const std::string& name,
+               const std::string& command) {
+  const StudyFit fit = study.fit(query, options);
+  std::vector<std::string> warnings;
+  const auto note = [&](const std::string& warning) {
+    if (warnings.size() <= kMostWarnings && std::ranges::count(warnings, warning) == 0)
+      warnings.push_back(warning);
+  };
+  for (const Warning& warning : fit.warnings) note(format_warning(warning));
+  const std::vector<JointFit> fits = leading_fits(fit);
+  for (const JointFit& one : fits) {
+    for (const Warning& warning : one.exponents.warnings) note(format_warning(warning));
+  }
+  std::map<std::string, SeriesDigest> digests;
+  query.request.plots = true;
+  study.query(query, [&](const PointResults& point) {
+    digests[format_series(point.point.series)].add(point);
+    for (const Warning& warning : point.results.diagnostics) note(format_warning(warning));
+  });
+  const Status status = study.status();
+  const std::string title = "fixscale: " + name;
+  std::string html = kHead + element("title", title) + "</head><body>" + element("h1", title) +
+                     element("p", fmt::format("State of the study: {}, {:.0f}% done.",
+                                              name_of(status.state), 100 * status.fraction));
+  for (const JointFit& one : fits) html += fit_section(one);
+  for (const JointFit& one : fits) {
+    for (std::size_t s = 0; s < one.series.size(); ++s)
+      html += series_section(one, s, digests[format_series(one.series[s])]);
+  }
+  html += element("h2", "Warnings") + warning_list(warnings) + provenance(status, command) +
+          "</body></html>\n";
+  return {html, !warnings.empty(), fit.lost_chains};
+}
+
+}  // namespace fixscale

@@ -1,6 +1,0 @@
-#include "fixscale/main.hpp"
-#include "fixscale/models/models.hpp"
-
-int main(int argc, char** argv) {
-  return fixscale::main_with(fixscale::built_in_models(), argc, argv);
-}

@@ -1,0 +1,68 @@
+#include "evaluate/energy_check.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+
+#include "fixscale/internal/magnet.hpp"
+
+namespace fixscale {
+
+EnergyCheck::Reading EnergyCheck::read(const Analysis& analysis) {
+  const auto plain = [&](const Quantity& quantity) {
+    const Estimate estimate = analysis.mean_of(quantity.name);
+    return Estimate{estimate.value, estimate.error, {}, {}};
+  };
+  return {plain(magnet::energy()), plain(magnet::specific_heat())};
+}
+
+void EnergyCheck::add(std::size_t index, const Reading& reading) {
+  // Between points whose distributions of E overlap this well, the variance is nearly linear.
+  constexpr double kFurthestInReaches = 2;
+  if (!reading.energy.error) return;
+  const SeriesPoints::Place place = series_.places[index];
+  const auto before = std::exchange(last_, std::pair(place, reading));
+  if (!before || before->first.size != place.size) return;
+  const auto& [other_place, other] = *before;
+  const double error = std::hypot(*reading.energy.error, *other.energy.error);
+  const double fall = (*other.energy.value - *reading.energy.value) / error;
+  ++sums_.pairs;
+  sums_.falls += fall;
+  if (series_.schema.rows != Rows::measurements || !reading.specific_heat.value ||
+      !other.specific_heat.value)
+    return;
+  const double step = place.beta - other_place.beta;
+  const double variance = (*reading.specific_heat.value / std::pow(place.beta, 2) +
+                           *other.specific_heat.value / std::pow(other_place.beta, 2)) /
+                          2;
+  if (step * std::sqrt(variance * std::pow(place.size, series_.series.dim)) > kFurthestInReaches)
+    return;
+  const double predicted = step * variance / error;
+  sums_.products += fall * predicted;
+  sums_.squares += predicted * predicted;
+}
+
+std::optional<Warning> EnergyCheck::fault() const {
+  constexpr double kSignificant = 6;
+  constexpr double kLargestFactor = 1.5;
+  if (series_.series.update != IngestOptions().point.series.update) return std::nullopt;
+  if (sums_.falls < -kSignificant * std::sqrt(sums_.pairs)) {
+    return Warning{"misread",
+                   "the energy rises with beta, which is impossible, so nothing is fitted. If T "
+                   "was given for beta, ingest again with --replace and --temperature; if E has "
+                   "the other sign, with --replace and --energy=-E"};
+  }
+  if (sums_.squares == 0) return std::nullopt;
+  const double factor = sums_.products / sums_.squares;
+  if (std::abs(factor - 1) * std::sqrt(sums_.squares) < kSignificant ||
+      (factor < kLargestFactor && factor > 1 / kLargestFactor))
+    return std::nullopt;
+  return Warning{
+      "misread",
+      fmt::format("the energy changes with beta {:.3g} times as fast as its variance demands, so "
+                  "nothing is fitted. Ingest again with --replace: with --rows bins if the rows "
+                  "are means, or with that factor in --energy if E is in other units",
+                  factor)};
+}
+
+}  // namespace fixscale

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "evaluate/series_reader.hpp"
+
+namespace fixscale {
+
+/// The series of one universality class; or one series that names none.
+struct SeriesClass {
+  std::string name;
+  FitOptions options;  ///< With the class's corrections.
+  std::vector<const SeriesPoints*> members;
+};
+
+/// Sorts the series into classes. A series that was stored without a class gets its model's.
+std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& series,
+                                           const Models& models, const FitOptions& options);
+
+/// The members of a class that have wanted points, ready to be fitted.
+struct ClassData {
+  std::vector<std::pair<Series, CriticalSeries>> members;
+  std::vector<Series> fitted;       ///< Those that have a size near beta_c.
+  std::vector<ScalingSeries> data;  ///< Theirs, for `GlobalFit`.
+  Warnings warnings;
+};
+ClassData read_class(const SeriesClass& group,
+                     const std::function<PointData(const SeriesPoints&, std::size_t)>& load,
+                     const Query& query);
+
+/// Fits each series that has a wanted point, and then each class that has several.
+StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& query,
+                   const FitOptions& options);
+
+}  // namespace fixscale

@@ -1,0 +1,63 @@
+#include "evaluate/fit_point.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <set>
+
+#include "scaling/fit.hpp"
+#include "schema/matching.hpp"
+
+namespace fixscale {
+
+FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
+                      std::size_t index) {
+  const Point point = series.point(index);
+  PointData data = load(index);
+  adopt_couplings(series.schema, data.schema);
+  Request request = query.request;
+  request.own_targets = true;
+  FitPoint loaded{
+      Analysis(data.schema, {point.series.dim, point.size, point.beta}, data.pool, request),
+      data.effort, std::move(data.warnings)};
+  Results outline = loaded.analysis.outline();
+  outline.measurements = data.effort.measurements;
+  check_thermalization(data.starts, outline);
+  append_consequences(outline.diagnostics, loaded.warnings);
+  locate(loaded.warnings, point);
+  return loaded;
+}
+
+std::vector<std::size_t> points_to_fit(const SeriesPoints& series, const Query& query,
+                                       const FitOptions& options, Warnings& warnings) {
+  std::vector<std::size_t> wanted = wanted_points(series, query);
+  std::set<int> sizes;
+  for (const std::size_t i : wanted) sizes.insert(series.places[i].size);
+  const int min_size = smallest_size({sizes.begin(), sizes.end()}, options);
+  std::erase_if(wanted, [&](std::size_t i) { return series.places[i].size < min_size; });
+  sizes.erase(sizes.lower_bound(min_size), sizes.end());
+  if (options.min_size == 0 && !sizes.empty()) {
+    warnings.push_back(
+        {"size-left-out",
+         fmt::format(
+             "L = {} left out, since corrections are no powers of L there; --min-size decides it",
+             fmt::join(sizes, ", "))});
+  }
+  return wanted;
+}
+
+void add_warnings_of_size(Warnings warnings, int size, Warnings& all) {
+  constexpr std::size_t kMostWarningsPerSize = 5;
+  if (warnings.size() > kMostWarningsPerSize) {
+    warnings.resize(kMostWarningsPerSize);
+    warnings.push_back(
+        {"more-warnings", "there are more warnings; 'fixscale query' gives all", "", size});
+  }
+  std::ranges::move(warnings, std::back_inserter(all));
+}
+
+Warning too_few_blocks(const Point& point) {
+  return {"too-few-measurements", "too few blocks for a covariance matrix; run for longer",
+          format_series(point.series), point.size, point.beta};
+}
+
+}  // namespace fixscale

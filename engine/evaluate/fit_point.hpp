@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "coupling/analysis.hpp"
+#include "evaluate/point_data.hpp"
+
+// What the readers of series with and without derivatives have in common.
+
+namespace fixscale {
+
+/// A point as the fit sees it.
+struct FitPoint {
+  Analysis analysis;
+  Effort effort;
+  Warnings warnings;  ///< With their place.
+};
+
+FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
+                      std::size_t index);
+
+/// The wanted points of the sizes that are large enough. A warning names the other sizes.
+std::vector<std::size_t> points_to_fit(const SeriesPoints& series, const Query& query,
+                                       const FitOptions& options, Warnings& warnings);
+
+/// Adds the first few warnings of one size to `all`.
+void add_warnings_of_size(Warnings warnings, int size, Warnings& all);
+
+Warning too_few_blocks(const Point& point);
+
+}  // namespace fixscale

@@ -1,0 +1,175 @@
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "evaluate/energy_check.hpp"
+#include "evaluate/fit_point.hpp"
+#include "evaluate/in_order.hpp"
+#include "evaluate/series_reader.hpp"
+#include "scaling/critical_window.hpp"
+#include "scaling/scaling_point.hpp"
+
+namespace fixscale {
+
+namespace {
+
+struct ReadMeans {
+  std::size_t index;
+  MeanPoint means;
+  EnergyCheck::Reading energy;
+  bool lost_chains;
+  Warnings warnings;
+};
+
+class MeansReader {
+ public:
+  MeansReader(const SeriesPoints& series, const PointLoader& load, const Query& query)
+      : series_(series),
+        load_(load),
+        query_(query),
+        critical_{{format_series(series.series),
+                   series.series.dim,
+                   series.places[0].beta,
+                   scaling_quantities(series.schema, query.request),
+                   {}},
+                  {},
+                  false,
+                  {}},
+        measured_(static_cast<std::size_t>(
+            std::ranges::count_if(critical_.data.quantities, [](const ScalingQuantity& quantity) {
+              return quantity.kind != ScalingQuantity::Kind::slope;
+            }))) {}
+
+  CriticalSeries read(const FitOptions& options) {
+    const std::vector<std::size_t> wanted =
+        points_to_fit(series_, query_, options, critical_.warnings);
+    EnergyCheck check(series_);
+    in_order(
+        wanted.size(), query_, [&](std::size_t k) { return read_point(wanted[k]); },
+        [&](ReadMeans& point) {
+          check.add(point.index, point.energy);
+          critical_.lost_chains = critical_.lost_chains || point.lost_chains;
+          sizes_[point.means.size].push_back(std::move(point));
+        });
+    if (const std::optional<Warning> fault = check.fault() ? check.fault() : what_is_missing()) {
+      critical_.warnings.push_back(*fault);
+    } else if (!cancelled(query_)) {
+      find_window(options);
+    }
+    critical_.refused = critical_.data.sizes.empty();
+    for (const auto& [size, points] : sizes_) add_warnings(size, points);
+    for (Warning& warning : critical_.warnings) warning.series = critical_.data.name;
+    return critical_;
+  }
+
+ private:
+  [[nodiscard]] bool is_summary() const { return series_.schema.rows == Rows::summary; }
+
+  // A summary does not tell how its p quantities are correlated. But no covariance matrix exceeds
+  // p times its own diagonal.
+  [[nodiscard]] double caution() const { return is_summary() ? static_cast<double>(measured_) : 1; }
+
+  [[nodiscard]] ReadMeans read_point(std::size_t index) const {
+    const FitPoint point = load_for_fit(series_, load_, query_, index);
+    const std::size_t blocks = point.analysis.outline().blocks;
+    const Eigen::Index count = std::ssize(critical_.data.quantities);
+    ReadMeans read{index,
+                   {series_.places[index].size, series_.places[index].beta,
+                    Eigen::VectorXd::Zero(count), Eigen::MatrixXd::Zero(count, count)},
+                   EnergyCheck::read(point.analysis),
+                   point.effort.lost_chains,
+                   point.warnings};
+    if (!is_summary() && !are_enough_blocks(static_cast<double>(blocks), measured_)) {
+      read.warnings.push_back(too_few_blocks(series_.point(index)));
+      return read;
+    }
+    Eigen::MatrixXd deviations = Eigen::MatrixXd::Zero(static_cast<Eigen::Index>(blocks), count);
+    for (Eigen::Index i = 0; i < count; ++i) {
+      const ScalingQuantity& quantity = critical_.data.quantities[static_cast<std::size_t>(i)];
+      if (quantity.kind == ScalingQuantity::Kind::slope) continue;
+      const Estimate estimate = point.analysis.mean_of(quantity.name);
+      const bool coupling = quantity.kind == ScalingQuantity::Kind::coupling;
+      if (!estimate.error ||
+          (!coupling && *estimate.error > kLargestErrorForLog * *estimate.value)) {
+        read.warnings.push_back(
+            {"unmeasured", quantity.name + " is left out, since its error is missing or too large",
+             "", read.means.size, read.means.beta});
+        continue;
+      }
+      read.means.value(i) = coupling ? *estimate.value : std::log(*estimate.value);
+      deviations.col(i) =
+          Eigen::Map<const Eigen::VectorXd>(estimate.deviations.data(), deviations.rows()) /
+          (coupling ? 1 : *estimate.value);
+    }
+    read.means.covariance = deviations.transpose() * deviations *
+                            (is_summary() ? caution()
+                                          : wishart_factor(static_cast<double>(blocks),
+                                                           static_cast<double>(measured_)));
+    return read;
+  }
+
+  [[nodiscard]] std::optional<Warning> what_is_missing() const {
+    const std::vector<ScalingQuantity>& quantities = critical_.data.quantities;
+    if (quantities.empty() || quantities[0].kind != ScalingQuantity::Kind::coupling)
+      return no_coupling();
+    if (std::ranges::any_of(sizes_, [](const auto& size) { return size.second.size() > 1; }))
+      return std::nullopt;
+    return Warning{
+        "unmeasured",
+        "the energy of single measurements is missing, so the slopes in beta must come from "
+        "several beta for each size, and there is only one; more sizes would not help"};
+  }
+
+  void find_window(const FitOptions& options) {
+    std::vector<MeanPoint> points;
+    for (const auto& [size, own] : sizes_) {
+      for (const ReadMeans& point : own) points.push_back(point.means);
+    }
+    CriticalWindow found =
+        find_critical_window(critical_.data, std::move(points), options, caution());
+    critical_.data = std::move(found.series);
+    window_ = found.window;
+    std::ranges::move(found.warnings, std::back_inserter(critical_.warnings));
+    if (caution() == 1 || critical_.data.sizes.empty()) return;
+    critical_.warnings.push_back(
+        {"means",
+         fmt::format("a summary does not tell how its {} quantities are correlated, so their "
+                     "errors are enlarged {:.1f} times, which covers any correlation",
+                     measured_, std::sqrt(caution()))});
+  }
+
+  // In a sweep most points are far from beta_c. They play no part, and nor do their warnings.
+  void add_warnings(int size, const std::vector<ReadMeans>& points) {
+    Warnings warnings;
+    for (const ReadMeans& point : points) {
+      if (critical_.refused || point.lost_chains || window_.holds(point.means))
+        std::ranges::copy(point.warnings,
+                          std::back_inserter(point.lost_chains ? critical_.warnings : warnings));
+    }
+    add_warnings_of_size(std::move(warnings), size, critical_.warnings);
+    if (window_.width == 0 || std::ranges::count(critical_.data.sizes, size, &SizeData::size) > 0)
+      return;
+    critical_.warnings.push_back(
+        {"size-left-out",
+         fmt::format("L = {} left out, since it needs two points between beta = {:.5g} and {:.5g}",
+                     size, window_.beta - window_.at(size), window_.beta + window_.at(size))});
+  }
+
+  const SeriesPoints& series_;
+  const PointLoader& load_;
+  const Query& query_;
+  CriticalSeries critical_;
+  std::size_t measured_;  ///< The quantities that are no slopes.
+  std::map<int, std::vector<ReadMeans>> sizes_;
+  Window window_;
+};
+
+}  // namespace
+
+CriticalSeries read_critical_means(const SeriesPoints& series, const PointLoader& load,
+                                   const Query& query, const FitOptions& options) {
+  return MeansReader(series, load, query).read(options);
+}
+
+}  // namespace fixscale

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "accumulate/pool.hpp"
+#include "evaluate/query.hpp"
+#include "store/chain_record.hpp"
+
+namespace fixscale {
+
+/// The replicas of a point by how they began: the updates of --thermalize, and between
+/// measurements. Those with the model's own warm-up are not listed.
+using Starts = std::map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t>;
+
+/// Warns if --thermalize was too short for the autocorrelation times in `results`.
+void check_thermalization(const Starts& starts, Results& results);
+
+/// Adds the warnings of the analysis to those about the data. Where an import is in doubt, they
+/// lose their advice to run for longer, which would not help.
+void append_consequences(const Warnings& of_analysis, Warnings& of_data);
+
+/// The chains of a point, folded together in the order of adding.
+struct PointData {
+  /// The schema stands in until the first chain brings its own.
+  explicit PointData(const Schema& expected, std::size_t max_blocks = Pool::kMaxBlocks)
+      : schema(expected), pool(expected, max_blocks) {}
+
+  /// Throws StoreError if the chain cannot be pooled with those before it.
+  void add(const ChainRecord& chain);
+  /// Other chains of the same run.
+  void add(const PointData& other);
+
+  Schema schema;
+  Pool pool;
+  Effort effort;
+  Starts starts;
+  Warnings warnings;
+
+ private:
+  /// Keeps the primaries that both have.
+  void join(const Schema& theirs, const Pool& more);
+  void warn(const Warning& warning);
+};
+
+using PointLoader = std::function<PointData(std::size_t)>;
+
+/// Reads the point from every shard.
+PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::size_t index);
+
+/// Takes lambda from the largest size that determines it, and evaluates every wanted point with it.
+void evaluate_series(const SeriesPoints& series, const PointLoader& load_own, const Query& query,
+                     const ResultSink& sink);
+
+}  // namespace fixscale

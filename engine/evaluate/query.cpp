@@ -1,0 +1,180 @@
+#include "evaluate/query.hpp"
+
+#include <fmt/format.h>
+#include <tuple>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "coupling/analysis.hpp"
+#include "evaluate/in_order.hpp"
+#include "evaluate/point_data.hpp"
+#include "evaluate/targets.hpp"
+#include "fixscale/internal/classes.hpp"
+#include "import/meaning/table_schema.hpp"
+#include "schema/matching.hpp"
+#include "schema/names.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::size_t kMostKeptPoints = 8;
+
+struct Evaluated {
+  std::size_t index;
+  Analysis analysis;
+  Effort effort;
+  Starts starts;
+  Warnings warnings;
+};
+
+Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoader& load,
+                   const Request& request) {
+  PointData data = load(index);
+  const Conditions conditions{series.series.dim, series.places[index].size,
+                              series.places[index].beta};
+  return {index, Analysis(data.schema, conditions, data.pool, request), std::move(data.effort),
+          std::move(data.starts), std::move(data.warnings)};
+}
+
+bool is_better(const Tuning& a, const Tuning& b) {
+  return std::pair(b.combinations.size(), a.distance) <
+         std::pair(a.combinations.size(), b.distance);
+}
+
+/// Reads the points of one series, and keeps a few so that they are read only once.
+class SeriesQuery {
+ public:
+  SeriesQuery(const SeriesPoints& series, const PointLoader& load, const Query& query)
+      : series_(series), load_(load), query_(query) {}
+
+  /// From the point of the largest size that lies nearest to its beta_f.
+  void tune() {
+    std::optional<Evaluated> anchor;
+    for (std::size_t i = series_.places.size(); i-- > 0 && !cancelled(query_);) {
+      if (tuning_ && series_.places[i].size < tuning_->origin.size) break;
+      Evaluated point = evaluate(series_, i, load_, query_.request);
+      std::optional<Tuning> tuning = point.analysis.tune();
+      if (tuning && (!tuning_ || is_better(*tuning, *tuning_))) {
+        tuning_ = std::move(tuning);
+        anchor = std::move(point);
+      }
+    }
+    if (!tuning_ || !anchor) return;
+    // A running study moves on, and the anchor's results must come from the data that gave lambda.
+    kept_.push_back(std::move(*anchor));
+    if (const int largest = series_.places.back().size; tuning_->origin.size < largest) {
+      tuning_->warnings.push_back(
+          {"lambda", fmt::format("lambda is not yet determined at L = {}, so it comes from L = {}",
+                                 largest, tuning_->origin.size)});
+    }
+    const std::vector<std::size_t> smaller = nearest_smaller_points(tuning_->origin);
+    in_order(
+        smaller.size(), query_,
+        [&](std::size_t k) { return evaluate(series_, smaller[k], load_, query_.request); },
+        [&](const Evaluated& point) {
+          point.analysis.drop_failing(*tuning_);
+          if (kept_.size() < kMostKeptPoints) kept_.push_back(point);
+        });
+  }
+
+  [[nodiscard]] PointResults results(std::size_t index) const {
+    const auto kept = std::ranges::find(kept_, index, &Evaluated::index);
+    const Evaluated point =
+        kept != kept_.end() ? *kept : evaluate(series_, index, load_, query_.request);
+    PointResults results{series_.point(index), point.effort,
+                         point.analysis.results(tuning_, declared_primaries(series_.schema))};
+    results.results.measurements = point.effort.measurements;
+    // What is wrong with the data comes before what follows from it.
+    results.results.warnings.clear();
+    Warnings warnings = point.warnings;
+    append_consequences(std::exchange(results.results.diagnostics, {}), warnings);
+    results.results.warn(warnings);
+    check_thermalization(point.starts, results.results);
+    return results;
+  }
+
+ private:
+  /// Of each smaller size, the point whose beta is nearest to the origin's.
+  [[nodiscard]] std::vector<std::size_t> nearest_smaller_points(const Conditions& origin) const {
+    const auto& places = series_.places;
+    const auto distance = [&](std::size_t i) { return std::abs(places[i].beta - origin.beta); };
+    std::vector<std::size_t> nearest;
+    for (std::size_t i = 0; places[i].size < origin.size; ++i) {
+      if (nearest.empty() || places[nearest.back()].size != places[i].size) nearest.push_back(i);
+      if (distance(i) < distance(nearest.back())) nearest.back() = i;
+    }
+    return nearest;
+  }
+
+  const SeriesPoints& series_;
+  const PointLoader& load_;
+  const Query& query_;
+  std::optional<Tuning> tuning_;
+  std::vector<Evaluated> kept_;
+};
+
+}  // namespace
+
+std::vector<std::size_t> wanted_points(const SeriesPoints& series, const Query& query) {
+  std::vector<std::size_t> wanted;
+  for (std::size_t i = 0; i < series.places.size(); ++i) {
+    if (!query.wanted || query.wanted(series.point(i))) wanted.push_back(i);
+  }
+  return wanted;
+}
+
+void evaluate_series(const SeriesPoints& series, const PointLoader& load_own, const Query& query,
+                     const ResultSink& sink) {
+  const std::vector<std::size_t> wanted = wanted_points(series, query);
+  if (wanted.empty()) return;
+  const PointLoader load = [&](std::size_t index) {
+    PointData data = load_own(index);
+    adopt_couplings(series.schema, data.schema);
+    return data;
+  };
+  Query settled = query;
+  Warnings warnings;
+  const bool movable = series.schema.rows == Rows::measurements;
+  if (needs_own_targets(series.schema, query.request)) {
+    if (movable) settled.request.targets = find_targets(series, load, query, warnings);
+    settled.request.own_targets = true;
+  }
+  SeriesQuery points(series, load, settled);
+  if (movable && query.request.fix.empty()) points.tune();
+  const auto evaluate_wanted = [&](std::size_t k) {
+    PointResults point = points.results(wanted[k]);
+    point.results.warn(warnings);
+    locate(point.results.diagnostics, point.point);
+    return point;
+  };
+  in_order(wanted.size(), query, evaluate_wanted, sink);
+}
+
+void check_query(const StudyIndex& study, const Query& query) {
+  for (const SeriesPoints& series : study.series()) {
+    if (wanted_points(series, query).empty()) continue;
+    Request request = query.request;
+    request.own_targets = needs_own_targets(series.schema, request);
+    apply_request(series.schema, request);
+  }
+}
+
+Warnings query_study(const StudyIndex& study, const Query& query, const ResultSink& sink) {
+  check_query(study, query);
+  Warnings warnings = study.warnings();
+  for (const SeriesPoints& series : study.series()) {
+    evaluate_series(
+        series, [&](std::size_t index) { return load_point(study, series, index); }, query, sink);
+    if (series.schema.universality == "frustrated" && !wanted_points(series, query).empty())
+      warnings.push_back(
+          {"frustrated", caveat_of("frustrated").text, format_series(series.series)});
+    if (series.schema.rows != Rows::measurements && !wanted_points(series, query).empty())
+      warnings.push_back({"means", what_means_lack(series.schema), format_series(series.series)});
+  }
+  return warnings;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,229 @@
+#include "evaluate/series_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "evaluate/in_order.hpp"
+#include "scaling/crossing.hpp"
+
+#include "scaling/scaling_point.hpp"
+
+#include "evaluate/energy_check.hpp"
+#include "evaluate/fit_point.hpp"
+#include "scaling/trials.hpp"
+
+namespace fixscale {
+
+namespace {
+
+constexpr std::size_t kMostCachedPoints = 48;
+
+constexpr int kMostMoves = 8;
+// In units of the largest size's reach. Within it the covariances at the reference are those at
+// beta_c, and second order in the distance is enough.
+constexpr double kNearEnough = 0.03;
+
+struct ReadPoint {
+  std::size_t index = 0;
+  double cpu_seconds = 0;
+  double spread = 0;  ///< 0 if the point gives nothing.
+  bool lost_chains = false;
+  bool unripe = false;
+  Warnings warnings;
+  Named<Curve> curves;
+  std::shared_ptr<const ScalingPoint> scaling;
+  EnergyCheck::Reading energy;
+};
+
+class Reader {
+ public:
+  Reader(const SeriesPoints& series, const PointLoader& load, const Query& query,
+         const FitOptions& options)
+      : series_(series),
+        load_(load),
+        query_(query),
+        options_(options),
+        quantities_(scaling_quantities(series.schema, query.request)) {}
+
+  CriticalSeries read() {
+    double beta = survey();
+    if (auto fault = quantities_.empty() ? no_coupling() : energy_check_.fault()) {
+      fault->series = format_series(series_.series);
+      return {{fault->series, series_.series.dim, beta, quantities_, {}},
+              {*fault},
+              lost_chains(),
+              {},
+              true};
+    }
+    for (int moves = 0;; ++moves) {
+      CriticalSeries critical = gather(beta);
+      if (cancelled(query_)) return critical;
+      const std::vector<ScalingSeries> alone{critical.data};
+      if (critical.data.sizes.size() < 3 || critical.data.law == Law::none) return critical;
+      const Fitted beta_c =
+          critical.data.law == Law::first_order
+              ? last_crossing(critical.data).value_or(Fitted{beta})
+              : rough_fit(alone, options_).estimate(ScalingModel::index(0, ScalingModel::kBeta));
+      const double reach = 1 / critical.data.sizes.back().spread;
+      if (!(std::abs(beta_c.value - beta) > kNearEnough * reach)) return critical;
+      if (moves == kMostMoves) {
+        // Where a size comes and goes at the edge of its reach, the moves do not settle.
+        if (std::abs(beta_c.value - beta) < 10 * kNearEnough * reach + beta_c.error)
+          return critical;
+        critical.data.sizes.clear();
+        critical.warnings.push_back(
+            {"out-of-reach",
+             "the couplings do not cross near the simulated beta; find beta_c with --beta auto"});
+        return critical;
+      }
+      beta += std::clamp(beta_c.value - beta, -std::min(reach, beta / 2), reach);
+    }
+  }
+
+ private:
+  [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
+    const auto [analysis, effort, warnings] = load_for_fit(series_, load_, query_, index);
+    ReadPoint read{index,
+                   effort.cpu_seconds,
+                   0,
+                   effort.lost_chains,
+                   analysis.outline().short_blocks,
+                   warnings,
+                   with_curves ? analysis.curves() : Named<Curve>(),
+                   analysis.scaling_point(quantities_),
+                   EnergyCheck::read(analysis)};
+    const bool too_few =
+        read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
+    if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
+    if (read.scaling && !too_few) read.spread = read.scaling->spread();
+    read.unripe = read.unripe || too_few;
+
+    return read;
+  }
+
+  [[nodiscard]] bool lost_chains() const {
+    return std::ranges::any_of(points_, &ReadPoint::lost_chains);
+  }
+
+  /// Reads every point once, and returns a first guess of beta_c.
+  double survey() {
+    const std::vector<std::size_t> wanted = points_to_fit(series_, query_, options_, too_small_);
+    if (wanted.empty()) return series_.places[0].beta;
+
+    std::vector<double> betas(wanted.size());
+    std::ranges::transform(wanted, betas.begin(),
+                           [&](std::size_t i) { return series_.places[i].beta; });
+    std::ranges::sort(betas);
+    const bool several = betas.front() < betas.back();
+    CurveSet curves;
+    in_order(
+        wanted.size(), query_, [&](std::size_t k) { return read_point(wanted[k], several); },
+        [&](ReadPoint& point) {
+          energy_check_.add(point.index, point.energy);
+          curves.add(series_.places[point.index].size, series_.places[point.index].beta,
+                     std::exchange(point.curves, {}));
+          if (wanted.size() > kMostCachedPoints) point.scaling.reset();
+          points_.push_back(std::move(point));
+        });
+    const std::optional<Node> crossing = find_crossing(curves, series_.schema.crossing);
+    return crossing ? crossing->beta : betas[betas.size() / 2];
+  }
+
+  [[nodiscard]] CriticalSeries gather(double beta) const {
+    CriticalSeries critical{
+        {format_series(series_.series), series_.series.dim, beta, quantities_, {}},
+        too_small_,
+        false,
+        {}};
+    critical.data.law = caveat_of(series_.schema.universality).law;
+    if (critical.data.law == Law::none) return critical;
+    for (auto first = points_.begin(); first != points_.end();) {
+      const int size = series_.places[first->index].size;
+      const auto last = std::find_if(first, points_.end(), [&](const ReadPoint& point) {
+        return series_.places[point.index].size != size;
+      });
+      gather_size(size, {std::exchange(first, last), last}, critical);
+    }
+    for (Warning& warning : critical.warnings) warning.series = critical.data.name;
+    return critical;
+  }
+
+  // In a sweep most points are far from beta_c. They play no part, and nor do their warnings.
+  void gather_size(int size, std::span<const ReadPoint> points, CriticalSeries& critical) const {
+    const double beta = critical.data.beta;
+    const auto distance = [&](const ReadPoint& point) {
+      return std::abs(series_.places[point.index].beta - beta);
+    };
+    const ReadPoint& nearest = *std::ranges::min_element(points, {}, distance);
+    std::vector<SizeData> near;
+    Warnings warnings;
+    const auto reweight =
+        [&](std::size_t k) -> std::pair<const ReadPoint*, std::optional<SizeData>> {
+      const ReadPoint& point = points[k];
+      if (point.spread == 0 || distance(point) * point.spread > ScalingPoint::kReach)
+        return {&point, std::nullopt};
+      const auto scaling = point.scaling ? point.scaling : read_point(point.index, false).scaling;
+      return {&point, scaling ? scaling->at(beta) : std::nullopt};
+    };
+    in_order(points.size(), query_, reweight, [&](auto& made) {
+      auto& [point, data] = made;
+      critical.lost_chains = critical.lost_chains || point->lost_chains;
+      if (data || point == &nearest || point->lost_chains)
+        std::ranges::copy(point->warnings,
+                          std::back_inserter(point->lost_chains ? critical.warnings : warnings));
+      if (!data) return;
+      data->size = size;
+      data->cpu_seconds = point->cpu_seconds;
+      near.push_back(std::move(*data));
+    });
+    add_warnings_of_size(std::move(warnings), size, critical.warnings);
+    if (nearest.unripe) critical.unripe.insert(size);
+    if (near.empty()) {
+      critical.warnings.push_back(
+          {"size-left-out",
+           fmt::format(
+               "L = {} left out, since it has no result with derivatives near beta_c{}", size,
+               nearest.spread > 0 ? fmt::format("; simulate at beta = {:.7g}", beta) : "")});
+      return;
+    }
+    bool contradict = false;
+    critical.data.sizes.push_back(average(near, contradict));
+    if (!contradict) return;
+    critical.warnings.push_back(
+        {"contradiction",
+         fmt::format("its {} points contradict one another, so their scatter is taken as the error",
+                     near.size()),
+         "", size});
+  }
+
+  const SeriesPoints& series_;
+  const PointLoader& load_;
+  const Query& query_;
+  const FitOptions& options_;
+  std::vector<ScalingQuantity> quantities_;
+  Warnings too_small_;
+  EnergyCheck energy_check_{series_};
+  std::vector<ReadPoint> points_;
+};
+
+}  // namespace
+
+CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load,
+                             const Query& query, const FitOptions& options) {
+  if (series.schema.channels[0].conjugate.empty())
+    return read_critical_means(series, load, query, options);
+  CriticalSeries critical = Reader(series, load, query, options).read();
+  if (const std::string text = caveat_of(series.schema.universality).text; !text.empty())
+    critical.warnings.insert(critical.warnings.begin(), {"no-power-law", text, critical.data.name});
+  return critical;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <set>
+
+#include "evaluate/point_data.hpp"
+#include "scaling/scaling_data.hpp"
+
+namespace fixscale {
+
+/// One series, reweighted to its critical point for the global fit.
+struct CriticalSeries {
+  ScalingSeries data;
+  Warnings warnings;  ///< About the points that count, and the sizes that are left out.
+  bool lost_chains = false;
+  /// The sizes that need more data before they count, or before their errors can be trusted.
+  std::set<int> unripe;
+  bool refused = false;  ///< A warning says why it has no sizes; more of them would not help.
+};
+
+inline Warning no_coupling() {
+  return {"unmeasured",
+          "the fit needs a coupling such as U4, and the data give none; ingest the magnetisation, "
+          "or declare a --coupling"};
+}
+
+/// Locates beta_c by rough fits, and gathers the wanted points that reach it. Only a few points are
+/// in memory at a time, unless the series is small.
+CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load,
+                             const Query& query, const FitOptions& options);
+/// What `read_critical` does for data without derivatives: their slopes come from several beta.
+CriticalSeries read_critical_means(const SeriesPoints& series, const PointLoader& load,
+                                   const Query& query, const FitOptions& options);
+
+}  // namespace fixscale

@@ -1,0 +1,115 @@
+#include "evaluate/status.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "evaluate/tally.hpp"
+#include "system/lock.hpp"
+#include "system/machine.hpp"
+
+namespace fixscale {
+namespace {
+
+RunState state_of(const Manifest& manifest, const std::vector<Tally>& tallies, bool locked) {
+  if (manifest.state == Manifest::State::running)
+    return locked ? RunState::running : RunState::died;
+  // The last call may have been about other points, or a checkpoint may have been lost since.
+  for (std::size_t p = 0; p < tallies.size(); ++p) {
+    if (!manifest.points[p].has_quota(tallies[p].measurements)) return RunState::stopped;
+  }
+  return manifest.state == Manifest::State::finished ? RunState::finished : RunState::stopped;
+}
+
+/// Empty while nothing has been measured to judge by.
+std::optional<double> seconds_left(const Manifest& manifest, RunState state,
+                                   const std::vector<Tally>& tallies) {
+  if (state == RunState::finished) return 0;
+  const bool ticking = state == RunState::running && manifest.deadline > 0;
+  const double until_deadline = std::max(manifest.deadline - unix_time(), 0.0);
+  if (manifest.seconds_left > 0) return ticking ? until_deadline : manifest.seconds_left;
+  if (std::ranges::any_of(manifest.points, [&](const PointEntry& entry) {
+        return !manifest.goals[entry.goal].exponents.empty() && !entry.precise;
+      })) {
+    return manifest.cpu_forecast > 0
+               ? std::optional(manifest.cpu_forecast / static_cast<double>(manifest.workers))
+               : std::nullopt;
+  }
+  std::vector<std::uint32_t> all(tallies.size());
+  std::iota(all.begin(), all.end(), 0);
+  const std::optional<double> cpu_seconds = cpu_seconds_left(manifest, tallies, all);
+  if (!cpu_seconds) return std::nullopt;
+  return *cpu_seconds / static_cast<double>(manifest.workers);
+}
+
+}  // namespace
+
+Status read_status(const StudyIndex& study) {
+  Status status;
+  status.warnings = study.warnings();
+  status.seconds_left = 0;
+  for (const SeriesPoints& series : study.series()) status.series.push_back(series.series);
+  std::vector<std::string> damage;
+  std::map<std::tuple<std::size_t, int, double>, PointStatus> points;
+  double cpu_done = 0;
+  double cpu_left = 0;
+  for (const Shard& shard : study.shards()) {
+    // A run that starts or ends between the two looks is seen by one of them.
+    bool locked = ShardLock::is_run(shard);
+    std::vector<std::string> known;
+    const Manifest manifest = shard.manifest(known);
+    locked = locked || ShardLock::is_run(shard);
+
+    std::vector<Tally> tallies;
+    for (const PointEntry& entry : manifest.points) {
+      const Point point = manifest.point(entry);
+      const Tally& tally =
+          tallies.emplace_back(read_tally(shard, point, damage, [&](const StoreError& error) {
+            status.warnings.push_back({"lost-chain", error.what()});
+          }));
+      cpu_done += tally.cpu_seconds;
+      const auto found = std::ranges::find(study.series(), point.series, &SeriesPoints::series);
+      if (found == study.series().end()) continue;
+      const auto series = static_cast<std::size_t>(found - study.series().begin());
+      const std::uint64_t goal = shard.is_imported() ? tally.measurements : entry.forecast;
+      PointStatus& sum = points[{series, entry.size, entry.beta}];
+      sum = {series,
+             entry.size,
+             entry.beta,
+             sum.measurements + tally.measurements,
+             goal > 0 ? sum.goal.value_or(0) + goal : sum.goal,
+             sum.cpu_seconds + tally.cpu_seconds,
+             sum.samples,
+             sum.share};
+      if (!manifest.goals[entry.goal].plan.empty()) sum.share = entry.share;
+      if (const std::uint64_t each = entry.cadence.measurements_per_sample(); each > 0) {
+        sum.samples = sum.samples.value_or(0) + tally.measurements / each;
+      }
+    }
+    const RunState state = state_of(manifest, tallies, locked);
+    const std::optional<double> left = seconds_left(manifest, state, tallies);
+    status.shards.push_back({shard.is_imported() ? std::nullopt : std::optional(shard.number),
+                             shard.seed, state, left, manifest.calls});
+    status.state = std::max(status.state, state);
+    cpu_left += left.value_or(0) * static_cast<double>(manifest.workers);
+    status.seconds_left = left && status.seconds_left
+                              ? std::optional(std::max(*left, *status.seconds_left))
+                              : std::nullopt;
+  }
+  add_damage(damage, status.warnings);
+  for (const auto& [key, point] : points) status.points.push_back(point);
+  if (status.state == RunState::finished) {
+    status.fraction = 1;
+  } else if (status.seconds_left && cpu_done > 0) {
+    status.fraction = cpu_done / (cpu_done + cpu_left);
+  }
+  return status;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,187 @@
+#include "import/ingest.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <chrono>
+#include <numeric>
+#include <set>
+
+#include "import/meaning/table_schema.hpp"
+#include "import/store_imports.hpp"
+#include "import/table_reading.hpp"
+
+namespace fixscale {
+
+namespace {
+
+/// One call. Files are stored together at its end. A single pipe cannot be read again, so it is
+/// checkpointed on the way.
+class Ingestion {
+ public:
+  Ingestion(const std::filesystem::path& study, const IngestOptions& options, Observer& observer,
+            const std::atomic<bool>& stop)
+      : study_(study),
+        options_(options),
+        observer_(observer),
+        stop_(stop),
+        tables_(find_tables(options)) {}
+
+  Ingested run() {
+    for (const TableFiles& files : tables_) {
+      TableImport::Setting setting;
+      setting.tables = tables_.size();
+      std::optional<TableReading> reading(std::in_place, files, options_, setting);
+      if (!read(*reading)) return {false, stored_};
+      if (options_.find_skip) setting.skips = reading->table->transients();
+      const std::vector<std::uint64_t>& skips = setting.skips;
+      if (const std::uint64_t skipped = std::reduce(skips.begin(), skips.end()); skipped > 0) {
+        if (!read(reading.emplace(files, options_, setting))) return {false, stored_};
+        skipped_ += skipped;
+        longest_skip_ = std::max(longest_skip_, std::ranges::max(skips));
+      }
+      keep(*reading);
+    }
+    return finish();
+  }
+
+ private:
+  static constexpr std::size_t kMostWarnings = 10;
+
+  [[nodiscard]] double elapsed() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+  bool read(TableReading& reading) {
+    const bool live = tables_.size() == 1 && reading.source().is_pipe();
+    double due = std::min(options_.checkpoint_seconds, 1.0);
+    while (!stop_) {
+      if (!advance(reading)) return true;
+      if (!reading.table) continue;
+      if (const std::string& now = reading.table->choice().description;
+          std::exchange(description_, now) != now)
+        observer_.notice(fmt::format("{}: {}", reading.source().name(), now));
+      show_progress(reading);
+      if (!live || elapsed() < due ||
+          !std::ranges::all_of(reading.table->imports(), &Import::is_identified))
+        continue;
+      checkpoint(*reading.table);
+      due = elapsed() + std::min(options_.checkpoint_seconds, elapsed());
+    }
+    if (live && reading.table) checkpoint(*reading.table);
+    observer_.notice(live ? fmt::format("stopped; {} measurements are stored", stored_)
+                          : "stopped; nothing is stored");
+    return false;
+  }
+
+  bool advance(TableReading& reading) try {
+    return reading.advance();
+  } catch (const InputError& error) {
+    if (stored_ == 0) throw;
+    checkpoint(*reading.table);
+    throw StoreError(
+        fmt::format("{}; the {} measurements before it are stored", error.what(), stored_));
+  }
+
+  void checkpoint(TableImport& table) {
+    table.review();
+    store(table.imports());
+  }
+
+  void store(const std::vector<Import*>& imports) {
+    std::uint64_t total = 0;
+    for (const Import* one : imports) total += one->measurements();
+    if (total == 0) return;
+    if (const std::size_t replaced =
+            store_imports(study_, imports, options_.command, options_.replace);
+        replaced > 0)
+      observer_.notice(
+          fmt::format("{} earlier import{} replaced", replaced, replaced == 1 ? "" : "s"));
+    stored_ = total;
+  }
+
+  // What the source left out is not stored with the data, so it is always told.
+  void keep(TableReading& reading) {
+    for (const std::string& text : reading.source().warnings()) observer_.warn({"import", text});
+    for (const Warning& warning : reading.table->review()) {
+      if (++warnings_ <= kMostWarnings)
+        observer_.warn({warning.code, reading.source().name() + ": " + warning.text});
+    }
+    const RowMeaning& meaning = reading.table->choice().meaning;
+    lacks_mode_ = meaning.rows == Rows::measurements && meaning.energy && meaning.mode.empty() &&
+                  !meaning.magnetization.empty();
+    for (Import* one : reading.table->imports()) {
+      one->close();
+      imports_.push_back(std::move(*one));
+    }
+    if (imports_.size() > TableImport::kMostReplicas)
+      throw InputError(
+          fmt::format("one call takes {} replicas at most", TableImport::kMostReplicas));
+    ++done_;
+  }
+
+  Ingested finish() {
+    if (warnings_ > kMostWarnings)
+      observer_.warn(
+          {"more-warnings", fmt::format("there are {} more warnings; 'fixscale query' gives all",
+                                        warnings_ - kMostWarnings)});
+    std::vector<Import*> imports(imports_.size());
+    std::ranges::transform(imports_, imports.begin(), [](Import& one) { return &one; });
+    store(imports);
+    const Schema& schema = imports_[0].schema();
+    if (options_.find_skip)
+      observer_.notice(fmt::format("--skip auto dropped {} rows, at most {} of one replica",
+                                   skipped_, longest_skip_));
+    if (schema.rows != Rows::measurements) observer_.warn({"means", what_means_lack(schema)});
+    if (lacks_mode_)
+      observer_.notice(
+          "with E and M alone, fixing a coupling gains little; the lowest Fourier mode, as --mode, "
+          "gives Rxi and far smaller errors");
+    Ingested ingested{true, stored_, {}, schema.rows};
+    for (std::set<std::string> seen; const Import& one : imports_) {
+      if (seen.insert(point_name(one.point())).second) ingested.points.push_back(one.point());
+    }
+    return ingested;
+  }
+
+  void show_progress(TableReading& reading) {
+    const std::optional<double> interval = observer_.interval();
+    if (!interval || elapsed() < shown_ + std::max(*interval, 1.0)) return;
+    Progress progress;
+    shown_ = progress.elapsed = elapsed();
+    progress.fraction = (static_cast<double>(done_) + reading.source().fraction()) /
+                        static_cast<double>(tables_.size());
+    progress.points = 1;
+    progress.rows = reading.table->rows();
+    if (const std::vector<Import*> imports = reading.table->imports(); !imports.empty()) {
+      reading.table->review();
+      progress.shown = {imports.back()->results({})};
+    }
+    observer_.progress(progress);
+  }
+
+  const std::filesystem::path& study_;
+  const IngestOptions& options_;
+  Observer& observer_;
+  const std::atomic<bool>& stop_;
+  const std::vector<TableFiles> tables_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double shown_ = 0;
+  std::string description_;  ///< Of the last table; the same is not told again.
+  std::size_t done_ = 0;
+  std::size_t warnings_ = 0;
+  std::uint64_t stored_ = 0;
+  std::uint64_t skipped_ = 0;
+  std::uint64_t longest_skip_ = 0;
+  bool lacks_mode_ = false;
+  std::deque<Import> imports_;
+};
+
+}  // namespace
+
+Ingested ingest_tables(const std::filesystem::path& study, const IngestOptions& options,
+                       Observer& observer, const std::atomic<bool>& stop) {
+  find_shards(study);
+  return Ingestion(study, options, observer, stop).run();
+}
+
+}  // namespace fixscale

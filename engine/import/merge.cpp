@@ -1,0 +1,198 @@
+#include "import/merge.hpp"
+
+#include <fmt/format.h>
+#include <cstdint>
+#include <optional>
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "fixscale/study.hpp"
+#include "schema/matching.hpp"
+#include "store/chain_record.hpp"
+#include "store/study_index.hpp"
+#include "system/lock.hpp"
+
+namespace fixscale {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A total order on the checkpoints of one chain, so that the order of merging has no effect.
+auto progress_of(const ChainRecord& record) {
+  return std::tuple(record.accumulator.steps(), record.spin_updates,
+                    record.accumulator.state().sums.size(), record.cpu_seconds);
+}
+
+std::string describe_cadence(const Cadence& cadence) {
+  return fmt::format(
+      "measure-every {}, cluster-every {}, thermalize {}{}", cadence.measure_every,
+      cadence.cluster_every, cadence.thermalize ? std::to_string(*cadence.thermalize) : "automatic",
+      cadence.sample_length > 0 ? fmt::format(", sample-length {}", cadence.sample_length) : "");
+}
+
+void join_records(const Manifest& from, Manifest& into) {
+  into.seconds_left =
+      into.calls.empty() ? from.seconds_left : std::min(into.seconds_left, from.seconds_left);
+  into.workers = std::max(into.workers, from.workers);
+  into.deadline = 0;
+  std::vector<Call>& calls = into.calls;
+  for (const Call& call : from.calls) {
+    if (std::ranges::count(calls, call) == 0) calls.push_back(call);
+  }
+  std::ranges::stable_sort(calls, {}, &Call::started);
+  if (calls.size() > Manifest::kMaxCalls)
+    calls.erase(calls.begin() + 1, calls.end() - Manifest::kMaxCalls + 1);
+  // Whether the counts are reached shows in the chains.
+  const bool open =
+      into.seconds_left > 0 || std::ranges::any_of(into.points, [&](const PointEntry& entry) {
+        return into.goals[entry.goal].has_precision() && !entry.precise;
+      });
+  into.state = open ? Manifest::State::stopped : Manifest::State::finished;
+}
+
+class Merger {
+ public:
+  explicit Merger(const fs::path& out) : out_(out) {
+    for (const Shard& shard : find_shards(out)) {
+      for (const SeriesEntry& entry : shard.manifest(damage).series) conflict_of(entry);
+    }
+  }
+
+  void add(const Shard& source) {
+    const Shard target{out_, source.number, source.seed};
+    const ShardLock lock(target, ShardLock::Use::edit);
+    const Manifest from = source.manifest(damage);
+    const Manifest before = target.manifest(damage);
+    Manifest into = before;
+    const std::vector<Point> points = join_points(source, from, into);
+    if (points.empty()) return;
+    join_records(from, into);
+    lock.confirm();
+    if (into != before) write_manifest(target.manifest_file(), into);
+    for (const Point& point : points) {
+      for (const std::uint64_t chain : source.chains(point))
+        copy_if_later(source, target, point, chain);
+      lock.confirm();
+    }
+  }
+
+  MergeReport report;
+  std::vector<std::string> damage;
+
+ private:
+  /// The first schema of a series is the one that counts.
+  std::string conflict_of(const SeriesEntry& entry) {
+    auto known = std::ranges::find(series_, entry.series, &SeriesEntry::series);
+    if (known == series_.end()) known = series_.insert(known, entry);
+    try {
+      common_schema(known->schema, entry.schema);
+      return "";
+    } catch (const InputError& error) {
+      return fmt::format("it differs from the rest of its series: {}", error.what());
+    }
+  }
+
+  /// Returns the points that can be joined.
+  std::vector<Point> join_points(const Shard& source, const Manifest& from, Manifest& into) {
+    std::map<std::string, std::size_t> places;
+    for (std::size_t p = 0; p < into.points.size(); ++p)
+      places[point_name(into.point(into.points[p]))] = p;
+    std::vector<Point> joined;
+    for (PointEntry entry : from.points) {
+      const Point point = from.point(entry);
+      const SeriesEntry& series = from.series[entry.series];
+      const auto place = places.find(point_name(point));
+      PointEntry* const old = place == places.end() ? nullptr : &into.points[place->second];
+      std::string conflict = conflict_of(series);
+      if (old != nullptr && (old->cadence != entry.cadence || old->replicas != entry.replicas)) {
+        conflict = fmt::format(
+            "it has the seed and shard of data that are there already, so it is not independent of "
+            "them, but it ran with {} instead of {}",
+            describe_cadence(entry.cadence), describe_cadence(old->cadence));
+      }
+      if (!conflict.empty()) {
+        report.left_out.push_back(
+            fmt::format("{}: {}", (source.folder() / point_name(point)).string(), conflict));
+        continue;
+      }
+      auto known = std::ranges::find(into.series, series.series, &SeriesEntry::series);
+      if (known == into.series.end()) known = into.series.insert(known, series);
+      entry.series = static_cast<std::uint32_t>(known - into.series.begin());
+      if (old == nullptr ||
+          std::pair(entry.quota, entry.precise) > std::pair(old->quota, old->precise)) {
+        entry.goal = into.index_of(from.goals[entry.goal]);
+        if (old == nullptr) {
+          into.points.push_back(entry);
+        } else {
+          entry.chains = std::max(entry.chains, old->chains);
+          *old = entry;
+        }
+      } else {
+        old->chains = std::max(entry.chains, old->chains);
+      }
+      joined.push_back(point);
+    }
+    return joined;
+  }
+
+  void copy_if_later(const Shard& source, const Shard& target, const Point& point,
+                     std::uint64_t chain) {
+    const auto read = [&](const Shard& shard,
+                          std::vector<std::string>& faults) -> std::optional<ChainRecord> {
+      try {
+        return shard.read(point, chain, damage);
+      } catch (const StoreError& error) {
+        faults.emplace_back(error.what());
+        return std::nullopt;
+      }
+    };
+    const std::optional<ChainRecord> record = read(source, report.left_out);
+    if (!record) return;
+    const std::optional<ChainRecord> old = read(target, damage);
+    if (old && progress_of(*old) >= progress_of(*record)) {
+      ++report.known;
+      return;
+    }
+    write_chain(target.chain_file(point, chain), *record);
+    ++report.copied;
+  }
+
+  fs::path out_;
+  std::vector<SeriesEntry> series_;
+};
+
+bool lies_within(const fs::path& inner, const fs::path& outer) {
+  const fs::path relative =
+      fs::weakly_canonical(fs::absolute(inner)).lexically_relative(fs::canonical(outer));
+  return !relative.empty() && *relative.begin() != "..";
+}
+
+}  // namespace
+
+MergeReport merge_studies(const fs::path& out, const std::vector<fs::path>& inputs) {
+  Merger merger(out);
+  std::vector<Shard> sources;
+  for (const fs::path& input : inputs) {
+    const StudyIndex study(input);
+    if (lies_within(out, input)) {
+      throw InputError(
+          fmt::format("{} is, or lies in, the input {}; an existing OUT is extended, so leave it "
+                      "out of the inputs",
+                      out.string(), input.string()));
+    }
+    for (const Shard& shard : study.shards()) {
+      if (ShardLock::is_claimed_by_a_run({out, shard.number, shard.seed})) {
+        throw InputError(fmt::format("another process is running shard {} of {}; wait for it",
+                                     shard.number, out.string()));
+      }
+      sources.push_back(shard);
+    }
+  }
+  for (const Shard& source : sources) merger.add(source);
+  add_damage(merger.damage, merger.report.warnings);
+  return merger.report;
+}
+
+}  // namespace fixscale

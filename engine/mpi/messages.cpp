@@ -1,0 +1,135 @@
+#include "mpi/messages.hpp"
+
+#include <filesystem>
+#include <memory>
+
+#include "fixscale/study.hpp"
+#include "store/descriptions.hpp"
+
+namespace fixscale {
+namespace {
+
+using Integers = std::vector<std::uint64_t>;
+
+void write_summary(const Group& group, const PointData& data) {
+  const Effort& effort = data.effort;
+  write_schema(group, data.schema);
+  group.write<double>("pool", data.pool.pack());
+  group.set("method", effort.method);
+  group.write<std::uint64_t>("counts", Integers{effort.chains, effort.replicas, effort.measurements,
+                                                effort.cadence.measure_every});
+  Integers starts;
+  for (const auto& [start, replicas] : data.starts)
+    starts.insert(starts.end(), {start.first, start.second, replicas});
+  group.write<std::uint64_t>("starts", starts);
+  group.set("spin_updates", effort.spin_updates);
+  group.set("cpu_seconds", effort.cpu_seconds);
+}
+
+PointData read_summary(const Group& group, const PointEntry& entry) {
+  PointData data(read_schema(group));
+  data.pool.unpack(group.read<double>("pool"));
+  const Integers counts = group.read<std::uint64_t>("counts");
+  data.effort = {group.get<std::string>("method"),
+                 entry.cadence,
+                 counts.at(0),
+                 counts.at(1),
+                 counts.at(2),
+                 group.get<double>("spin_updates"),
+                 group.get<double>("cpu_seconds")};
+  data.effort.cadence.measure_every = counts.at(3);
+  const Integers starts = group.read<std::uint64_t>("starts");
+  for (std::size_t i = 0; i + 2 < starts.size(); i += 3)
+    data.starts[{starts[i], starts[i + 1]}] = starts[i + 2];
+  return data;
+}
+
+}  // namespace
+
+std::string encode(const Order& order) {
+  return Group::encode([&](const Group& root) {
+    root.set("version", std::string(version()));
+    root.set("study", std::filesystem::absolute(order.shard.study).string());
+    write_manifest_to(root.add_group("manifest"), order.manifest);
+    root.write<std::uint64_t>("points", Integers(order.points.begin(), order.points.end()));
+    Integers tasks;
+    std::vector<double> claims;
+    for (const Task& task : order.tasks) {
+      tasks.insert(tasks.end(), {task.point, task.chain, task.steps});
+      claims.insert(claims.end(), {task.weight, task.bytes});
+    }
+    root.write<std::uint64_t>("tasks", tasks);
+    root.write<double>("claims", claims);
+    const Limits& limits = order.limits;
+    root.write<std::uint64_t>("choices", Integers{order.share_time, order.watched, limits.threads});
+    root.set_list<double>("limits",
+                          {limits.memory_bytes, limits.checkpoint_seconds, limits.deadline});
+  });
+}
+
+Order decode_order(std::string& bytes) {
+  Order order;
+  Group::decode(bytes, [&](const Group& root) {
+    if (root.get<std::string>("version") != version())
+      throw StoreError("it runs another version of fixscale than rank 0");
+    order.manifest = read_manifest_from(root.group("manifest"));
+    order.shard = {root.get<std::string>("study"), order.manifest.shard, order.manifest.seed};
+    for (const std::uint64_t point : root.read<std::uint64_t>("points"))
+      order.points.push_back(static_cast<std::uint32_t>(point));
+    const Integers tasks = root.read<std::uint64_t>("tasks");
+    const std::vector<double> claims = root.read<double>("claims");
+    for (std::size_t i = 0; i < claims.size() / 2; ++i) {
+      order.tasks.push_back({static_cast<std::uint32_t>(tasks.at(3 * i)),
+                             static_cast<std::uint32_t>(tasks.at(3 * i + 1)), tasks.at(3 * i + 2),
+                             static_cast<float>(claims[2 * i]),
+                             static_cast<float>(claims[2 * i + 1])});
+    }
+    const Integers choices = root.read<std::uint64_t>("choices");
+    const std::vector<double> limits = root.get_list<double>("limits");
+    order.share_time = choices.at(0) != 0;
+    order.watched = choices.at(1) != 0;
+    order.limits = {choices.at(2), limits.at(0), limits.at(1), limits.at(2)};
+  });
+  return order;
+}
+
+std::string encode(const Report& report) {
+  return Group::encode([&](const Group& root) {
+    root.set<std::uint64_t>("done", report.done ? 1 : 0);
+    root.set("failure", report.failure);
+    Integers added;
+    std::vector<double> seconds;
+    for (const auto& [point, tally] : report.added) {
+      added.insert(added.end(), {point, tally.measurements});
+      seconds.push_back(tally.cpu_seconds);
+    }
+    root.write<std::uint64_t>("added", added);
+    root.write<double>("seconds", seconds);
+    Integers shown;
+    for (const auto& [point, data] : report.summaries) {
+      shown.push_back(point);
+      write_summary(root.add_group(std::to_string(point)), *data);
+    }
+    root.write<std::uint64_t>("shown", shown);
+  });
+}
+
+Report decode_report(std::string& bytes, const Manifest& manifest) {
+  Report report;
+  Group::decode(bytes, [&](const Group& root) {
+    report.done = root.get<std::uint64_t>("done") != 0;
+    report.failure = root.get<std::string>("failure");
+    const Integers added = root.read<std::uint64_t>("added");
+    const std::vector<double> seconds = root.read<double>("seconds");
+    for (std::size_t i = 0; i < seconds.size(); ++i) {
+      report.added[static_cast<std::uint32_t>(added.at(2 * i))] = {added.at(2 * i + 1), seconds[i]};
+    }
+    for (const std::uint64_t point : root.read<std::uint64_t>("shown")) {
+      report.summaries[static_cast<std::uint32_t>(point)] = std::make_shared<const PointData>(
+          read_summary(root.group(std::to_string(point)), manifest.points.at(point)));
+    }
+  });
+  return report;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "plan/series.hpp"
+#include "schedule/scheduler.hpp"
+
+namespace fixscale {
+
+struct Capacity {
+  std::size_t cpus;     ///< Of the whole job.
+  double memory_bytes;  ///< Of this process.
+};
+
+/// The memory of one running chain: its lattice, its accumulator and the copies of a checkpoint.
+double resident_bytes(const Plan& plan, const PointEntry& entry);
+
+/// One task for each chain of the point, which share its `weight`.
+void add_tasks(std::uint32_t point, const PointEntry& entry, const Plan& plan, std::uint64_t steps,
+               float weight, std::vector<Task>& tasks);
+
+/// Works the options into the manifest, and returns the points that the call is about, smallest
+/// first. Throws InputError for options that are wrong or that contradict the study.
+std::vector<std::uint32_t> plan_points(const Models& models, const RunCall& options,
+                                       const Capacity& capacity, Manifest& manifest);
+
+/// Gives the points a new goal.
+void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal);
+
+}  // namespace fixscale

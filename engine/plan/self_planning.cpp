@@ -1,0 +1,216 @@
+#include "plan/self_planning.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace fixscale {
+
+namespace {
+
+std::array<int, 4> usual_first_sizes(int dim) {
+  return dim > 3 ? std::array{4, 5, 6, 8} : std::array{6, 8, 12, 16};
+}
+
+/// The goal of the latest plan whose own series fits the options.
+std::optional<Goal> matching_plan(const RunCall& options, const Manifest& manifest) {
+  for (auto entry = manifest.points.rbegin(); entry != manifest.points.rend(); ++entry) {
+    const Goal& goal = manifest.goals[entry->goal];
+    const Series& series = manifest.series[entry->series].series;
+    if (goal.plan == format_series(series) && !difference(options, series)) return goal;
+  }
+  return std::nullopt;
+}
+
+bool is_open(const Goal& plan, const Manifest& manifest) {
+  if (plan.is_time()) return manifest.seconds_left > 0;
+  return std::ranges::any_of(manifest.points, [&](const PointEntry& entry) {
+    return manifest.goals[entry.goal] == plan && !entry.precise;
+  });
+}
+
+std::vector<int> first_sizes(const Model& model, const Series& series, double beta,
+                             const Capacity& capacity) {
+  std::vector<int> sizes = offered_sizes(model, series, beta, 256, capacity);
+  const std::array<int, 4> usual = usual_first_sizes(series.dim);
+  std::ranges::stable_partition(sizes,
+                                [&](int size) { return std::ranges::count(usual, size) > 0; });
+  if (sizes.size() < usual.size()) {
+    // If the fault is not in the size, this names it.
+    static_cast<void>(model.plan({series, 8, beta}));
+    throw InputError(
+        fmt::format("--sizes auto: the {} model and --memory allow fewer than {} of the sizes 6, "
+                    "8, 12, 16, 24, 32, ...; give --sizes",
+                    series.model, usual.size()));
+  }
+  sizes.resize(usual.size());
+  return sizes;
+}
+
+/// Adds the first sizes to a series, and returns all its points.
+std::vector<std::uint32_t> start_series(const Models& models, const Series& series,
+                                        std::optional<double> beta, const Settings& settings,
+                                        const Capacity& capacity, Manifest& manifest) {
+  const Model& model = find_model(models, series.model);
+  const auto points_of_series = [&] {
+    std::vector<std::uint32_t> points;
+    for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+      if (manifest.series[manifest.points[p].series].series == series) points.push_back(p);
+    }
+    return points;
+  };
+  if (const auto old = points_of_series(); !beta && !old.empty())
+    beta = manifest.points[old[old.size() / 2]].beta;
+  if (!beta) beta = require_known_beta(model, series);
+  RunCall call = call_for(series, first_sizes(model, series, *beta, capacity), *beta);
+  call.settings = settings;
+  plan_points(models, call, capacity, manifest);
+  return points_of_series();
+}
+
+std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& options,
+                                      const Capacity& capacity, Manifest& manifest, Goal& goal) {
+  const Series series = choose_series(models, options, manifest);
+  goal.plan = format_series(series);
+  goal.own_sizes = true;
+  std::vector<std::uint32_t> points = start_series(
+      models, series, options.betas.empty() ? std::nullopt : std::optional(options.betas[0]),
+      options.settings, capacity, manifest);
+  const auto class_of = [&](const Series& one, double beta) {
+    return find_model(models, one.model)
+        .plan({one, manifest.points[points[0]].size, beta})
+        .schema.universality;
+  };
+  for (const auto& [other, beta] : find_model(models, series.model).info().calibrations) {
+    if (!options.calibrate || other.dim != series.dim || other == series ||
+        class_of(other, beta) != class_of(series, beta))
+      continue;
+    std::ranges::copy(
+        start_series(models, other, beta, {.chains = options.settings.chains}, capacity, manifest),
+        std::back_inserter(points));
+  }
+  return points;
+}
+
+}  // namespace
+
+void complete_options(const Models& models, const Manifest& manifest, RunCall& options) {
+  const bool for_points =
+      options.goal.measurements > 0 || options.goal.samples > 0 || !options.goal.precision.empty();
+  const bool means_to_start =
+      options.dim || options.model || options.seconds || !options.goal.exponents.empty();
+  // The command that began a plan must resume it, also if it has a --beta.
+  const bool may_plan =
+      manifest.points.empty() ||
+      (!options.betas.empty() && matching_plan(options, manifest).value_or(Goal{}).own_sizes);
+  if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points &&
+      means_to_start)
+    options.auto_sizes = true;
+  if (!options.auto_sizes || !options.betas.empty() || matching_plan(options, manifest)) return;
+
+  const Series last = manifest.series.empty() ? Series{models.front()->info().name, 0, {}, ""}
+                                              : manifest.series.back().series;
+  const ModelInfo info = find_model(models, options.model.value_or(last.model)).info();
+  // Only the whole numbers may be given, and all of them must.
+  if (!std::ranges::all_of(info.parameters, [&](const Parameter& one) {
+        return one.whole == options.parameters.contains(one.name);
+      }))
+    return;
+  const auto point = std::ranges::find_if(info.critical_points, [&](const CriticalPoint& one) {
+    return std::ranges::includes(one.parameters, options.parameters);
+  });
+  if (point == info.critical_points.end() ||
+      (info.dims.size() > 1 && point->dim != options.dim.value_or(last.dim)) ||
+      point->lattice != (options.lattice ? options.lattice->name : last.lattice))
+    return;
+  options.model = info.name;
+  options.parameters = point->parameters;
+  options.calibrate = true;
+}
+
+std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& options,
+                                     const Capacity& capacity, Manifest& manifest) {
+  const bool for_plan =
+      options.auto_sizes || options.goal.is_time() || !options.goal.exponents.empty();
+  const bool names_points =
+      !options.sizes.empty() || (!options.betas.empty() && !options.auto_sizes);
+  const std::optional<Goal> old =
+      for_plan && !names_points ? matching_plan(options, manifest) : std::nullopt;
+  Goal goal = options.goal;
+  std::vector<std::uint32_t> points;
+  // A call that only resumes passes over a plan that is done.
+  const bool idle =
+      old && goal.is_time() && !options.seconds && !options.auto_sizes && !is_open(*old, manifest);
+  if (old && !idle && (old->own_sizes || !options.auto_sizes)) {
+    if (goal.exponents.empty()) goal.exponents = old->exponents;
+    goal.plan = old->plan;
+    goal.own_sizes = old->own_sizes;
+    for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+      const PointEntry& entry = manifest.points[p];
+      if (manifest.goals[entry.goal] != *old) continue;
+      // As for any resumed point, this checks the model and the settings.
+      RunCall call = call_for(manifest.series[entry.series].series, {entry.size}, entry.beta);
+      call.settings = format_series(manifest.series[entry.series].series) == old->plan
+                          ? options.settings
+                          : Settings{.chains = options.settings.chains};
+      points.push_back(plan_points(models, call, capacity, manifest).at(0));
+    }
+  } else if (options.auto_sizes) {
+    points = start_plan(models, options, capacity, manifest, goal);
+  } else {
+    RunCall plain = options;
+    plain.goal.exponents.clear();
+    points = plan_points(models, plain, capacity, manifest);
+    if (goal.exponents.empty()) {
+      const auto is_planned = [&](std::uint32_t p) {
+        return !manifest.goals[manifest.points[p].goal].plan.empty();
+      };
+      if (idle) std::erase_if(points, is_planned);
+      // Points that are run by hand leave their plan.
+      for (const std::uint32_t p : points) {
+        if (is_planned(p)) set_goal(manifest, {p}, {});
+      }
+      return points;
+    }
+    goal.plan = format_series(manifest.series[manifest.points[points.back()].series].series);
+  }
+  if (goal != old) set_goal(manifest, points, goal);
+  std::ranges::stable_sort(points, {}, [&](std::uint32_t p) { return manifest.points[p].size; });
+  return points;
+}
+
+std::vector<int> offered_sizes(const Model& model, const Series& series, double beta, int largest,
+                               const Capacity& capacity) {
+  std::vector<int> sizes{6, 7, 14};
+  if (series.dim > 3) sizes.insert(sizes.end(), {4, 5});
+  for (int size = 8; size <= largest; size *= 2)
+    sizes.insert(sizes.end(), {size, size / 4 * 5, size / 2 * 3});
+  std::ranges::sort(sizes);
+  std::erase_if(sizes, [&](int size) {
+    try {
+      return size > largest ||
+             resident_bytes(model.plan({series, size, beta}), {.chains = 1, .blocks = 2048}) >
+                 capacity.memory_bytes;
+    } catch (const InputError&) {
+      return true;
+    }
+  });
+  return sizes;
+}
+
+RunCall call_for(const Series& series, std::vector<int> sizes, double beta) {
+  RunCall call;
+  call.model = series.model;
+  call.dim = series.dim;
+  call.update = series.update;
+  call.lattice = Lattice{series.lattice, series.dim, series.cell};
+  call.parameters = series.parameters;
+  call.sizes = std::move(sizes);
+  call.betas = {beta};
+  return call;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,104 @@
+#include "store/chain_record.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "store/descriptions.hpp"
+#include "store/sealed_file.hpp"
+
+namespace fixscale {
+namespace {
+
+void write_accumulator(const Group& root, const Accumulator& accumulator) {
+  const Accumulator::State& state = accumulator.state();
+  root.set<std::uint64_t>("replicas", accumulator.replicas());
+  root.set("steps", state.steps);
+  root.set("slot_length", state.slot_length);
+  root.set_list("origins", state.origins);
+  root.write<double>("sums", {state.sums.data(), state.sums.size()},
+                     {state.sums.shape().begin(), state.sums.shape().end()});
+  root.write<double>("binning", state.binning.pack());
+  root.write<std::uint64_t>("groups", state.group_of);
+}
+
+Accumulator read_accumulator(const Group& root, const Schema& schema) {
+  Accumulator::State state;
+  state.steps = root.get<std::uint64_t>("steps");
+  state.slot_length = root.get<std::uint64_t>("slot_length");
+  state.origins = root.get_list<double>("origins");
+  Group::Shape shape;
+  const std::vector<double> sums = root.read<double>("sums", &shape);
+  require_consistent(shape.size() == 4 && !schema.channels.empty());
+  state.sums.resize({shape[0], shape[1], shape[2], shape[3]});
+  std::ranges::copy(sums, state.sums.data());
+  state.binning = Binning(schema.channels[0].primaries.size());
+  state.binning.unpack(root.read<double>("binning"));
+  if (root.holds("groups")) state.group_of = root.read<std::uint64_t>("groups");
+  return {schema, root.get<std::uint64_t>("replicas"), std::move(state)};
+}
+
+ChainRecord read_record(const Group& root) {
+  const auto integer = [&](const char* name) { return root.get<std::uint64_t>(name); };
+  const Schema schema = read_schema(root);
+  const Cadence cadence{integer("measure_every"), integer("cluster_every"),
+                        get_optional<std::uint64_t>(root, "thermalize"), integer("sample_length")};
+  require_consistent(cadence.cluster_every > 0 && schema.quenched == (cadence.sample_length > 0));
+  ChainRecord record{.point = {},
+                     .key = {},
+                     .schema = {},
+                     .method = {},
+                     .cadence = cadence,
+                     .accumulator = read_accumulator(root, schema)};
+  record.point = {read_series(root), static_cast<int>(integer("L")), root.get<double>("beta")};
+  record.key = {integer("seed"), integer("shard"), integer("point_key"), integer("chain")};
+  record.schema = schema;
+  record.method = root.get<std::string>("method");
+  record.thermalization_left = integer("thermalization_left");
+  record.updates_since_step = integer("updates_since_step");
+  record.spin_updates = root.get<double>("spin_updates");
+  record.cpu_seconds = root.get<double>("cpu_seconds");
+  if (schema.quenched) {
+    record.batch.emplace(schema, kReplicasPerSample * record.accumulator.replicas());
+    record.batch->unpack(root.read<double>("open_samples"));
+  }
+  record.warnings = root.get_list<std::string>("warnings");
+  record.state = root.read<std::uint64_t>("state");
+  return record;
+}
+
+}  // namespace
+
+void write_chain(const std::filesystem::path& file, const ChainRecord& record) {
+  write_sealed(file, [&](const Group& root) {
+    write_series(root, record.point.series);
+    root.set("L", static_cast<std::uint64_t>(record.point.size));
+    root.set("beta", record.point.beta);
+    root.set("seed", record.key.seed);
+    root.set("shard", record.key.shard);
+    root.set("point_key", record.key.point);
+    root.set("chain", record.key.chain);
+    root.set("method", record.method);
+    root.set("measure_every", record.cadence.measure_every);
+    root.set("cluster_every", record.cadence.cluster_every);
+    set_optional(root, "thermalize", record.cadence.thermalize);
+    root.set("sample_length", record.cadence.sample_length);
+    root.set("thermalization_left", record.thermalization_left);
+    root.set("updates_since_step", record.updates_since_step);
+    root.set("spin_updates", record.spin_updates);
+    root.set("cpu_seconds", record.cpu_seconds);
+    write_schema(root, record.schema);
+    write_accumulator(root, record.accumulator);
+    if (record.batch) root.write<double>("open_samples", record.batch->packed());
+    root.set_list("warnings", record.warnings);
+    root.write<std::uint64_t>("state", record.state);
+  });
+}
+
+std::optional<ChainRecord> read_chain(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings) {
+  std::optional<ChainRecord> record;
+  read_sealed(file, [&](const Group& root) { record = read_record(root); }, warnings);
+  return record;
+}
+
+}  // namespace fixscale

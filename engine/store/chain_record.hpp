@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "accumulate/accumulator.hpp"
+#include "accumulate/sample_batch.hpp"
+#include "fixscale/chain.hpp"
+#include "fixscale/study/results.hpp"
+
+namespace fixscale {
+
+/// A chain at one moment: a checkpoint, or without `state` a snapshot for evaluation.
+struct ChainRecord {
+  Point point;
+  StreamKey key;
+  Schema schema;
+  std::string method;
+  Cadence cadence;
+  std::uint64_t thermalization_left = 0;  ///< Updates, or warm-up steps if automatic.
+  std::uint64_t updates_since_step = 0;
+  double spin_updates = 0;
+  double cpu_seconds = 0;
+  Accumulator accumulator;
+  std::optional<SampleBatch> batch = std::nullopt;  ///< With disorder: the samples in progress.
+  std::vector<std::string> warnings = {};           ///< About imported data.
+  std::vector<std::uint64_t> state = {};
+
+  [[nodiscard]] std::size_t replicas() const {
+    return accumulator.replicas() * (batch ? kReplicasPerSample : 1);
+  }
+  /// Those of unfinished samples do not count. A summary counts as one.
+  [[nodiscard]] std::uint64_t measurements() const {
+    if (schema.rows == Rows::summary) return 1;
+    return accumulator.measurements() * (batch ? cadence.measurements_per_sample() : 1);
+  }
+};
+
+/// Replaces the file atomically and keeps the one before. Throws StoreError.
+void write_chain(const std::filesystem::path& file, const ChainRecord& record);
+
+/// Empty if the chain has no checkpoint. If the file is damaged, says so in `warnings` and reads
+/// the one before; throws StoreError if that fails too.
+std::optional<ChainRecord> read_chain(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings);
+
+}  // namespace fixscale

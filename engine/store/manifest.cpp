@@ -1,0 +1,192 @@
+#include "store/manifest.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <string_view>
+
+#include "fixscale/study.hpp"
+#include "store/descriptions.hpp"
+#include "store/sealed_file.hpp"
+#include "system/machine.hpp"
+
+namespace fixscale {
+namespace {
+
+constexpr std::array<std::string_view, 3> kStates{"running", "stopped", "finished"};
+constexpr std::uint64_t kAutomatic = std::numeric_limits<std::uint64_t>::max();
+
+struct SettingField {
+  const char* name;
+  std::optional<std::uint64_t> Settings::* member;
+};
+constexpr std::array<SettingField, 6> kSettingFields{{{"measure_every", &Settings::measure_every},
+                                                      {"cluster_every", &Settings::cluster_every},
+                                                      {"thermalize", &Settings::thermalize},
+                                                      {"chains", &Settings::chains},
+                                                      {"blocks", &Settings::blocks},
+                                                      {"sample_length", &Settings::sample_length}}};
+
+struct CallField {
+  const char* name;
+  std::string Call::* member;
+};
+constexpr std::array<CallField, 4> kCallFields{{{"started", &Call::started},
+                                                {"version", &Call::version},
+                                                {"command", &Call::command},
+                                                {"hardware", &Call::hardware}}};
+
+constexpr std::size_t kPointColumns = 13;
+
+void write_points(const Group& root, const std::vector<PointEntry>& points) {
+  std::vector<std::uint64_t> table;
+  std::vector<double> betas;
+  table.reserve(points.size() * kPointColumns);
+  for (const PointEntry& p : points) {
+    table.insert(table.end(), {p.series, p.goal, static_cast<std::uint64_t>(p.size), p.chains,
+                               p.blocks, p.cadence.measure_every, p.cadence.cluster_every,
+                               p.cadence.thermalize.value_or(kAutomatic), p.quota, p.forecast,
+                               p.precise ? 1U : 0U, p.replicas, p.cadence.sample_length});
+    betas.push_back(p.beta);
+  }
+  root.write<std::uint64_t>("points", table, {points.size(), kPointColumns});
+  root.write<double>("betas", betas);
+  if (std::ranges::count(points, 0.0F, &PointEntry::share) == std::ssize(points)) return;
+  std::vector<double> shares(points.size());
+  std::ranges::transform(points, shares.begin(), &PointEntry::share);
+  root.write<double>("shares", shares);
+}
+
+void read_points(const Group& root, Manifest& manifest) {
+  const std::vector<std::uint64_t> table = root.read<std::uint64_t>("points");
+  const std::vector<double> betas = root.read<double>("betas");
+  require_consistent(table.size() == betas.size() * kPointColumns);
+  const std::vector<double> shares =
+      root.holds("shares") ? root.read<double>("shares") : std::vector<double>(betas.size());
+  require_consistent(shares.size() == betas.size());
+  manifest.points.reserve(betas.size());
+  for (std::size_t i = 0; i < betas.size(); ++i) {
+    const std::uint64_t* const row = &table[i * kPointColumns];
+    require_consistent(row[0] < manifest.series.size() && row[1] < manifest.goals.size() &&
+                       row[3] > 0 && row[11] > 0);
+    const auto narrow = [&](std::size_t column) { return static_cast<std::uint32_t>(row[column]); };
+    manifest.points.push_back(
+        {.series = narrow(0),
+         .goal = narrow(1),
+         .size = static_cast<int>(row[2]),
+         .chains = narrow(3),
+         .replicas = narrow(11),
+         .blocks = narrow(4),
+         .precise = row[10] != 0,
+         .share = static_cast<float>(shares[i]),
+         .beta = betas[i],
+         .cadence = {row[5], row[6], row[7] == kAutomatic ? std::nullopt : std::optional(row[7]),
+                     row[12]},
+         .quota = row[8],
+         .forecast = row[9]});
+  }
+}
+
+}  // namespace
+
+void write_manifest_to(const Group& root, const Manifest& manifest) {
+  root.set("seed", manifest.seed);
+  root.set("shard", manifest.shard);
+  root.set("state", std::string(kStates[static_cast<std::size_t>(manifest.state)]));
+  root.set("workers", manifest.workers);
+  root.set("seconds_left", manifest.seconds_left);
+  root.set("deadline", manifest.deadline);
+  if (manifest.cpu_forecast > 0) root.set("cpu_forecast", manifest.cpu_forecast);
+  root.set<std::uint64_t>("series", manifest.series.size());
+  for (std::size_t i = 0; i < manifest.series.size(); ++i) {
+    const Group group = root.add_group("series-" + std::to_string(i));
+    write_series(group, manifest.series[i].series);
+    write_schema(group, manifest.series[i].schema);
+    for (const auto& [name, member] : kSettingFields) {
+      set_optional(group, name, manifest.series[i].settings.*member);
+    }
+  }
+  root.set<std::uint64_t>("goals", manifest.goals.size());
+  for (std::size_t i = 0; i < manifest.goals.size(); ++i) {
+    const Group group = root.add_group("goal-" + std::to_string(i));
+    group.set("measurements", manifest.goals[i].measurements);
+    group.set("samples", manifest.goals[i].samples);
+    write_named(group, "precision", manifest.goals[i].precision);
+    if (manifest.goals[i].plan.empty()) continue;
+    group.set("plan", manifest.goals[i].plan);
+    group.set<std::uint64_t>("own_sizes", manifest.goals[i].own_sizes ? 1 : 0);
+    write_named(group, "exponent", manifest.goals[i].exponents);
+  }
+  const Group calls = root.add_group("calls");
+  for (const auto& [name, member] : kCallFields) {
+    std::vector<std::string> values(manifest.calls.size());
+    std::ranges::transform(manifest.calls, values.begin(), member);
+    calls.set_list(name, values);
+  }
+  write_points(root, manifest.points);
+}
+
+Manifest read_manifest_from(const Group& root) {
+  Manifest manifest;
+  manifest.seed = root.get<std::uint64_t>("seed");
+  manifest.shard = root.get<std::uint64_t>("shard");
+  const auto* const state = std::ranges::find(kStates, root.get<std::string>("state"));
+  require_consistent(state != kStates.end());
+  manifest.state = static_cast<Manifest::State>(state - kStates.begin());
+  manifest.workers = root.get<std::uint64_t>("workers");
+  manifest.seconds_left = root.get<double>("seconds_left");
+  manifest.deadline = root.get<double>("deadline");
+  manifest.cpu_forecast = get_optional<double>(root, "cpu_forecast").value_or(0);
+  for (std::uint64_t i = 0, count = root.get<std::uint64_t>("series"); i < count; ++i) {
+    const Group group = root.group("series-" + std::to_string(i));
+    SeriesEntry& entry = manifest.series.emplace_back();
+    entry.series = read_series(group);
+    entry.schema = read_schema(group);
+    for (const auto& [name, member] : kSettingFields) {
+      entry.settings.*member = get_optional<std::uint64_t>(group, name);
+    }
+  }
+  for (std::uint64_t i = 0, count = root.get<std::uint64_t>("goals"); i < count; ++i) {
+    const Group group = root.group("goal-" + std::to_string(i));
+    manifest.goals.push_back({group.get<std::uint64_t>("measurements"),
+                              read_named(group, "precision"), group.get<std::uint64_t>("samples")});
+    if (!group.has("plan")) continue;
+    Goal& goal = manifest.goals.back();
+    goal.plan = group.get<std::string>("plan");
+    goal.own_sizes = group.get<std::uint64_t>("own_sizes") != 0;
+    goal.exponents = read_named(group, "exponent");
+  }
+  const Group calls = root.group("calls");
+  for (const auto& [name, member] : kCallFields) {
+    const std::vector<std::string> values = calls.get_list<std::string>(name);
+    manifest.calls.resize(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) manifest.calls[i].*member = values[i];
+  }
+  read_points(root, manifest);
+  return manifest;
+}
+
+void Manifest::add_call(const std::string& command, const std::string& hardware) {
+  constexpr std::size_t kLongestCommand = 4000;
+  if (calls.size() >= kMaxCalls) calls.erase(calls.begin() + 1);
+  calls.push_back({utc_timestamp(), version(), command.substr(0, kLongestCommand), hardware});
+}
+
+std::uint32_t Manifest::index_of(const Goal& goal) {
+  auto found = std::ranges::find(goals, goal);
+  if (found == goals.end()) found = goals.insert(found, goal);
+  return static_cast<std::uint32_t>(found - goals.begin());
+}
+
+void write_manifest(const std::filesystem::path& file, const Manifest& manifest) {
+  write_sealed(file, [&](const Group& root) { write_manifest_to(root, manifest); });
+}
+
+std::optional<Manifest> read_manifest(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings) {
+  std::optional<Manifest> manifest;
+  read_sealed(file, [&](const Group& root) { manifest = read_manifest_from(root); }, warnings);
+  return manifest;
+}
+
+}  // namespace fixscale

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/analysis/request.hpp"
+#include "fixscale/chain.hpp"
+#include "fixscale/study/options.hpp"
+#include "fixscale/study/results.hpp"
+
+namespace fixscale {
+
+/// When a point is done: when all parts are met. With none, time is the goal.
+struct Goal {
+  std::uint64_t measurements = 0;
+  Named<double> precision;       ///< Relative errors.
+  std::uint64_t samples = 0;     ///< Of disorder.
+  Named<double> exponents = {};  ///< Total errors of nu and eta.
+  /// If the study plans itself: the name of the series that the user asked for. The points with
+  /// this goal then share the time as the fit needs it.
+  std::string plan = {};
+  bool own_sizes = false;  ///< The plan may add points.
+
+  [[nodiscard]] bool has_precision() const { return !precision.empty() || !exponents.empty(); }
+  [[nodiscard]] bool is_time() const {
+    return measurements == 0 && samples == 0 && !has_precision();
+  }
+  bool operator==(const Goal&) const = default;
+};
+
+struct SeriesEntry {
+  Series series;
+  Schema schema;      ///< Names the results of points that have no data yet.
+  Settings settings;  ///< The last ones given; new points inherit them.
+
+  bool operator==(const SeriesEntry&) const = default;
+};
+
+/// Kept small, since a sweep has thousands.
+struct PointEntry {
+  std::uint32_t series = 0;
+  std::uint32_t goal = 0;
+  int size = 0;
+  std::uint32_t chains = 0;
+  std::uint32_t replicas = 0;  ///< Per chain.
+  std::uint32_t blocks = 0;
+  bool precise = false;  ///< The goal's precision was reached.
+  float share = 0;       ///< Of the CPU time, under a plan.
+  double beta = 0;
+  Cadence cadence = {};
+  std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
+  std::uint64_t forecast = 0;  ///< Measurements that the goal is expected to take.
+
+  /// The measurements that one step of every chain gives. With disorder a step is a whole batch of
+  /// samples.
+  [[nodiscard]] std::uint64_t per_step() const {
+    return std::uint64_t{chains} * replicas * std::max<std::uint64_t>(cadence.sample_length, 1);
+  }
+  /// A chain has given first results after this many steps.
+  [[nodiscard]] std::uint64_t first_steps() const {
+    return (cadence.sample_length > 0 ? 1 : 16) + 128 / replicas;
+  }
+  [[nodiscard]] std::uint64_t quota_in_steps() const {
+    return (quota + per_step() - 1) / per_step();
+  }
+  [[nodiscard]] bool has_quota(std::uint64_t measurements) const {
+    return measurements / per_step() >= quota_in_steps();
+  }
+  bool operator==(const PointEntry&) const = default;
+};
+
+/// What a shard is to do, and how far the last call got. The data are in the chains' files.
+struct Manifest {
+  static constexpr std::size_t kMaxCalls = 100;
+  enum class State : std::uint8_t { running, stopped, finished };
+
+  std::uint64_t seed = 0;
+  std::uint64_t shard = 0;
+  std::vector<SeriesEntry> series;
+  std::vector<Goal> goals;
+  std::vector<PointEntry> points;
+  std::vector<Call> calls;  ///< The first and the latest ones.
+  State state = State::running;
+  std::uint64_t workers = 1;  ///< Threads of the last call, over all ranks.
+  double seconds_left = 0;    ///< Of the time that is the goal of some points.
+  double deadline = 0;        ///< When the last call has to end, as Unix time; 0 for never.
+  double cpu_forecast =
+      0;  ///< The seconds that a precision of the exponents still takes; 0 if unknown.
+
+  [[nodiscard]] Point point(const PointEntry& entry) const {
+    return {series[entry.series].series, entry.size, entry.beta};
+  }
+  /// Notes that a call of this program begins now.
+  void add_call(const std::string& command, const std::string& hardware);
+  /// The index of the goal, which is added if it is new.
+  std::uint32_t index_of(const Goal& goal);
+  bool operator==(const Manifest&) const = default;
+};
+
+void write_manifest(const std::filesystem::path& file, const Manifest& manifest);
+/// Reads like `read_chain`.
+std::optional<Manifest> read_manifest(const std::filesystem::path& file,
+                                      std::vector<std::string>& warnings);
+
+}  // namespace fixscale

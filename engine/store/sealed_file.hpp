@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "store/hdf5.hpp"
+
+// A sealed file is an HDF5 file whose 512-byte user block holds the format version and a checksum
+// of all the rest. Nothing is parsed before the checksum has been verified.
+
+namespace fixscale {
+
+inline constexpr int kFormatVersion = 1;
+
+/// Where the checkpoint before `file` is kept.
+std::filesystem::path previous_of(const std::filesystem::path& file);
+
+/// Syncs a new file and renames it over `file`, which becomes the previous one if it is intact.
+/// Creates missing folders. Throws StoreError and leaves both old files whole.
+void write_sealed(const std::filesystem::path& file, const std::function<void(const Group&)>& fill);
+
+/// Calls `use` on `file`, or with a warning on the previous one. False if neither exists. Throws
+/// StoreError if neither is intact, and InputError if the format is newer than this program.
+bool read_sealed(const std::filesystem::path& file, const std::function<void(const Group&)>& use,
+                 std::vector<std::string>& warnings);
+
+}  // namespace fixscale

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fixscale/chain.hpp"
+#include "store/manifest.hpp"
+
+namespace fixscale {
+
+struct ChainRecord;
+
+/// A point's name in the study's folders. It also keys the point's random streams.
+std::string point_name(const Point& point);
+
+/// Throws InputError unless the series' names can be part of a folder's name.
+void check_names(const Series& series);
+
+/// The folder of one job's files.
+struct Shard {
+  /// The number of the one shard that holds data from other programs. Its seed is 0.
+  static constexpr std::uint64_t kImported = std::uint64_t{1} << 62;
+
+  std::filesystem::path study;
+  std::uint64_t number = 0;
+  std::uint64_t seed = 0;
+
+  [[nodiscard]] bool is_imported() const { return number == kImported; }
+  /// The number, or "imported".
+  [[nodiscard]] std::string name() const;
+  [[nodiscard]] std::filesystem::path folder() const;
+  [[nodiscard]] std::filesystem::path lock_file() const;
+  [[nodiscard]] std::filesystem::path manifest_file() const { return folder() / "manifest.h5"; }
+  [[nodiscard]] std::filesystem::path chain_file(const Point& point, std::uint64_t chain) const;
+  [[nodiscard]] StreamKey key(const Point& point, std::uint64_t chain) const;
+
+  /// Like `read_manifest`, but an empty one for a shard that has none yet.
+  [[nodiscard]] Manifest manifest(std::vector<std::string>& warnings) const;
+  /// The numbers of the point's chains that have a checkpoint, in rising order.
+  [[nodiscard]] std::vector<std::uint64_t> chains(const Point& point) const;
+  /// Like `read_chain`. Also throws StoreError if the file belongs to another chain.
+  [[nodiscard]] std::optional<ChainRecord> read(const Point& point, std::uint64_t chain,
+                                                std::vector<std::string>& warnings) const;
+};
+
+/// Ordered by number and seed; none if the folder is missing or empty. Throws InputError if the
+/// path holds something else than a study.
+std::vector<Shard> find_shards(const std::filesystem::path& study);
+
+template <class T>
+void sort_unique(std::vector<T>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+/// Turns what the readers of files have noted into warnings.
+inline void add_damage(const std::vector<std::string>& notes, Warnings& warnings) {
+  for (const std::string& note : notes) warnings.push_back({"damaged-file", note});
+}
+
+}  // namespace fixscale

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "fixscale/study/options.hpp"
+
+namespace fixscale {
+
+inline bool is_exponent(const std::string& name) { return name == "nu" || name == "eta"; }
+
+// The limits that hold for any study. Each throws InputError, naming the option and its value.
+
+void check(const RunOptions& options);
+void check(const IngestOptions& options);
+/// One that a file names.
+void check(const Point& point);
+void check(const Request& request);
+void check(const FitOptions& options);
+
+}  // namespace fixscale

@@ -1,0 +1,47 @@
+#include <fmt/format.h>
+#include <array>
+#include <string>
+
+#include "fixscale/study/results.hpp"
+
+namespace fixscale {
+
+std::string format_parameters(const Series& series) {
+  std::string text = series.lattice;
+  for (const auto& [name, value] : series.parameters) {
+    text += fmt::format("{}{}={}", text.empty() ? "" : " ", name, value);
+  }
+  return text;
+}
+
+std::string format_series(const Series& series) {
+  const std::string parameters = format_parameters(series);
+  return fmt::format("{}{}{} {}D {}", series.model, parameters.empty() ? "" : " ", parameters,
+                     series.dim, series.update);
+}
+
+std::string format_place(const Point& point) {
+  return fmt::format("L = {}, beta = {:.13g}", point.size, point.beta);
+}
+
+std::string format_warning(const Warning& warning) {
+  std::string text = warning.series.empty() ? "" : warning.series + ": ";
+  if (warning.size && warning.beta) {
+    text += format_place({{}, *warning.size, *warning.beta}) + ": ";
+  } else if (warning.size) {
+    text += fmt::format("L = {}: ", *warning.size);
+  }
+  return text + warning.text;
+}
+
+const char* name_of(Rows rows) {
+  constexpr std::array<const char*, 3> kNames{"measurements", "bins", "summary"};
+  return kNames[static_cast<std::size_t>(rows)];
+}
+
+const char* name_of(RunState state) {
+  constexpr std::array<const char*, 4> kNames{"finished", "stopped", "died", "running"};
+  return kNames[static_cast<std::size_t>(state)];
+}
+
+}  // namespace fixscale

@@ -1,0 +1,98 @@
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+
+#include "catalogue/catalogue.hpp"
+#include "discrete/lane_chain.hpp"
+
+namespace fixscale {
+namespace {
+
+Mixture blume_capel_mixture(const Point& point) {
+  const auto size = static_cast<std::uint64_t>(point.size);
+  const bool square = point.series.dim == 2;
+  // From scans of CPU time x variance of chi and dRxi at D = 0.655. A flood costs less than one
+  // update here, and one after each saves a factor of 2 at L = 20 and of 3 at L = 32.
+  if (!square && size > 12 && point.series.update == "auto") {
+    return {.sweeps_per_step = std::max<std::uint64_t>(1, size / 40),
+            .steps_per_flood = 1,
+            .seeds = 16,
+            .floods = true,
+            .warm_up_floods = 200 + 4 * size,
+            .sweeps_per_cluster_pass = 600};
+  }
+  return {.sweeps_per_step = std::max<std::uint64_t>(
+              2, square ? static_cast<std::uint64_t>(std::sqrt(point.size) / 2) : size / 8),
+          .steps_per_flood = square ? 2U : 4U,
+          .seeds = square ? 3U : 16U,
+          .floods = point.series.update == "auto",
+          .warm_up_floods = 100,
+          .sweeps_per_cluster_pass = 600};
+}
+
+/// Half of the replicas start ordered and half empty, so that they disagree where a first-order
+/// transition holds them back.
+class BlumeCapelChain : public LaneChain {
+ public:
+  BlumeCapelChain(const Point& point, const StreamKey& key)
+      : LaneChain(point, key, blume_capel_mixture(point), point.series.parameters.at("D")) {
+    for (std::size_t i = 0; i < spins_.down.size(); ++i)
+      spins_.occupied.push_back(starts_ordered(i) ? ~std::uint64_t{0} : 0);
+  }
+
+ private:
+  void write_own(std::size_t channel, std::size_t replica, TableWriter& out) const override {
+    const ExchangeSums& sums = exchanges_[replica];
+    const double m = sums_[replica].magnetization;
+    if (channel == kSpinChannel) {
+      out.put({sums.occupied});
+    } else {
+      out.put({drift_of_moment<2>(m, 1, sums.rise, sums.fall),
+               drift_of_moment<4>(m, 1, sums.rise, sums.fall), sums.energy_rate, sums.filling});
+    }
+  }
+};
+
+class BlumeCapel : public Model {
+ public:
+  [[nodiscard]] ModelInfo info() const override {
+    return {.name = "blume-capel",
+            .summary = "spins +1, 0 and -1 with the weight exp(beta sum s s' - D sum s^2)",
+            .dims = {2, 3},
+            .updates = {"auto", "metropolis"},
+            .parameters = {{"D", "the cost of a spin that is not 0", -20, 20}},
+            .critical_points = {{3, {{"D", 0.655}}, 0.3877217, "arXiv:1004.4486"}},
+            .note = "Clusters alone never change a 0, so there is no pure cluster update.",
+            // Their leading corrections have opposite signs. The second beta is from runs of this
+            // program.
+            .calibrations = {{{"ising", 3, {}, "auto"}, ising_beta(3)},
+                             {{"blume-capel", 3, {{"D", 1.15}}, "auto"}, 0.4756}}};
+  }
+
+  [[nodiscard]] Plan plan(const Point& point) const override {
+    check_size(point);
+    Plan plan = plan_lanes(point, blume_capel_mixture(point), 2);
+    Schema& schema = plan.schema = spin_schema(ising_class(point.series.dim));
+    schema.channels[kSpinChannel].primaries.emplace_back("s2");
+    schema.channels[kClusterChannel] = {
+        "cluster", {"half_bonds", "unwound"}, "half_bonds", "beta + log(1 - exp(-beta))", true};
+    schema.quantities.insert(schema.quantities.begin() + 2, {"density", "s2/V"});
+    for (const char* name : {"exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"})
+      add_control(schema, name);
+    schema.critical_beta = known_beta(info(), point.series);
+
+    return plan;
+  }
+
+  [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point,
+                                                  const StreamKey& key) const override {
+    return std::make_unique<BlumeCapelChain>(point, key);
+  }
+};
+
+}  // namespace
+
+std::shared_ptr<const Model> blume_capel_model() { return std::make_shared<BlumeCapel>(); }
+
+}  // namespace fixscale

@@ -1,0 +1,139 @@
+#include "discrete/disordered.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace fixscale {
+namespace {
+
+static_assert(kColumns == kReplicasPerSample);
+
+// The random Ising class in three dimensions (Hasenbusch, Parisen Toldin, Pelissetto and Vicari,
+// cond-mat/0611707). U6, RZ, RF and RMF are from runs of this program at their Rxi.
+Universal random_ising_class() {
+  return {1.648, 3.305, 0.5943, 0.600, 1.400, 0.746, "random-ising-3d"};
+}
+constexpr double kRandomIsingU22 = 0.148;
+
+/// The 8 columns of a word are the replicas of a sample, and the places within a column are
+/// different samples.
+class DisorderedChain : public LaneChain {
+ public:
+  DisorderedChain(const Point& point, const StreamKey& key, const Mixture& mixture,
+                  Disorder disorder)
+      : LaneChain(point, key, mixture),
+        share_(disorder == Disorder::sites ? point.series.parameters.at("p")
+                                           : 1 - point.series.parameters.at("p")),
+        drawn_(disorder == Disorder::sites ? spins_.occupied : spins_.negative),
+        excess_(layout_.replicas_per_column()) {
+    drawn_.resize(spins_.down.size() *
+                  static_cast<std::size_t>(disorder == Disorder::sites ? 1 : layout_.dim()));
+    DisorderedChain::next_samples();
+  }
+
+  void next_samples() override {
+    draw_bernoulli(updates_, Probability(share_), drawn_);
+    for (std::size_t i = 0; i < drawn_.size(); ++i) drawn_[i] = drawn_[i - i % kColumns];
+    count_excess();
+    draw_uniform(updates_, spins_.down);
+    for (std::size_t i = 0; i < spins_.down.size(); ++i) {
+      if (starts_ordered(i)) spins_.down[i] = 0;
+      if (!spins_.occupied.empty()) spins_.down[i] &= spins_.occupied[i];
+    }
+    restart();
+  }
+
+  void load(std::span<const std::uint64_t> words) override {
+    LaneChain::load(words);
+    count_excess();
+  }
+
+ private:
+  void count_excess() {
+    const std::size_t words = drawn_.size() / kColumns;
+    for (std::size_t place = 0; place < excess_.size(); ++place) {
+      std::int64_t count = 0;
+      for (std::size_t word = 0; word < words; ++word)
+        count += std::popcount(drawn_[word * kColumns] & layout_.replica_bits(place));
+      excess_[place] =
+          static_cast<double>(count) - share_ * static_cast<double>(words * layout_.regions());
+    }
+  }
+
+  void write_own(std::size_t channel, std::size_t replica, TableWriter& out) const override {
+    if (channel == kControlChannel) out.put({excess_[replica % excess_.size()]});
+  }
+
+  double share_;
+  Words& drawn_;
+  std::vector<double>
+      excess_;  ///< Of each sample: its occupied sites or negative bonds, less their mean.
+};
+
+}  // namespace
+
+// Every sample pays for the warm-up, so it is as short as is safe: at the critical points, the gap
+// between the two starts shrinks by a factor of 2 to 3 in each cycle.
+Mixture disordered_mixture(const Point& point) {
+  const auto size = static_cast<std::uint64_t>(point.size);
+  const bool square = point.series.dim == 2;
+  return {.sweeps_per_step = std::max<std::uint64_t>(4, size / (square ? 8 : 2)),
+          .steps_per_flood = 2,
+          .seeds = square ? 3U : 16U,
+          .floods = point.series.update == "auto",
+          .warm_up_floods = 16 + std::min<std::uint64_t>(size / 4, 32),
+          .sweeps_per_cluster_pass = 3000};
+}
+
+ModelInfo DisorderedModel::with_pure_points(ModelInfo info) {
+  for (const int dim : info.dims)
+    info.critical_points.push_back({dim, {{"p", 1}}, ising_beta(dim), "the pure model"});
+  return info;
+}
+
+Plan DisorderedModel::plan(const Point& point) const {
+  check_size(point);
+  Plan plan =
+      plan_lanes(point, mixture(point), disorder_ == Disorder::sites ? 2 : 1 + point.series.dim);
+  plan.sample_length = plan.warm_up_steps;
+  plan.schema = schema_of(point.series);
+  return plan;
+}
+
+std::unique_ptr<Chain> DisorderedModel::make_chain(const Point& point, const StreamKey& key) const {
+  return std::make_unique<DisorderedChain>(point, key, mixture(point), disorder_);
+}
+// Elsewhere than at the known points the couplings approach their limits too slowly for these
+// to serve as targets: as L^-0.33, and in two dimensions logarithmically.
+Schema DisorderedModel::schema_of(const Series& series) const {
+  const std::optional<double> beta = known_beta(info(), series);
+  const bool pure = series.parameters.at("p") == 1;
+  Universal universal;
+  Quantity u22{"U22", "m2_sq/m2^2 - 1", pure ? Role::plain : Role::coupling};
+  if (pure) {
+    universal = ising_class(series.dim);
+  } else if (beta) {
+    universal = random_ising_class();
+    u22.target = kRandomIsingU22;
+  } else if (series.dim == 3) {
+    universal.name = random_ising_class().name;
+  }
+  Schema schema = spin_schema(universal, disorder_ == Disorder::sites);
+  schema.critical_beta = beta;
+  schema.quenched = true;
+  schema.channels[kSpinChannel].squared = {"m2", "abs_m"};
+  std::vector<Quantity>& quantities = schema.quantities;
+  std::ranges::find(quantities, "chi_connected", &Quantity::name)->formula = "(m2 - abs_m_sq)/V";
+  quantities.insert(std::ranges::find(quantities, "dU4", &Quantity::name), u22);
+  quantities.insert(std::ranges::find(quantities, "RF", &Quantity::name), {"dU22", "d(U22)"});
+  add_control(schema, "excess");
+  return schema;
+}
+
+}  // namespace fixscale

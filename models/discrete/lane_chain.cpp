@@ -1,0 +1,169 @@
+#include "discrete/lane_chain.hpp"
+
+#include <fmt/format.h>
+#include <optional>
+#include <span>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lanes/flood.hpp"
+
+namespace fixscale {
+
+Plan plan_lanes(const Point& point, const Mixture& mixture, int planes) {
+  const LaneLayout layout(point.series.dim, point.size);
+  Plan plan;
+  plan.method = fmt::format("bit-parallel Metropolis, {} regions per replica", layout.regions());
+  plan.replicas = layout.replicas();
+  plan.warm_up_steps = mixture.warm_up_floods * mixture.steps_per_flood;
+  plan.measure_every = mixture.sweeps_per_step;
+  if (mixture.floods) {
+    plan.method += fmt::format(", a flood from {} seeds every {} sweeps", mixture.seeds,
+                               mixture.sweeps_per_step * mixture.steps_per_flood);
+  } else {
+    plan.measure_every = std::max(plan.measure_every, layout.size() * layout.size() / 128);
+  }
+  plan.cluster_every = static_cast<std::uint64_t>(
+      std::ceil(mixture.sweeps_per_cluster_pass / static_cast<double>(plan.measure_every)));
+  // A checkpoint holds three copies of the planes.
+  plan.bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim()) +
+               (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume());
+  return plan;
+}
+
+LaneChain::LaneChain(const Point& point, const StreamKey& key, const Mixture& mixture,
+                     std::optional<double> cost)
+    : updates_(key, Purpose::update),
+      layout_(point.series.dim, point.size),
+      spins_{Words(layout_.words() * kColumns)},
+      sums_(layout_.replicas()),
+      exchanges_(cost ? layout_.replicas() : 0),
+      measurements_(key, Purpose::measurement),
+      choices_(key, Purpose::choice),
+      mixture_(mixture),
+      acceptance_(point.series.dim, point.beta, cost.value_or(0)),
+      bond_probability_(-std::expm1(-2 * point.beta)),
+      shares_(point.series.dim, point.size, point.beta, cost),
+      bonds_(spins_.down.size() * static_cast<std::size_t>(layout_.dim())),
+      marks_(spins_.down.size()),
+      sites_(layout_.volume()),
+      clusters_(Geometry(point.series.dim, point.size), point.beta) {}
+
+// Returns the attempts per site. Exchanges alone would hardly change a sign where zeros are rare.
+std::uint64_t LaneChain::sweep(std::uint64_t count) {
+  if (exchanges_.empty()) {
+    flip_sweeps(layout_, acceptance_, count, updates_, spins_);
+    return count;
+  }
+  for (std::uint64_t n = 0; n < count; ++n) {
+    exchange_sweep(layout_, acceptance_, updates_, spins_);
+    flip_sweeps(layout_, acceptance_, 1, updates_, spins_);
+  }
+  return 2 * count;
+}
+
+// Dense marks in the first step melt an ordered start at once if beta is small.
+void LaneChain::warm_up() {
+  if (sweeps_ == 0) {
+    draw_uniform(updates_, marks_);
+    flip_marked_clusters();
+  }
+  advance(mixture_.sweeps_per_step, true);
+}
+
+void LaneChain::update(std::uint64_t count) { advance(count, false); }
+
+// Many seeds flip all large domains together, so the warm-up also uses single ones to join them.
+void LaneChain::advance(std::uint64_t count, bool warming) {
+  const std::uint64_t cycle = mixture_.sweeps_per_step * mixture_.steps_per_flood;
+  const bool floods = warming || mixture_.floods;
+  while (count > 0) {
+    const std::uint64_t sweeps = floods ? std::min(count, cycle - sweeps_ % cycle) : count;
+    spin_updates_ += static_cast<double>(sweep(sweeps) * layout_.volume() * layout_.replicas());
+    count -= sweeps;
+    sweeps_ += sweeps;
+    if (floods && sweeps_ % cycle == 0) {
+      mark_seeds(warming && sweeps_ / cycle % 4 == 1 ? 1 : mixture_.seeds);
+      flip_marked_clusters();
+    }
+  }
+}
+
+void LaneChain::mark_seeds(std::size_t seeds) {
+  std::ranges::fill(marks_, 0);
+  const std::size_t places = layout_.replicas_per_column();
+  for (std::size_t replica = 0; replica < layout_.replicas(); ++replica) {
+    for (std::size_t seed = 0; seed < seeds; ++seed) {
+      const std::size_t word = choices_.below(layout_.words());
+      const std::size_t bit =
+          replica % places * layout_.regions() + choices_.below(layout_.regions());
+      marks_[word * kColumns + replica / places] |= std::uint64_t{1} << bit;
+    }
+  }
+}
+
+// Given the bonds, all signs of the clusters are equally likely. Flipping any clusters that are
+// chosen without a look at the signs therefore keeps the distribution.
+void LaneChain::flip_marked_clusters() {
+  if (!spins_.occupied.empty())
+    std::ranges::transform(marks_, spins_.occupied, marks_.begin(), std::bit_and<>());
+  draw_bonds(layout_, bond_probability_, spins_, updates_, bonds_);
+  flood(layout_, bonds_, marks_);
+  spin_updates_ += static_cast<double>(flip_marked(layout_, marks_, spins_.down));
+}
+
+void LaneChain::measure(std::size_t channel, std::span<double> table) {
+  if (channel == kClusterChannel) return measure_clusters(table);
+  if (channel == kSpinChannel) measure_lanes(layout_, shares_, spins_, sums_, exchanges_);
+  const bool has_own = table.size() > sums_.size() * kCommonPrimaries[channel];
+  TableWriter out(table);
+  const auto write = [&](const auto& common) {
+    for (std::size_t replica = 0; replica < sums_.size(); ++replica) {
+      common(sums_[replica]);
+      if (has_own) write_own(channel, replica, out);
+    }
+  };
+  if (channel == kSpinChannel) {
+    write([&](const SpinSums& sums) { out.spins(sums); });
+  } else {
+    write([&](const SpinSums& sums) { out.controls(sums); });
+  }
+}
+
+void LaneChain::measure_clusters(std::span<double> table) {
+  const bool holes = !spins_.occupied.empty();
+  if (holes) occupied_sites_.resize(sites_.size());
+  TableWriter out(table);
+  for (std::size_t replica = 0; replica < layout_.replicas(); ++replica) {
+    layout_.extract(spins_.down, replica, sites_);
+    if (holes) layout_.extract(spins_.occupied, replica, occupied_sites_);
+    BondSums sums = clusters_.build(sites_, measurements_, holes ? &occupied_sites_ : nullptr);
+    if (!exchanges_.empty()) sums.bonds = clusters_.count_half_bonds(measurements_);
+    out.clusters(sums);
+  }
+}
+
+std::vector<std::uint64_t> LaneChain::save() const {
+  StateWriter state;
+  state.real(spin_updates_);
+  state.integer(sweeps_);
+  state.words(updates_.state);
+  state.words(measurements_.state);
+  state.words(choices_.state);
+  for (const Words* plane : {&spins_.down, &spins_.occupied, &spins_.negative}) state.words(*plane);
+  return state.take();
+}
+
+void LaneChain::load(std::span<const std::uint64_t> words) {
+  StateReader state(words);
+  spin_updates_ = state.real();
+  sweeps_ = state.integer();
+  state.words(updates_.state);
+  state.words(measurements_.state);
+  state.words(choices_.state);
+  for (Words* plane : {&spins_.down, &spins_.occupied, &spins_.negative}) state.words(*plane);
+  state.finish();
+}
+
+}  // namespace fixscale

@@ -1,0 +1,97 @@
+// The magnetisation and the lowest Fourier mode, from counts over the layers of the lattice.
+// Highway includes this file once per instruction set.
+
+#if defined(FIXSCALE_LAYERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FIXSCALE_LAYERS_INL
+#undef FIXSCALE_LAYERS_INL
+#else
+#define FIXSCALE_LAYERS_INL
+#endif
+
+#include "discrete/measure.hpp"
+#include "lanes/vector-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fixscale::HWY_NAMESPACE {
+
+using RealTag = hn::Rebind<double, Tag>;
+using Reals = hn::Vec<RealTag>;
+
+HWY_INLINE Reals to_reals(Bits counts) {
+  return hn::ConvertTo(RealTag(), hn::BitCast(hn::RebindToSigned<Tag>(), counts));
+}
+HWY_INLINE Reals times(Reals values, double factor) {
+  return hn::Mul(values, hn::Set(RealTag(), factor));
+}
+
+using Columns = std::array<double, kSliceColumns>;
+
+HWY_INLINE Columns by_column(Reals values) {
+  Columns columns;
+  hn::StoreU(values, RealTag(), columns.data());
+  return columns;
+}
+
+/// The sums over the layers of one replica per column. Counts enter the mode relative to the
+/// first layer's, which changes nothing but keeps a uniform lattice at exactly zero.
+struct LayerSums {
+  Reals first, total, real, imaginary;
+};
+
+template <class Planes>
+HWY_INLINE void sum_layers(const LaneLayout& layout, const LaneLayout::Axis& axis,
+                           const SiteShares& shares, const Planes& planes,
+                           std::array<LayerSums, 64>& layers) {
+  for (std::size_t x = 0; x < axis.extent; ++x) {
+    Counters<1> set;
+    for (std::size_t start = x * axis.stride; start < layout.words();
+         start += axis.stride * axis.extent) {
+      for (std::size_t i = 0; i < axis.stride; ++i) {
+        for (const Bits plane : planes(start + i)) set.push({plane});
+      }
+    }
+    set.finish();
+    for (std::size_t place = 0; place < layout.replicas_per_column(); ++place) {
+      LayerSums& layer = layers[place];
+      std::uint64_t lanes = axis.first & layout.replica_bits(place);
+      for (std::size_t at = x; at < layout.size(); at += axis.extent, lanes <<= axis.bit_stride) {
+        const Reals count = to_reals(set.totals(lanes)[0]);
+        if (at == 0) layer = {count, to_reals(none()), to_reals(none()), to_reals(none())};
+        const Reals excess = hn::Sub(count, layer.first);
+        layer.total = hn::Add(layer.total, count);
+        layer.real = hn::Add(layer.real, times(excess, shares.cosines[at]));
+        layer.imaginary = hn::Add(layer.imaginary, times(excess, shares.sines[at]));
+      }
+    }
+  }
+}
+
+/// Sets the magnetisation and adds the mode of each replica of a slice. `planes(word)` gives
+/// `kPlanes` words, and each bit that is set in them lowers the site's spin from 1 by 2/kPlanes.
+template <std::size_t kPlanes, class Planes>
+void measure_layers(const LaneLayout& layout, const SiteShares& shares, SpinSums* sums,
+                    const Planes& planes) {
+  constexpr double kDrop = 2.0 / kPlanes;
+  const std::size_t places = layout.replicas_per_column();
+  const double share = kDrop * kDrop / layout.dim();
+  std::array<LayerSums, 64> layers;
+  for (std::size_t a = 0; a < static_cast<std::size_t>(layout.dim()); ++a) {
+    sum_layers(layout, layout.axis(a), shares, planes, layers);
+    for (std::size_t place = 0; place < places; ++place) {
+      const LayerSums& layer = layers[place];
+      const Columns norm = by_column(
+          hn::Add(hn::Mul(layer.real, layer.real), hn::Mul(layer.imaginary, layer.imaginary)));
+      const Columns set = by_column(layer.total);
+      for (std::size_t c = 0; c < kSliceColumns; ++c) {
+        SpinSums& replica = sums[c * places + place];
+        replica.mode += share * norm[c];
+        replica.magnetization = static_cast<double>(layout.volume()) - kDrop * set[c];
+      }
+    }
+  }
+}
+
+}  // namespace fixscale::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

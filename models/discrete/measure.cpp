@@ -1,0 +1,226 @@
+#include "discrete/measure.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <span>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "discrete/measure.cpp"
+#include <hwy/foreach_target.h>
+
+#include "discrete/layers-inl.hpp"
+#include "discrete/stencil-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fixscale::HWY_NAMESPACE {
+
+/// The terms 1 to 6 of `SiteShares::of_term`.
+template <class Word>
+HWY_INLINE std::array<Word, 6> digit_terms(const std::array<Word, 3>& level) {
+  const auto& [ones, twos, fours] = level;
+  return {ones, twos, ones & twos, fours, ones & fours, twos & fours};
+}
+
+/// In each column, the sum over i < `kCount` of counts[i] share(i).
+template <std::size_t kCount, class Share>
+HWY_INLINE Columns weigh(const Bits* counts, const Share& share) {
+  Reals sum = hn::Zero(RealTag());
+  for (std::size_t i = 0; i < kCount; ++i) sum = hn::Add(sum, times(to_reals(counts[i]), share(i)));
+  return by_column(sum);
+}
+
+/// Pure spins, by the digits of their levels.
+template <std::size_t kDim>
+HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shares,
+                                const Pure<kDim> slice, SpinSums* sums,
+                                ExchangeSums* /*exchanges*/) {
+  constexpr std::size_t kTerms = 2 * kDim;
+  Counters<2 * kTerms> counters;
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const Bits spin = load(slice.down, site.word);
+    const std::array<Bits, 6> terms = digit_terms(slice.level(site, spin));
+    std::array<Bits, 2 * kTerms> counted;
+    for (std::size_t t = 0; t < kTerms; ++t) {
+      counted[t] = terms[t];
+      counted[kTerms + t] = terms[t] & spin;
+    }
+    counters.push(counted);
+  }
+  counters.finish();
+  const std::size_t places = layout.replicas_per_column();
+  for (std::size_t place = 0; place < places; ++place) {
+    const std::array<Bits, 2 * kTerms> totals = counters.totals(layout.replica_bits(place));
+    // SiteShares::add_term, for all columns at once.
+    const auto sum_of = [&](double SpinSums::* member, std::size_t first) HWY_ATTR {
+      return weigh<kTerms>(&totals[first],
+                           [&](std::size_t t) { return shares.of_term[1 + t].*member; });
+    };
+    const Columns energy = sum_of(&SpinSums::energy, 0);
+    const Columns rate = sum_of(&SpinSums::rate, 0);
+    const Columns rate_down = sum_of(&SpinSums::rate, kTerms);
+    const Columns energy_rate = sum_of(&SpinSums::energy_rate, 0);
+    for (std::size_t c = 0; c < kSliceColumns; ++c) {
+      sums[c * places + place] = {energy[c], 0, 0, rate[c], rate_down[c], energy_rate[c]};
+    }
+  }
+  measure_layers<1>(layout, shares, sums, [slice](std::size_t word) HWY_ATTR {
+    return std::array{load(slice.down, word)};
+  });
+  const auto volume = static_cast<double>(layout.volume());
+  for (SpinSums& replica : std::span(sums, kSliceColumns * places)) {
+    shares.add_term(0, volume, (volume - replica.magnetization) / 2, replica);
+  }
+}
+
+/// Counts the sites of one state at each level, and adds their shares.
+template <class Slice>
+HWY_NOINLINE void measure_state(const LaneLayout& layout, const SiteShares& shares,
+                                const Slice slice, SiteShares::State state, SpinSums* sums,
+                                ExchangeSums* exchanges) {
+  constexpr std::size_t kLevels = Slice::kLevels;
+  const Bits want_down = all(state == SiteShares::kDown ? ~std::uint64_t{0} : 0);
+  const Bits want_empty = all(state == SiteShares::kEmpty ? ~std::uint64_t{0} : 0);
+  Counters<kLevels> counters;
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const Bits wanted = hn::AndNot(load(slice.down, site.word) ^ want_down,
+                                   slice.present(site.word, hn::Not(none())) ^ want_empty);
+    const auto level = slice.level(site, none());
+    std::array<Bits, kLevels> at_level;
+    HWY_UNROLL(13)
+    for (std::size_t i = 0; i < kLevels; ++i) {
+      at_level[i] = wanted;
+      HWY_UNROLL(4)
+      for (std::size_t done = 1; done <= level.size(); ++done) {
+        const std::size_t k = level.size() - done;
+        at_level[i] =
+            (i >> k & 1) != 0 ? level[k] & at_level[i] : hn::AndNot(level[k], at_level[i]);
+      }
+    }
+    counters.push(at_level);
+  }
+  counters.finish();
+  const std::size_t places = layout.replicas_per_column();
+  for (std::size_t place = 0; place < places; ++place) {
+    const std::array<Bits, kLevels> counts = counters.totals(layout.replica_bits(place));
+    const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
+      const Columns columns = weigh<kLevels>(
+          counts.data(), [&](std::size_t i) { return table[i * Slice::kSpacing].*member; });
+      for (std::size_t c = 0; c < kSliceColumns; ++c) to[c * places + place].*member += columns[c];
+    };
+    for (const auto member :
+         {&SpinSums::energy, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
+      if (state != SiteShares::kEmpty) add(shares.of_flips[state], member, sums);
+    }
+    if (exchanges == nullptr) continue;
+    for (const auto member : {&ExchangeSums::occupied, &ExchangeSums::rise, &ExchangeSums::fall,
+                              &ExchangeSums::energy_rate, &ExchangeSums::filling}) {
+      add(shares.of_exchanges[state], member, exchanges);
+    }
+  }
+}
+
+/// Any spins, state by state.
+template <class Slice>
+void measure_slice(const LaneLayout& layout, const SiteShares& shares, const Slice slice,
+                   SpinSums* sums, ExchangeSums* exchanges) {
+  std::fill_n(sums, kSliceColumns * layout.replicas_per_column(), SpinSums{});
+  for (const auto state : {SiteShares::kUp, SiteShares::kDown, SiteShares::kEmpty}) {
+    if (state != SiteShares::kEmpty || exchanges != nullptr)
+      measure_state(layout, shares, slice, state, sums, exchanges);
+  }
+  measure_layers<2>(layout, shares, sums, [&](std::size_t word) HWY_ATTR {
+    const Bits down = load(slice.down, word);
+    return std::array{down, hn::Not(slice.present(word, hn::Not(down)))};
+  });
+}
+
+void measure_words(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
+                   std::span<SpinSums> sums, std::span<ExchangeSums> exchanges) {
+  std::ranges::fill(exchanges, ExchangeSums{});
+  for_each_slice(layout, spins, [&](const auto& slice, std::size_t column) HWY_ATTR {
+    const std::size_t first = column * layout.replicas_per_column();
+    measure_slice(layout, shares, slice, &sums[first],
+                  exchanges.empty() ? nullptr : &exchanges[first]);
+  });
+}
+
+/// `down` has L counts for each of three axes.
+void count_layers(const Geometry& geometry, const std::uint8_t* __restrict row,
+                  std::uint32_t* __restrict down) {
+  const std::size_t size = geometry.size;
+  for (std::size_t z = 0; z < (geometry.dim == 3 ? size : 1); ++z) {
+    for (std::size_t y = 0; y < size; ++y, row += size) {
+      std::uint32_t in_row = 0;
+      for (std::size_t x = 0; x < size; ++x) {
+        down[x] += row[x] & 1U;
+        in_row += row[x] & 1U;
+      }
+      down[size + y] += in_row;
+      down[2 * size + z] += in_row;
+    }
+  }
+}
+
+// Counts enter relative to the first layer's, which keeps a uniform lattice at exactly zero.
+double mode_of(const SiteShares& shares, const std::uint32_t* down) {
+  double real = 0;
+  double imaginary = 0;
+  for (std::size_t x = 0; x < shares.cosines.size(); ++x) {
+    const double excess = static_cast<double>(down[x]) - down[0];
+    real += excess * shares.cosines[x];
+    imaginary += excess * shares.sines[x];
+  }
+  return 4 * (real * real + imaginary * imaginary);
+}
+
+template <std::size_t kDim>
+void add_local_terms(const SiteShares& shares, const SpinBits& bits, SpinSums& sums) {
+  std::array<int, SiteShares::kDigitTerms> sites{static_cast<int>(bits.geometry().volume)};
+  std::array<int, SiteShares::kDigitTerms> down_sites{};
+  for (std::size_t word = 0; word < bits.words(); ++word) {
+    const auto terms = digit_terms(count_opposed(neighbours<kDim>(bits, word), bits[word]));
+    down_sites[0] += std::popcount(bits[word]);
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      sites[1 + t] += std::popcount(terms[t] & bits.used(word));
+      down_sites[1 + t] += std::popcount(terms[t] & bits[word]);
+    }
+  }
+  for (std::size_t term = 0; term < sites.size(); ++term)
+    shares.add_term(term, sites[term], down_sites[term], sums);
+  sums.magnetization = sites[0] - 2.0 * down_sites[0];
+}
+
+SpinSums measure_replica(const SiteShares& shares, const Sites& sites, SpinBits& bits) {
+  const Geometry& geometry = bits.geometry();
+  SpinSums sums;
+  bits.assign(sites);
+  (geometry.dim == 2 ? add_local_terms<2> : add_local_terms<3>)(shares, bits, sums);
+  std::vector<std::uint32_t> down(3 * geometry.size);
+  count_layers(geometry, sites.data(), down.data());
+  for (std::size_t a = 0; a < geometry.dim; ++a) {
+    sums.mode += mode_of(shares, &down[a * geometry.size]) / static_cast<double>(geometry.dim);
+  }
+  return sums;
+}
+
+}  // namespace fixscale::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fixscale {
+
+HWY_EXPORT(measure_words);
+HWY_EXPORT(measure_replica);
+
+void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
+                   std::span<SpinSums> sums, std::span<ExchangeSums> exchanges) {
+  HWY_DYNAMIC_DISPATCH(measure_words)(layout, shares, spins, sums, exchanges);
+}
+
+SpinSums measure_sites(const SiteShares& shares, const Sites& sites, SpinBits& bits) {
+  return HWY_DYNAMIC_DISPATCH(measure_replica)(shares, sites, bits);
+}
+
+}  // namespace fixscale
+#endif

@@ -1,0 +1,72 @@
+#include "discrete/spin_schema.hpp"
+
+#include <fmt/format.h>
+#include <string>
+
+#include "fixscale/errors.hpp"
+#include "fixscale/internal/magnet.hpp"
+
+namespace fixscale {
+
+// The couplings are those quoted by Parisen Toldin (2011). RF and RMF are rough extrapolations of
+// runs of this program; a target need not be exact.
+Universal ising_class(int dim) {
+  if (dim == 2) return {1.167923, 1.455649, 0.9050488292, 0.3728848808, 2.821, 0.5503, "ising-2d"};
+  return {1.6036, 3.1053, 0.6431, 0.5425, 1.410, 0.752, "ising-3d"};
+}
+
+// ln(1 + sqrt 2)/2, and from Ferrenberg, Xu and Landau (arXiv:1806.03558).
+double ising_beta(int dim) { return dim == 2 ? 0.4406867935 : 0.221654626; }
+
+Schema spin_schema(const Universal& universal, bool with_clusters) {
+  Schema schema{{{"spins", {"e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"}, "e", "-beta"},
+                 {"controls", {}, "", ""}},
+                {magnet::energy(),
+                 magnet::specific_heat(),
+                 {"magnetization", "abs_m/V"},
+                 {"chi_connected", "(m2 - abs_m^2)/V"},
+                 magnet::chi(),
+                 magnet::u4(universal.u4),
+                 magnet::u6(universal.u6),
+                 magnet::r_xi(universal.r_xi),
+                 {"RZ", "unwound", Role::coupling, universal.r_z},
+                 magnet::slope_of("U4"),
+                 magnet::slope_of("U6"),
+                 magnet::slope_of("Rxi"),
+                 magnet::slope_of("RZ", Role::plain),
+                 {"RF", "f2/f^2", Role::auxiliary, universal.r_f},
+                 {"RMF", "m2f/(m2*f)", Role::auxiliary, universal.r_mf}}};
+  schema.universality = universal.name;
+  for (const char* drift : {"drift_m2", "drift_m4", "drift_e", "drift_m6"})
+    add_control(schema, drift);
+  if (with_clusters) {
+    // The bonds depend on beta too, so their weight is (exp(2 beta) - 1)^bonds, not the energy's.
+    schema.channels.push_back(
+        {"cluster", {"bonds", "unwound"}, "bonds", "2*beta + log(1 - exp(-2*beta))", true});
+  } else {
+    std::erase_if(schema.quantities, [](const Quantity& q) { return q.name.ends_with("RZ"); });
+  }
+  return schema;
+}
+
+void add_control(Schema& schema, const std::string& primary) {
+  schema.channels[kControlChannel].primaries.push_back(primary);
+  schema.quantities.push_back({"control_" + primary, primary, Role::control});
+}
+
+void check_size(const Point& point) {
+  constexpr int kSmallest = 3;
+  if (point.size < kSmallest) {
+    throw InputError(
+        fmt::format("--sizes: {} is too small; the smallest lattice is {}", point.size, kSmallest));
+  }
+  // Sites are numbered with 31 bits.
+  const int largest = point.series.dim == 2 ? 32768 : 1024;
+  if (point.size > largest) {
+    throw InputError(
+        fmt::format("--sizes: {} is too large to fit in memory; the largest {}D lattice is {}",
+                    point.size, point.series.dim, largest));
+  }
+}
+
+}  // namespace fixscale

@@ -1,0 +1,155 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fixscale/schema.hpp"
+
+namespace fixscale {
+
+/// `find_lattice` and `parse_lattice` make one.
+struct Lattice {
+  std::string name;       ///< Empty for the hypercubic one.
+  int dim = 0;            ///< 0 if it has any.
+  std::string cell = {};  ///< The unit cell as a file would have it; empty for a built-in one.
+};
+
+/// What the points of a series have in common.
+struct Series {
+  std::string model;
+  int dim = 0;
+  std::map<std::string, double> parameters;
+  std::string update;
+  std::string lattice =
+      {};  ///< Empty for the hypercubic one. This and `cell` are those of a `Lattice`.
+  std::string cell = {};
+
+  bool operator==(const Series&) const = default;
+};
+
+struct Point {
+  Series series;
+  int size = 0;
+  double beta = 0;
+
+  bool operator==(const Point&) const = default;
+};
+
+/// Names a chain's random numbers. Different keys give independent streams.
+struct StreamKey {
+  std::uint64_t seed = 0;
+  std::uint64_t shard = 0;
+  std::uint64_t point = 0;
+  std::uint64_t chain = 0;
+};
+
+/// How a model simulates a point. It depends on the point alone, so that runs are reproducible.
+struct Plan {
+  Schema schema;
+  std::string method;               ///< In words, for the record.
+  std::size_t replicas = 1;         ///< Per chain.
+  std::uint64_t warm_up_steps = 0;  ///< Calls of `Chain::warm_up` that thermalise a new chain.
+  std::uint64_t measure_every = 0;  ///< Updates per step; 0 leaves it to `Chain::cadence`.
+  std::uint64_t cluster_every = 1;  ///< Steps per measurement of the sparse channels.
+  std::uint64_t sample_length = 0;  ///< With disorder: steps per sample.
+  double bytes = 0;                 ///< Memory of one chain.
+};
+
+/// A Markov chain of one or many independent replicas. One thread at a time uses it.
+///
+/// The first and the second half of the replicas are compared. If they start differently, such as
+/// ordered and disordered, a chain that does not mix shows even in a short run.
+class Chain {
+ public:
+  virtual ~Chain() = default;
+
+  /// One step towards equilibrium, by the fastest means.
+  virtual void warm_up() = 0;
+  /// `count` updates of every replica. How a number of updates is split into calls has no effect.
+  virtual void update(std::uint64_t count) = 0;
+  /// Updates per step, if the plan leaves that open. Asked once, after thermalisation.
+  [[nodiscard]] virtual std::uint64_t cadence() const { return 1; }
+  /// Fills a replica x primary table. The channels follow an update in order, with no `save`
+  /// in between.
+  virtual void measure(std::size_t channel, std::span<double> table) = 0;
+  /// With disorder: draws the next samples, as the constructor does for the first. Replica r has
+  /// sample r % (replicas / kReplicasPerSample). The first half of the replicas should start
+  /// ordered and the second disordered, since their difference is the check of thermalisation.
+  virtual void next_samples() {}
+  /// Attempted (local) or flipped (cluster) spins so far.
+  [[nodiscard]] virtual double spin_updates() const = 0;
+
+  /// Everything that a new chain of the same point needs to go on in exactly the same way.
+  [[nodiscard]] virtual std::vector<std::uint64_t> save() const = 0;
+  virtual void load(std::span<const std::uint64_t> state) = 0;
+};
+
+/// A number that a model needs besides beta, and its range.
+struct Parameter {
+  std::string name;
+  std::string meaning;
+  double least = 0;
+  double most = 0;
+  bool whole = false;  ///< Such a number names another model, so no study chooses it.
+};
+
+struct CriticalPoint {
+  int dim = 0;
+  std::map<std::string, double> parameters;
+  double beta = 0;
+  std::string source = {};
+  std::string lattice = {};
+};
+
+/// A series of the same class with large corrections to scaling, which shows the fit their form.
+struct Calibration {
+  Series series;
+  double beta = 0;  ///< Near its critical point; a few digits are enough.
+};
+
+/// What `fixscale models` lists, and what the options of a run are checked against.
+struct ModelInfo {
+  std::string name;  ///< This and the updates: letters, digits and - _ + only.
+  std::string summary;
+  std::vector<int> dims;
+  std::vector<std::string> updates;  ///< The first is the default.
+  std::vector<Parameter> parameters = {};
+  std::vector<CriticalPoint> critical_points = {};
+  std::string note = {};
+  /// With --sizes auto and without --param, a study takes the first critical point with its whole
+  /// numbers, and those of these that are of its class.
+  std::vector<Calibration> calibrations = {};
+  bool any_lattice = false;  ///< If not, `Series::lattice` is always empty.
+};
+
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  [[nodiscard]] virtual ModelInfo info() const = 0;
+  /// Throws InputError for a size that the model cannot simulate.
+  [[nodiscard]] virtual Plan plan(const Point& point) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Chain> make_chain(const Point& point,
+                                                          const StreamKey& key) const = 0;
+};
+
+/// The model's critical point for the series, if it knows one.
+inline std::optional<double> known_beta(const ModelInfo& info, const Series& series) {
+  for (const CriticalPoint& point : info.critical_points) {
+    if (point.dim == series.dim && point.lattice == series.lattice &&
+        point.parameters == series.parameters)
+      return point.beta;
+  }
+  return std::nullopt;
+}
+
+using Models = std::vector<std::shared_ptr<const Model>>;
+
+}  // namespace fixscale

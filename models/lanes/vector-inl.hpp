@@ -1,0 +1,288 @@
+// The vector primitives: random planes, Bernoulli lanes, counters and steps between regions.
+// Highway includes this file once per instruction set.
+
+#if defined(FIXSCALE_VECTOR_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FIXSCALE_VECTOR_INL
+#undef FIXSCALE_VECTOR_INL
+#else
+#define FIXSCALE_VECTOR_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include "lanes/random.hpp"
+#include "lattice/lane_layout.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fixscale::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<std::uint64_t, kColumns>;
+/// As many columns of a word as the machine handles at once. Kernels run once per such slice.
+using Bits = hn::Vec<Tag>;
+inline constexpr std::size_t kSliceColumns = hn::MaxLanes(Tag());
+
+HWY_INLINE Bits all(std::uint64_t column) { return hn::Set(Tag(), column); }
+HWY_INLINE Bits none() { return hn::Zero(Tag()); }
+HWY_INLINE bool any(Bits bits) { return !hn::AllTrue(Tag(), hn::Eq(bits, none())); }
+/// Bit by bit. With AVX-512 that is one instruction, given by its truth table.
+HWY_INLINE Bits select(Bits mask, Bits yes, Bits no) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return {_mm512_ternarylogic_epi64(mask.raw, yes.raw, no.raw, 0xca)};
+#else
+  return hn::Or(hn::And(mask, yes), hn::AndNot(mask, no));
+#endif
+}
+HWY_INLINE Bits load(const std::uint64_t* slice, std::size_t word) {
+  return hn::LoadU(Tag(), slice + word * kColumns);
+}
+HWY_INLINE void store(Bits bits, std::uint64_t* slice, std::size_t word) {
+  hn::StoreU(bits, Tag(), slice + word * kColumns);
+}
+
+/// `Word` is `Bits`, or a plain integer for the code that handles one replica.
+template <class Word>
+struct BitSum {
+  Word ones;
+  Word twos;
+};
+
+HWY_INLINE std::uint64_t select(std::uint64_t mask, std::uint64_t yes, std::uint64_t no) {
+  return (mask & yes) | (~mask & no);
+}
+
+/// A full adder in every lane.
+template <class Word>
+HWY_INLINE BitSum<Word> add_bits(Word a, Word b, Word c) {
+  const Word differ = a ^ b;
+  return {differ ^ c, select(differ, c, a)};
+}
+
+/// xoshiro256++ (Blackman and Vigna, arXiv:1805.01407) in every column.
+struct Generator {
+  HWY_INLINE static Generator read(const std::uint64_t* state) {
+    return {load(state, 0), load(state, 1), load(state, 2), load(state, 3)};
+  }
+  HWY_INLINE void write(std::uint64_t* state) const {
+    store(a, state, 0);
+    store(b, state, 1);
+    store(c, state, 2);
+    store(d, state, 3);
+  }
+  HWY_INLINE Bits next() {
+    const Bits plane = hn::Add(hn::RotateRight<64 - 23>(hn::Add(a, d)), a);
+    const Bits bd = hn::Xor(b, d);
+    *this = {hn::Xor(a, bd), hn::Xor3(a, b, c), hn::Xor3(a, c, hn::ShiftLeft<17>(b)),
+             hn::RotateRight<64 - 45>(bd)};
+    return plane;
+  }
+
+  Bits a, b, c, d;
+};
+
+/// Lanes that are 1 with each of N probabilities. A lane may use only one of the N.
+template <std::size_t N>
+struct Draw {
+  std::array<Bits, N> hit;
+  Bits nearly_all;  ///< The same for the probability 1 - 2^-kDigits.
+};
+
+/// One slice of a chain's streams, held in registers until it goes out of scope.
+class RandomLanes {
+ public:
+  HWY_INLINE RandomLanes(LaneStreams& streams, std::size_t column)
+      : even_(Generator::read(&streams.state[column])),
+        odd_(Generator::read(&streams.state[column + LaneStreams::kGeneratorWords])),
+        state_(&streams.state[column]) {}
+  HWY_INLINE ~RandomLanes() {
+    even_.write(state_);
+    odd_.write(state_ + LaneStreams::kGeneratorWords);
+  }
+  RandomLanes(const RandomLanes&) = delete;
+  RandomLanes& operator=(const RandomLanes&) = delete;
+
+  HWY_INLINE Bits uniform() { return even_.next(); }
+
+  /// A lane's first 1 among the random planes comes in plane k with probability 2^-k, and the lane
+  /// then takes digit k of the probability. The few lanes without a 1 are settled one per column
+  /// at a time, each by a random integer of its own, so the draw is exact to 2^-73.
+  template <std::size_t N>
+  HWY_INLINE Draw<N> bernoulli(const Probability* probabilities) {
+    static_assert(Probability::kDigits % 2 == 1);
+    Draw<N> draw;
+    draw.nearly_all = even_.next();
+    for (std::size_t i = 0; i < N; ++i) {
+      draw.hit[i] = hn::And(draw.nearly_all, all(probabilities[i].digits.back()));
+    }
+    HWY_UNROLL(4)
+    for (std::size_t k = Probability::kDigits - 1; k > 0; k -= 2) {
+      const Bits later = odd_.next();
+      const Bits earlier = even_.next();
+      draw.nearly_all = hn::Or3(draw.nearly_all, later, earlier);
+      for (std::size_t i = 0; i < N; ++i) {
+        draw.hit[i] = select(later, all(probabilities[i].digits[k - 1]), draw.hit[i]);
+        draw.hit[i] = select(earlier, all(probabilities[i].digits[k - 2]), draw.hit[i]);
+      }
+    }
+    Bits open = settle_one(hn::Not(draw.nearly_all), odd_.next(), probabilities, draw);
+    while (HWY_UNLIKELY(any(open))) open = settle_one(open, spare(open), probabilities, draw);
+    return draw;
+  }
+
+ private:
+  /// Settles the lowest open lane of each column, and returns the lanes that stay open.
+  template <std::size_t N>
+  HWY_INLINE static Bits settle_one(Bits open, Bits random, const Probability* probabilities,
+                                    Draw<N>& draw) {
+    const hn::RebindToSigned<Tag> integers;
+    const Bits lowest = hn::And(open, hn::Sub(none(), open));
+    for (std::size_t i = 0; i < N; ++i) {
+      const auto below =
+          hn::Lt(hn::BitCast(integers, random), hn::Set(integers, probabilities[i].rest));
+      draw.hit[i] = hn::Or(draw.hit[i], hn::IfThenElseZero(hn::RebindMask(Tag(), below), lowest));
+    }
+    return hn::Xor(open, lowest);
+  }
+
+  /// The third generator. It moves only in columns that need it, or else the numbers of a column
+  /// would depend on which others share its slice.
+  HWY_INLINE Bits spare(Bits open) {
+    std::uint64_t* const state = state_ + 2 * LaneStreams::kGeneratorWords;
+    const Generator old = Generator::read(state);
+    Generator moved = old;
+    const Bits plane = moved.next();
+    const Bits idle = hn::VecFromMask(Tag(), hn::Eq(open, none()));
+    Generator{select(idle, old.a, moved.a), select(idle, old.b, moved.b),
+              select(idle, old.c, moved.c), select(idle, old.d, moved.d)}
+        .write(state);
+    return plane;
+  }
+
+  Generator even_;  // Two generators take turns, which hides the latency of each.
+  Generator odd_;
+  std::uint64_t* state_;
+};
+
+/// N counts of set bits in every lane, kept with carry-save adders.
+template <std::size_t N>
+class Counters {
+ public:
+  using Row = std::array<Bits, N>;
+
+  HWY_INLINE void push(const Row& row) {
+    copy(row, waiting_[filled_++]);
+    if (HWY_UNLIKELY(filled_ == waiting_.size())) finish();
+  }
+
+  /// Folds what was pushed into the binary digits of the counts.
+  HWY_INLINE void finish() {
+    if (filled_ == 0) return;
+    pushed_ += filled_;
+    while (pushed_ >> depth_ != 0) digits_[depth_++].fill(none());
+    std::size_t count = filled_;
+    for (std::size_t k = 0; k < depth_; ++k) {
+      if (count % 2 == 1) waiting_[count++].fill(none());
+      count /= 2;
+      Row digit;
+      copy(digits_[k], digit);
+      for (std::size_t i = 0; i < count; ++i) {
+        for (std::size_t n = 0; n < N; ++n) {
+          const BitSum<Bits> sum = add_bits(waiting_[2 * i][n], waiting_[2 * i + 1][n], digit[n]);
+          digit[n] = sum.ones;
+          waiting_[i][n] = sum.twos;
+        }
+      }
+      copy(digit, digits_[k]);
+    }
+    filled_ = 0;
+  }
+
+  /// After `finish`: the counts of the given lanes, summed within each column.
+  [[nodiscard]] HWY_INLINE Row totals(std::uint64_t lanes) const {
+    Row sums;
+    sums.fill(none());
+    for (std::size_t k = depth_; k-- > 0;) {
+      for (std::size_t n = 0; n < N; ++n) {
+        sums[n] = hn::Add(hn::Add(sums[n], sums[n]),
+                          hn::PopulationCount(hn::And(digits_[k][n], all(lanes))));
+      }
+    }
+    return sums;
+  }
+
+ private:
+  /// Word by word, since GCC copies a whole array through memory, with a slow string instruction.
+  HWY_INLINE static void copy(const Row& from, Row& to) {
+    HWY_UNROLL(13)
+    for (std::size_t n = 0; n < N; ++n) to[n] = from[n];
+  }
+
+  std::array<Row, N == 1 ? 64 : 32> waiting_;
+  std::array<Row, 32> digits_;
+  std::size_t filled_ = 0;
+  std::size_t pushed_ = 0;
+  std::size_t depth_ = 0;
+};
+
+/// Gives each region the bits of the next one along the axis, periodically.
+HWY_INLINE Bits from_above(const LaneLayout::Axis& axis, Bits bits) {
+  const int span = axis.bit_stride * static_cast<int>(axis.regions - 1);
+  return select(all(axis.last), hn::ShiftLeftSame(bits, span),
+                hn::ShiftRightSame(bits, axis.bit_stride));
+}
+
+HWY_INLINE Bits from_below(const LaneLayout::Axis& axis, Bits bits) {
+  const int span = axis.bit_stride * static_cast<int>(axis.regions - 1);
+  return select(all(axis.first), hn::ShiftRightSame(bits, span),
+                hn::ShiftLeftSame(bits, axis.bit_stride));
+}
+
+/// The word of the upper neighbours of `word`, whose coordinate along the axis is `at`.
+HWY_INLINE Bits above(const LaneLayout::Axis& axis, const std::uint64_t* slice, std::size_t word,
+                      std::size_t at) {
+  if (HWY_LIKELY(at + 1 < axis.extent)) return load(slice, word + axis.stride);
+  return from_above(axis, load(slice, word - at * axis.stride));
+}
+
+HWY_INLINE Bits below(const LaneLayout::Axis& axis, const std::uint64_t* slice, std::size_t word,
+                      std::size_t at) {
+  if (HWY_LIKELY(at > 0)) return load(slice, word - axis.stride);
+  return from_below(axis, load(slice, word + (axis.extent - 1) * axis.stride));
+}
+
+/// A word and its coordinates, for walking through the lattice in word order.
+struct Cursor {
+  HWY_INLINE explicit Cursor(const LaneLayout& layout)
+      : axes{layout.axis(0), layout.axis(1), layout.axis(2)} {}
+
+  [[nodiscard]] HWY_INLINE bool inside() const { return at[2] < axes[2].extent; }
+  HWY_INLINE void step() {
+    ++word;
+    if (++at[0] < axes[0].extent) return;
+    at[0] = 0;
+    if (++at[1] < axes[1].extent) return;
+    at[1] = 0;
+    ++at[2];
+  }
+  [[nodiscard]] HWY_INLINE Bits above(std::size_t a, const std::uint64_t* slice) const {
+    return HWY_NAMESPACE::above(axes[a], slice, word, at[a]);
+  }
+  [[nodiscard]] HWY_INLINE Bits below(std::size_t a, const std::uint64_t* slice) const {
+    return HWY_NAMESPACE::below(axes[a], slice, word, at[a]);
+  }
+
+  std::array<LaneLayout::Axis, 3> axes;
+  std::array<std::size_t, 3> at{};
+  std::size_t word = 0;
+};
+
+}  // namespace fixscale::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,153 @@
+"""The Python package gives the command's numbers, and behaves as Python does."""
+
+import contextlib
+import io
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import tracemalloc
+import unittest
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas
+
+import fixscale
+from harness import DATA, PLACE, CommandTest, series
+
+E, M, F = series(5000)
+POINT = dict(dim=2, size=8, beta=0.44)
+
+
+class Package(CommandTest):
+    def setUp(self) -> None:
+        super().setUp()
+        warnings.simplefilter("error", fixscale.FixscaleWarning)
+        self.study = fixscale.Study("s")
+
+    def test_runs_queries_and_fits_as_the_command_does(self) -> None:
+        self.assertTrue(
+            self.study.run(
+                dim=2, sizes=np.array([6, 8, 12, 16]), measurements=2e5, seed=1, chains=2
+            )
+        )
+        self.call("run t --dim 2 --sizes 6,8,12,16 --measurements 2e5 --seed 1 --chains 2")
+        for own, theirs in zip(
+            self.study.query(fix={"U4": 1}), self.points("t --fix U4"), strict=True
+        ):
+            self.assertEqual(own.json["fixed"], theirs["fixed"])
+            self.assertEqual(own.fixed["chi"].error, theirs["fixed"]["chi"]["error"])
+        fit = self.study.fit(min_size=6)
+        theirs = json.loads(self.call("fit t --min-size 6 --format json").stdout)["series"][0]
+        self.assertEqual(fit.to_pandas().set_index("quantity").value["nu"], theirs["nu"]["value"])
+        self.assertRegex(
+            self.call("fit t --min-size 6").stdout, f"T_c +{re.escape(str(fit.series[0].T_c))}"
+        )
+        self.assertIn("<svg", self.study.report("r.html").read_text())
+
+    def test_takes_arrays_in_any_form_and_in_batches(self) -> None:
+        np.savetxt("text", np.column_stack([E, M, F]), header="E M F")
+        self.call(f"ingest t text {PLACE}")
+        expected = self.points("t")[0]["standard"]
+        frame = pandas.DataFrame({"note": "a", "E": E.astype("i2"), "M": M, "F": F})
+        forms: list[tuple[Any, dict[str, Any]]] = [
+            (Path("text"), {}),
+            (frame, {}),
+            ({"E": E.astype(">f4"), "M": list(M), "F": F, "L": 8}, {}),
+            (np.column_stack([F, M, E])[:, ::-1], {"columns": ["E", "M", "F"]}),
+        ]
+        for k, (data, options) in enumerate(forms):
+            self.assertEqual(fixscale.Study(f"s{k}").ingest(data, **POINT, **options), len(E))
+            self.assertEqual(fixscale.Study(f"s{k}").query()[0].json["standard"], expected)
+        recorder = fixscale.Recorder(**POINT)
+        recorder.add(E=E[0], M=M[0], F=F[0])
+        for rows in np.array_split(np.arange(1, len(E)), 7):
+            recorder.add(E=E[rows], M=M[rows], F=F[rows])
+            recorder.save(self.study)
+        self.assertEqual(recorder.results()[0].json["standard"], expected)
+        self.assertEqual(self.points("s")[0]["standard"], expected)
+        with self.assertRaisesRegex(fixscale.InputError, "the first one had E, M, F"):
+            recorder.add(E=E, M=M)
+
+    def test_reads_arrays_in_place(self) -> None:
+        table = np.tile(np.column_stack([E, M]).astype("f4"), (400, 1))
+        tracemalloc.start()
+        self.study.ingest(table, columns=["E", "M"], **POINT)
+        self.assertLess(tracemalloc.get_traced_memory()[1], table.nbytes / 20)
+        tracemalloc.stop()
+
+    def test_samples_give_the_errors_and_covariances(self) -> None:
+        self.study.ingest({"E": E, "M": M, "F": F}, **POINT)
+        point = self.study.query(samples=True)[0]
+        chi, u4 = point.standard["chi"], point.standard["U4"]
+        products = np.sum(
+            (1 - point.block_shares) * (chi.samples - chi.value) * (u4.samples - u4.value)
+        )
+        self.assertAlmostEqual(products / point.covariance["standard.chi", "standard.U4"], 1, 2)
+        self.assertAlmostEqual(point.covariance["standard.chi", "standard.chi"], chi.error**2)
+
+    def test_has_exceptions_and_warnings_and_keeps_text_as_text(self) -> None:
+        with self.assertRaisesRegex(ValueError, "did you mean --sizes"):
+            self.study.run(dim=2, size=8)
+        with self.assertRaisesRegex(fixscale.InputError, "masked"):
+            self.study.ingest({"E": np.ma.masked_less(E, -100), "M": M}, **POINT)
+        with self.assertWarnsRegex(fixscale.FixscaleWarning, "grows with E") as caught:
+            self.study.ingest({"E": -E, "M": M, "<b>": np.arange(len(E)) // 1000}, **POINT)
+        self.assertEqual((caught.warning.code, caught.filename), ("import", __file__))
+        with self.assertWarns(fixscale.FixscaleWarning):
+            page = self.study.query()._repr_html_()
+        self.assertIn("&lt;b&gt;", page)
+        self.assertNotIn("<b>", page)
+        for file in Path("s").glob("*/manifest*"):
+            file.write_text("damaged")
+        with self.assertRaises(fixscale.StoreError):
+            self.study.query()
+
+    def test_checkpoints_on_ctrl_c_from_a_thread_that_runs_meanwhile(self) -> None:
+        measuring = threading.Event()
+
+        def interrupt() -> None:
+            measuring.wait()
+            os.kill(os.getpid(), signal.SIGINT)
+
+        def watch(report: dict[str, Any]) -> None:
+            if any(point["measurements"] for point in report["points"]):
+                measuring.set()
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Thread(target=interrupt, daemon=True).start()
+        with self.assertRaises(KeyboardInterrupt):
+            self.study.run(dim=2, sizes=8, measurements=1e14, checkpoint_every="1h", progress=watch)
+        status = self.study.status()
+        self.assertEqual(status["state"], "stopped")
+        goal = status["points"][0]["measurements"] + 10000
+        self.assertGreater(goal, 10000)
+        self.assertTrue(self.study.run(measurements=goal))
+
+    def test_is_the_command_too(self) -> None:
+        done = subprocess.run(
+            [sys.executable, "-m", "fixscale", "query", "nowhere"], capture_output=True, text=True
+        )
+        self.assertEqual((done.returncode, done.stderr), (2, self.said("query nowhere", 2)))
+
+    def test_tutorial_prints_what_it_shows(self) -> None:
+        os.environ.update(MPLBACKEND="agg", MPLCONFIGDIR=os.getcwd())
+        text = (DATA.parent.parent / "docs" / "python.md").read_text()
+        blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.DOTALL)
+        self.assertGreaterEqual(len(blocks), 3)
+        names: dict[str, Any] = {}
+        for code, shown in blocks:
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                exec(code, names)
+            self.assertEqual(printed.getvalue(), shown)
+        self.assertIn("<svg", Path("binder.svg").read_text())
+
+
+if __name__ == "__main__":
+    unittest.main()
