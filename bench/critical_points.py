@@ -26,7 +26,9 @@ CASES: list[tuple[dict[str, object], int, float, float]] = [
     ({"model": "xy", "dim": 3}, 120, 0.45416476, 1e-7),
     ({"model": "heisenberg", "dim": 3}, 120, 0.693003, 2e-6),
     ({"model": "on", "param": "N=4", "dim": 3}, 240, 0.9358545, 3e-7),
-    ({"model": "phi4", "param": "N=1,lambda=1.1", "dim": 3}, 90, 0.375097, 0)]
+    ({"model": "phi4", "param": "N=1,lambda=1.1", "dim": 3}, 90, 0.375097, 0),
+    ({"model": "phi4", "param": "N=2,lambda=2.15", "dim": 3}, 120, 0.508750, 0),
+    ({"model": "phi4", "param": "N=3,lambda=5.2", "dim": 3}, 120, 0.687985, 0)]
 
 
 def main() -> None:
