@@ -20,20 +20,31 @@ std::size_t index_of(const Channel& channel, const std::string& name) {
   return static_cast<std::size_t>(found - channel.primaries.begin());
 }
 
-FIXSCALE_CLONES void add_to_groups(double* __restrict slot, std::span<const std::uint64_t> block_of,
-                                   std::size_t rows, const ChannelRows& channel, double origin,
-                                   std::span<const double> table) {
+[[gnu::always_inline]] inline std::array<double, kTerms> powers_of(double x) {
   static_assert(kTerms == 8);
+  const double x2 = x * x;
+  const double x3 = x2 * x;
+  const double x4 = x2 * x2;
+  return {1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
+}
+
+// A paired primary is reweighted with the conjugates of both its replicas.
+template <bool kPaired>
+[[gnu::always_inline]] inline void add_rows(double* __restrict slot,
+                                            std::span<const std::uint64_t> block_of,
+                                            std::size_t rows, const ChannelRows& channel,
+                                            double origin, std::span<const double> table) {
   std::size_t replica = 0;
   for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
     const double* const values = &table[at];
     const double x = channel.conjugate ? values[*channel.conjugate] - origin : 0;
-    const double x2 = x * x;
-    const double x3 = x2 * x;
-    const double x4 = x2 * x2;
-    const std::array<double, kTerms> powers{1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
+    std::array<double, kTerms> powers = powers_of(x);
     double* sums = slot + (block_of[replica] * rows + channel.first) * kTerms;
     for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
+    if (kPaired && channel.conjugate) {
+      const std::size_t next = (at + table.size() / kReplicasPerSample) % table.size();
+      powers = powers_of(x + (table[next + *channel.conjugate] - origin));
+    }
     for (std::size_t p = 0; p < channel.primaries; ++p) {
       sums += kTerms;
       const double value = values[p];
@@ -41,6 +52,13 @@ FIXSCALE_CLONES void add_to_groups(double* __restrict slot, std::span<const std:
     }
     if (++replica == block_of.size()) replica = 0;
   }
+}
+
+FIXSCALE_CLONES void add_to_groups(double* __restrict slot, std::span<const std::uint64_t> block_of,
+                                   std::size_t rows, const ChannelRows& channel, double origin,
+                                   std::span<const double> table) {
+  if (channel.paired) return add_rows<true>(slot, block_of, rows, channel, origin, table);
+  add_rows<false>(slot, block_of, rows, channel, origin, table);
 }
 
 }  // namespace
@@ -52,10 +70,12 @@ std::vector<ChannelRows> channel_rows(const Schema& schema) {
   std::vector<ChannelRows> all;
   for (const Channel& channel : schema.channels) {
     if (channel.primaries.empty()) throw InputError("channel " + channel.name + " has no primary");
-    if (!schema.quenched && !channel.squared.empty()) {
-      throw InputError("channel " + channel.name + ": squared primaries need quenched disorder");
+    if (!schema.quenched && (channel.paired || !channel.squared.empty())) {
+      throw InputError("channel " + channel.name +
+                       ": squared and paired primaries need quenched disorder");
     }
-    ChannelRows rows{all.empty() ? 0 : all.back().end(), channel.primaries.size(), {}, {}};
+    ChannelRows rows{
+        all.empty() ? 0 : all.back().end(), channel.primaries.size(), {}, {}, channel.paired};
     if (!channel.conjugate.empty()) rows.conjugate = index_of(channel, channel.conjugate);
     for (const std::string& name : channel.squared) rows.squared.push_back(index_of(channel, name));
     all.push_back(rows);

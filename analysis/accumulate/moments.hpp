@@ -15,7 +15,8 @@ namespace fixscale {
 inline constexpr std::size_t kTerms = 8;
 
 /// With disorder, the terms below this hold the sums over samples of d^k <O> / dt^k, where the
-/// weight is exp(t X). This one holds <O> of the ordered starts less that of the disordered ones.
+/// weight is exp(t X). This one holds <O> of the ordered starts less that of the disordered ones,
+/// or with tempering <O> less its mean over the window of time before.
 inline constexpr std::size_t kGapTerm = kTerms - 1;
 
 /// Where one channel's sums lie in a block. A block is a matrix with `kTerms` columns. Each
@@ -26,6 +27,7 @@ struct ChannelRows {
   std::size_t primaries = 0;
   std::optional<std::size_t> conjugate;  ///< Index among the primaries.
   std::vector<std::size_t> squared;      ///< Likewise.
+  bool paired = false;
 
   [[nodiscard]] std::size_t end() const { return first + 1 + primaries + squared.size(); }
   bool operator==(const ChannelRows&) const = default;

@@ -11,6 +11,7 @@
 // The reweighted mean is N / (1 + z) = N (1 - z + z^2 - ...). Each power z^j is estimated by the
 // mean over all products of j different z_r that also leave out the replica of N: a U-statistic
 // (Hoeffding 1948). Its square has the factor 1 / (1 + z)^2 = 1 - 2 z + 3 z^2 - ...
+// So has the mean of a primary of two replicas, and the square of that has the fourth power.
 
 namespace fixscale {
 namespace {
@@ -47,11 +48,18 @@ Symmetric without(Symmetric sums, const Polynomial& z) {
   return sums;
 }
 
-/// The estimate of (1 + z)^-power from the symmetric sums of the other replicas.
+/// The same without the `width` replicas from `first` on.
+Symmetric without(Symmetric sums, const OfReplicas& z, std::size_t first, std::size_t width) {
+  for (std::size_t r = first; r < first + width; ++r) sums = without(sums, z[r % kReplicas]);
+  return sums;
+}
+
+/// The estimate of (1 + z)^-power from the symmetric sums of the other replicas. It holds up to the
+/// order of their number.
 Polynomial inverse_norm(const Symmetric& sums, std::size_t power) {
   Polynomial inverse{};
   double factor = 1;
-  for (std::size_t j = 0; j < sums.size(); ++j) {
+  for (std::size_t j = 0; j < sums.size() && power + j <= kReplicas; ++j) {
     // The coefficient of z^j, over the number of products.
     if (j > 0)
       factor *=
@@ -69,15 +77,18 @@ Polynomial mean_of(const OfReplicas& values, const OfReplicas& inverse_norms) {
   return mean;
 }
 
-Polynomial squared_mean_of(const OfReplicas& values, const OfReplicas& z, const Symmetric& all) {
+/// Each value takes up `width` replicas, and only those that share none are multiplied.
+Polynomial squared_mean_of(const OfReplicas& values, const OfReplicas& z, const Symmetric& all,
+                           std::size_t width) {
+  const double share = 2 / static_cast<double>(kReplicas * (kReplicas + 1 - 2 * width));
   Polynomial square{};
-  for (std::size_t a = 1; a < kReplicas; ++a) {
-    const Symmetric others = without(all, z[a]);
+  for (std::size_t a = width; a < kReplicas; ++a) {
+    const Symmetric others = without(all, z, a, width);
     Polynomial partners{};
-    for (std::size_t b = 0; b < a; ++b) {
-      add_product(partners, 1, values[b], inverse_norm(without(others, z[b]), 2));
+    for (std::size_t b = a + width > kReplicas ? 1 : 0; b + width <= a; ++b) {
+      add_product(partners, 1, values[b], inverse_norm(without(others, z, b, width), 2 * width));
     }
-    add_product(square, 2.0 / (kReplicas * (kReplicas - 1)), values[a], partners);
+    add_product(square, share, values[a], partners);
   }
   return square;
 }
@@ -100,9 +111,10 @@ void estimate(const double* sums, std::size_t stride, const ChannelRows& channel
   OfReplicas z = read(channel.first);
   for (Polynomial& one : z) one[0] = 0;
   const Symmetric all = symmetric_sums(z);
+  const std::size_t width = channel.paired ? 2 : 1;
   OfReplicas inverse_norms;
   for (std::size_t r = 0; r < kReplicas; ++r)
-    inverse_norms[r] = inverse_norm(without(all, z[r]), 1);
+    inverse_norms[r] = inverse_norm(without(all, z, r, width), width);
 
   std::size_t row = channel.first;
   write(row++, {1});
@@ -115,7 +127,7 @@ void estimate(const double* sums, std::size_t stride, const ChannelRows& channel
     }
   }
   for (const std::size_t p : channel.squared) {
-    write(row++, squared_mean_of(read(channel.first + 1 + p), z, all));
+    write(row++, squared_mean_of(read(channel.first + 1 + p), z, all, width));
   }
 }
 
@@ -124,8 +136,10 @@ void estimate(const double* sums, std::size_t stride, const ChannelRows& channel
 SampleBatch::SampleBatch(const Schema& schema, std::size_t replicas)
     : channels_(channel_rows(schema)),
       replicas_(replicas),
+      tempered_(schema.tempered),
       own_blocks_(replicas),
-      data_(replicas * channels_.back().end() * kTerms + channels_.size()) {
+      data_(early_start() + (tempered_ ? 1 + samples() * channels_[0].primaries : 0) +
+            channels_.size()) {
   if (replicas == 0 || replicas % kReplicas != 0) {
     throw InputError("with disorder, the replicas of a chain must be a multiple of 8");
   }
@@ -143,6 +157,23 @@ void SampleBatch::add(std::size_t channel, std::span<const double> table) {
   add_moments(data_.data(), own_blocks_, channels_.back().end(), rows, origin, table);
 }
 
+void SampleBatch::add_early(std::span<const double> table) {
+  const std::size_t count = samples() * channels_[0].primaries;
+  data_.at(early_start()) += kReplicas;
+  for (std::size_t i = 0; i < table.size(); ++i) data_[early_start() + 1 + i % count] += table[i];
+}
+
+void SampleBatch::set_drifts(std::vector<double>& estimates) const {
+  const double* early = &data_[early_start()];
+  const double count = *early;
+  for (std::size_t at = 0; at < estimates.size(); at += estimates.size() / samples()) {
+    for (std::size_t p = 0; p < channels_[0].primaries; ++p) {
+      double* const row = &estimates[at + (1 + p) * kTerms];
+      row[kGapTerm] = row[0] - *++early / count;
+    }
+  }
+}
+
 std::vector<double> SampleBatch::close() {
   const std::size_t size = channels_.back().end() * kTerms;
   std::vector<double> estimates(samples() * size);
@@ -152,6 +183,7 @@ std::vector<double> SampleBatch::close() {
         estimate(&data_[at], estimates.size(), channel, &estimates[at]);
     }
   }
+  if (tempered_) set_drifts(estimates);
   std::ranges::fill(data_, 0);
   return estimates;
 }

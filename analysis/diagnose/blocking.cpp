@@ -18,6 +18,7 @@ constexpr double kGoodLength = 32;
 constexpr double kShortLength = 8;
 constexpr std::size_t kManyBlocks = 64;
 constexpr std::size_t kFewBlocks = 16;
+constexpr std::size_t kBlocksOfALadder = 128;
 constexpr double kFewestStepsForTau = 32;
 constexpr std::uint64_t kFewestSamples = 100;
 
@@ -112,10 +113,12 @@ Blocking choose_blocks(const Pool& pool, const Schema& schema) {
   const auto too_short = [&] {
     return schema.rows == Rows::bins ? neighbours_correlate(pool, tracks) : length < kShortLength;
   };
-  while (length < kGoodLength) {
+  // The points of a ladder share their blocks, so there the data must not decide.
+  while (length < kGoodLength || (schema.tempered && !std::isinf(block_length(tracks)))) {
     std::size_t remaining = 0;
     for (const Track& track : tracks) remaining += (track.blocks() + 1) / 2;
-    if (remaining < (too_short() ? kFewBlocks : kManyBlocks)) break;
+    const std::size_t fewest = too_short() ? kFewBlocks : kManyBlocks;
+    if (remaining < (schema.tempered ? kBlocksOfALadder : fewest)) break;
     for (Track& track : tracks) track.halve();
     length = length_in_tau(pool, tracks);
   }

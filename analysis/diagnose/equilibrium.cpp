@@ -72,20 +72,23 @@ bool differs_from_zero(const Scatter& values) {
   return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < kFalseAlarmRate;
 }
 
-/// The same comparison within each track, which needs no independence of blocks in time.
-bool drifts_in_every_track(const std::vector<Track>& tracks, std::size_t primary,
-                           std::size_t parts) {
+/// The same comparison within each track, which needs no independence of blocks in time. Of the
+/// early blocks, the first share `skipped` is left out.
+Scatter changes_of_tracks(const std::vector<Track>& tracks, std::size_t primary, std::size_t parts,
+                          double skipped = 0) {
   Scatter changes;
   for (const Track& track : tracks) {
     if (track.blocks() < parts) continue;
     Scatter early;
     Scatter late;
-    for (std::size_t b = 0; b < track.blocks(); ++b) {
-      (b < track.blocks() / parts ? early : late).add_block(track, b, primary);
+    const std::size_t end = track.blocks() / parts;
+    for (auto b = static_cast<std::size_t>(skipped * static_cast<double>(end)); b < track.blocks();
+         ++b) {
+      (b < end ? early : late).add_block(track, b, primary);
     }
     changes.add(late.mean - early.mean, 1);
   }
-  return differs_from_zero(changes);
+  return changes;
 }
 
 std::vector<Scatter> scatter_by_track(const std::vector<Track>& tracks, std::size_t primary) {
@@ -147,15 +150,27 @@ Disagreement between_replicas(const Pool& pool, const Blocking& blocking, std::s
   return {variance_of_mean(anova.between)};
 }
 
-/// With disorder both starts see the same samples, whose noise drops out of their difference.
-Disagreement between_starts_of_samples(const std::vector<Track>& tracks, std::size_t primary) {
+/// With disorder both starts, or both windows of time, see the same samples, whose noise drops out
+/// of their difference.
+Scatter scatter_of_gaps(const std::vector<Track>& tracks, std::size_t primary) {
   Scatter gaps;
   for (const Track& track : tracks) {
     for (std::size_t b = 0; b < track.blocks(); ++b) {
       gaps.add(track.sums(b, 1 + primary, kGapTerm) / track.sums(b, 0, 0), track.sums(b, 0, 0));
     }
   }
-  return {differs_from_zero(gaps) ? std::pow(gaps.mean / 2, 2) : 0, true};
+  return gaps;
+}
+
+/// If the bias falls as 1/t, as much is left in the last window as it differs from the one before.
+/// That difference is known far better than the mean, and counts only if it would show in the
+/// error.
+Disagreement within_samples(const std::vector<Track>& tracks, std::size_t primary, bool tempered) {
+  const Scatter gaps = scatter_of_gaps(tracks, primary);
+  if (!differs_from_zero(gaps)) return {};
+  const double square = gaps.mean * gaps.mean;
+  if (!tempered) return {square / 4, true};
+  return {square > variance_of_mean(scatter_of_blocks(tracks, primary)) / 4 ? square : 0};
 }
 
 std::array<std::vector<Track>, 2> split_at_mean(const std::vector<Track>& tracks,
@@ -174,7 +189,7 @@ void check_drift(const Pool& pool, const Channel& channel, const Blocking& block
   std::vector<std::string> names;
   for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
     const auto drifts_after = [&](std::size_t parts) {
-      return drifts_in_every_track(pool.tracks(), p, parts) ||
+      return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts)) ||
              (!blocking.short_blocks && drifts(blocking.tracks, p, parts));
     };
     if (varies(pool, p) && (drifts_after(2) || drifts_after(8)))
@@ -195,7 +210,7 @@ void check_replicas(const Pool& pool, const Schema& schema, const Blocking& bloc
   for (std::size_t p = 0; p < primaries.size(); ++p) {
     const Scatter blocks = scatter_of_blocks(blocking.tracks, p);
     if (!(std::sqrt(blocks.squares / blocks.weight) > 1e-12 * std::abs(blocks.mean))) continue;
-    const Disagreement found = schema.quenched ? between_starts_of_samples(blocking.tracks, p)
+    const Disagreement found = schema.quenched ? within_samples(blocking.tracks, p, schema.tempered)
                                                : between_replicas(pool, blocking, p);
     if (found.variance == 0) continue;
     names.push_back(primaries[p]);
@@ -210,8 +225,9 @@ void check_replicas(const Pool& pool, const Schema& schema, const Blocking& bloc
     result.warnings.push_back(
         {"thermalization",
          fmt::format(
-             "thermalisation was too short: ordered and disordered starts disagree on {}, so the "
+             "thermalisation was too short: {} disagree on {}, so the "
              "results are biased, and {}; start again with a larger --thermalize",
+             schema.tempered ? "the last two windows of time" : "ordered and disordered starts",
              fmt::join(names, ", "), effect)});
     return;
   }
@@ -226,6 +242,13 @@ void check_replicas(const Pool& pool, const Schema& schema, const Blocking& bloc
 }
 
 }  // namespace
+
+WindowChange change_between_windows(const Pool& pool, const Schema& schema, std::size_t primary) {
+  const Scatter changes = schema.quenched ? scatter_of_gaps(pool.tracks(), primary)
+                                          : changes_of_tracks(pool.tracks(), primary, 2, 0.5);
+  return {scatter_of_blocks(pool.tracks(), primary).mean, changes.mean,
+          changes.count < 8 ? NAN : std::sqrt(variance_of_mean(changes))};
+}
 
 Equilibrium check_equilibrium(const Pool& pool, const Schema& schema, const Blocking& blocking) {
   Equilibrium result;

@@ -19,6 +19,15 @@ struct Equilibrium {
   [[nodiscard]] bool mixes() const { return unmixed[0].empty(); }
 };
 
+/// How far a primary's mean moves between the last two windows of time, of which the later is twice
+/// as long. Without disorder they are the measurements' second quarter and second half.
+struct WindowChange {
+  double mean = 0;
+  double change = 0;
+  double error = 0;  ///< Of the change; NaN with too few blocks.
+};
+WindowChange change_between_windows(const Pool& pool, const Schema& schema, std::size_t primary);
+
 Equilibrium check_equilibrium(const Pool& pool, const Schema& schema, const Blocking& blocking);
 
 }  // namespace fixscale

@@ -82,14 +82,18 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
     const Taylor norm = reweighted(weights);
     std::size_t row = first;
     for (const std::string& name : row_names(channel)) {
-      symbols_.emplace(name, reweighted(gather(tracks, ++row)) / norm);
+      const bool squared_pair = channel.paired && row >= first + channel.primaries.size();
+      symbols_.emplace(name,
+                       (reweighted(gather(tracks, ++row)) / norm)
+                           .truncated(squared_pair ? SampleBatch::kOrderOfSquaredPairs : order));
     }
     if (const auto conjugate = pool.channels()[c].conjugate; c == 0 && conjugate) {
       const auto total = weights.colwise().sum().eval();
       const double variance = schema.quenched
                                   ? gather(tracks, first + 1 + *conjugate).col(1).sum() / total(0)
                                   : total(2) / total(0) - std::pow(total(1) / total(0), 2);
-      spread_ = std::abs(reweight(1, 1)) * std::sqrt(std::max(variance, 0.0));
+      spread_ =
+          std::abs(reweight(1, 1)) * std::sqrt(std::max(variance, 0.0) * (channel.paired ? 2 : 1));
     }
   }
   for (const Quantity& quantity : schema.quantities) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/math/distributions/chi_squared.hpp>
 #include <cmath>
+#include <span>
 #include <vector>
 
 #include "reweight/regression.hpp"
@@ -30,6 +31,26 @@ std::optional<Fitted> last_crossing(const ScalingSeries& series) {
 double chance_of(double chi2, double dof) {
   if (!std::isfinite(chi2)) return 0;
   return dof < 0.5 ? 1 : cdf(complement(boost::math::chi_squared(dof), std::max(chi2, 0.0)));
+}
+
+SizeData average_on_same_blocks(const std::vector<SizeData>& points) {
+  SizeData mean = points[0];
+  const Eigen::ArrayXd variance = mean.covariance.diagonal();
+  const Eigen::VectorXd used = (variance > 0).cast<double>();
+  double total = 1;
+  for (const SizeData& point : std::span(points).subspan(1)) {
+    mean.cpu_seconds += point.cpu_seconds;
+    const Eigen::ArrayXd own = point.covariance.diagonal();
+    if (((variance > 0) && (own == 0)).any()) continue;
+    const double weight = used.sum() / (variance > 0).select(own / variance, 0).sum();
+    const double share = weight / (total += weight);
+    for (const auto member : {&SizeData::value, &SizeData::first, &SizeData::second})
+      mean.*member += share * (point.*member - mean.*member).cwiseProduct(used);
+    mean.deviations += share * (point.deviations - mean.deviations) * used.asDiagonal();
+  }
+  if (total > 1) mean.covariance = mean.deviations.transpose() * mean.deviations;
+  mean.deviations = Eigen::MatrixXd();
+  return mean;
 }
 
 SizeData average(const std::vector<SizeData>& points, bool& contradict) {

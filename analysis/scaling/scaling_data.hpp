@@ -31,7 +31,8 @@ struct SizeData {
   Eigen::VectorXd value;
   Eigen::VectorXd first;  ///< The derivatives in beta.
   Eigen::VectorXd second;
-  Eigen::MatrixXd covariance;  ///< Zero for an entry that is missing.
+  Eigen::MatrixXd covariance;       ///< Zero for an entry that is missing.
+  Eigen::MatrixXd deviations = {};  ///< Of one point, block x entry. Its square is the covariance.
 
   [[nodiscard]] bool has(Eigen::Index i) const { return covariance(i, i) > 0; }
 };
@@ -63,6 +64,11 @@ inline double wishart_factor(double blocks, double quantities) {
 /// The mean of independent points of one size, by generalised least squares. If chance cannot
 /// explain their differences, their scatter becomes the error, and `contradict` is set.
 SizeData average(const std::vector<SizeData>& points, bool& contradict);
+
+/// The mean of points with the same blocks, such as those of one ladder. It has the entries of the
+/// first point, and leaves out the points that lack any of those. Each point has one weight, since
+/// their common covariance matrix is too large for the blocks to give better ones.
+SizeData average_on_same_blocks(const std::vector<SizeData>& points);
 
 /// Where the first coupling of the largest size crosses that of a smaller one. The systematic error
 /// is the distance from the crossing of the next smaller pair. Empty unless there are two such

@@ -108,8 +108,8 @@ std::optional<SizeData> ScalingPoint::at(double beta) const {
     ++used;
   }
   if (used == 0) return std::nullopt;
-  data.covariance =
-      deviations.transpose() * deviations * wishart_factor(jackknife_.effective_blocks(), used);
+  data.deviations = deviations * std::sqrt(wishart_factor(jackknife_.effective_blocks(), used));
+  data.covariance = data.deviations.transpose() * data.deviations;
   return data;
 }
 

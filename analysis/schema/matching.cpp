@@ -39,7 +39,8 @@ std::string without_blanks(std::string formula) {
 
 std::string weight_of(const Channel& channel) {
   if (channel.conjugate.empty()) return "none";
-  return fmt::format("exp(({})*{})", without_blanks(channel.exponent), channel.conjugate);
+  return fmt::format("exp(({})*{}){}", without_blanks(channel.exponent), channel.conjugate,
+                     channel.paired ? " of two replicas" : "");
 }
 
 ChannelSource find_source(const Channel& wanted, const Schema& offered) {

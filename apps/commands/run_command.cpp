@@ -76,7 +76,8 @@ void add_run_options(Options& options, RunOptions& run) {
   options.exclude("beta", "temperature");
   options.add({"param", "NAME=VALUE", "a parameter of the model", true}, parse_parameters,
               run.parameters);
-  options.add({"update", "NAME", "auto, metropolis, wolff or swendsen-wang (default: auto)"},
+  options.add({"update", "NAME",
+               "auto, metropolis, wolff, swendsen-wang or tempering (default: the model's first)"},
               lower_case, run.update);
   options.add({"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
               parse_count, run.measurements);

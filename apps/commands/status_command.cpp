@@ -7,6 +7,7 @@
 #include "commands/commands.hpp"
 
 #include "fixscale/study/json.hpp"
+#include "output/ladder_output.hpp"
 #include "output/results_output.hpp"
 
 namespace fixscale {
@@ -46,6 +47,8 @@ void write_status_table(const Status& status, const Context& context) {
     out << '\n'
         << paragraph(format_series(status.series[series]), context.columns)
         << indented_table(rows, context.columns, 2);
+    if (const std::vector<Row> ladders = ladder_rows(status, series); !ladders.empty())
+      out << '\n' << indented_table(ladders, context.columns);
   }
 }
 

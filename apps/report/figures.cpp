@@ -45,6 +45,29 @@ void SeriesDigest::add(const PointResults& point) {
   }
 }
 
+std::vector<Plot> ladder_plots(const Status& status, std::size_t series) {
+  Plot acceptance{"Exchanges between neighbouring rungs", {"T"}, {"accepted, in %"}, {}};
+  Plot trips{"Round trips of a walker while measuring", {"L"}, {"round trips"}, {}};
+  Plot drift{"Drift between the last two windows of time", {"L"}, {"change, in %"}, {}};
+  for (const LadderStatus& ladder : status.ladders) {
+    if (ladder.series != series) continue;
+    std::vector<Datum>& data = trace_named(acceptance, size_label(ladder.size), joined).data;
+    for (std::size_t i = ladder.acceptance.size(); i-- > 0;)
+      data.push_back({2 / (ladder.rungs[i] + ladder.rungs[i + 1]), 100 * ladder.acceptance[i]});
+    if (ladder.walks == 0) continue;
+    const double size = ladder.size;
+    trace_named(trips, "mean", joined).data.push_back({size, ladder.round_trips});
+    trace_named(trips, "fewest", joined).data.push_back({size, ladder.fewest_round_trips});
+    constexpr std::size_t kShownPrimaries = 3;
+    for (std::size_t p = 0; p < std::min(ladder.drift.size(), kShownPrimaries); ++p) {
+      const auto& [name, change] = ladder.drift[p];
+      trace_named(drift, name, points)
+          .data.push_back({size, 100 * change.value, 100 * change.error});
+    }
+  }
+  return {acceptance, trips, drift};
+}
+
 std::vector<Plot> thermal_plots(const SeriesDigest& digest) {
   std::vector<Plot> plots;
   for (const auto& [name, family] : digest.plain_curves.families()) {

@@ -31,5 +31,7 @@ std::vector<Plot> fit_plots(const JointFit& fit);
 /// Nu and eta against the smallest size, with the published values.
 std::vector<Plot> min_size_plots(const JointFit& fit);
 Plot binning_plot(const SeriesDigest& digest);
+/// The acceptance, the round trips and the drift of a series' ladders.
+std::vector<Plot> ladder_plots(const Status& status, std::size_t series);
 
 }  // namespace fixscale

@@ -27,6 +27,7 @@ inline std::vector<Published> published_for(const std::string& universality) {
        "conformal bootstrap, arXiv:2411.15300"},
       {"ising-3d", known(0.63002, 10e-5), known(0.03627, 10e-5), "Monte Carlo, arXiv:1004.4486"},
       {"random-ising-3d", known(0.683, 2e-3), known(0.036, 1e-3), "Monte Carlo, cond-mat/0611707"},
+      {"spin-glass-3d", known(2.45, 0.15), known(-0.375, 0.010), "Monte Carlo, arXiv:0809.3329"},
       {"o2-3d", known(0.67169, 7e-5), known(0.03810, 8e-5), "Monte Carlo, arXiv:1910.05916"},
       {"o3-3d", known(0.71164, 10e-5), known(0.03784, 5e-5), "Monte Carlo, arXiv:2005.04448"}};
   std::erase_if(all, [&](const Published& one) { return one.universality != universality; });

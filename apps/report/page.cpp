@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "output/fit_output.hpp"
+#include "output/ladder_output.hpp"
 #include "report/figures.hpp"
 #include "report/literature.hpp"
 
@@ -151,6 +152,14 @@ std::string series_section(const JointFit& fit, std::size_t series, const Series
          figures(crossing_plots(digest, fit.exponents.nu, fit.exponents.beta_c[series]));
 }
 
+std::string ladder_section(const Status& status, const Series& series) {
+  const auto index =
+      static_cast<std::size_t>(std::ranges::find(status.series, series) - status.series.begin());
+  const std::vector<Row> rows = ladder_rows(status, index);
+  if (rows.empty()) return "";
+  return element("h3", "Tempering") + table(rows) + figures(ladder_plots(status, index));
+}
+
 std::string provenance(const Status& status, const std::string& command) {
   std::vector<Row> rows{{"shard", "seed", "started", "version", "hardware", "command"}};
   for (const ShardStatus& shard : status.shards) {
@@ -195,7 +204,8 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
   for (const JointFit& one : fits) html += fit_section(one);
   for (const JointFit& one : fits) {
     for (std::size_t s = 0; s < one.series.size(); ++s)
-      html += series_section(one, s, digests[format_series(one.series[s])]);
+      html += series_section(one, s, digests[format_series(one.series[s])]) +
+              ladder_section(status, one.series[s]);
   }
   html += element("h2", "Warnings") + warning_list(warnings) + provenance(status, command) +
           "</body></html>\n";

@@ -14,6 +14,7 @@ struct FitPoint {
   Analysis analysis;
   Effort effort;
   Warnings warnings;  ///< With their place.
+  LadderChains ladder_chains;
 };
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,

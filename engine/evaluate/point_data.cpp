@@ -57,6 +57,7 @@ void PointData::add(const ChainRecord& chain) {
   if (chain.cadence.thermalize && chain.measurements() > 0) {
     starts[{*chain.cadence.thermalize, chain.cadence.measure_every}] += chain.replicas();
   }
+  ladders.add(chain);
   ++effort.chains;
   effort.replicas += chain.replicas();
   effort.measurements += chain.measurements();
@@ -97,6 +98,7 @@ PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::s
     }
   }
   add_damage(damage, data.warnings);
+  std::ranges::copy(data.ladders.warnings(data.schema.quenched), std::back_inserter(data.warnings));
   return data;
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "accumulate/pool.hpp"
+#include "evaluate/ladders.hpp"
 #include "evaluate/query.hpp"
 #include "store/chain_record.hpp"
 
@@ -40,6 +41,7 @@ struct PointData {
   Pool pool;
   Effort effort;
   Starts starts;
+  Ladders ladders;
   Warnings warnings;
 
  private:

@@ -41,7 +41,38 @@ struct ReadPoint {
   Named<Curve> curves;
   std::shared_ptr<const ScalingPoint> scaling;
   EnergyCheck::Reading energy;
+  LadderChains ladder_chains;
 };
+
+using Reweighted = std::pair<const ReadPoint*, SizeData>;
+
+/// Averages the points that share their blocks, so that the rest are independent. The nearest to
+/// beta_c come first.
+std::vector<SizeData> join_ladders(const std::vector<Reweighted>& near, Warnings& warnings) {
+  std::vector<std::pair<const LadderChains*, std::vector<SizeData>>> groups;
+  for (const auto& [point, data] : near) {
+    const LadderChains& own = point->ladder_chains;
+    const auto shared =
+        own.empty() ? groups.end() : std::ranges::find_if(groups, [&](const auto& group) {
+          return std::ranges::any_of(
+              own, [&](const auto& chain) { return group.first->contains(chain.first); });
+        });
+    if (shared == groups.end()) {
+      groups.push_back({&own, {data}});
+    } else if (*shared->first == own) {
+      shared->second.push_back(data);
+    } else {
+      warnings.push_back({"point-left-out",
+                          "a point is left out, since it shares only part of its chains with one "
+                          "nearer to beta_c; in a running study that passes",
+                          "", data.size});
+    }
+  }
+  std::vector<SizeData> joined;
+  joined.reserve(groups.size());
+  for (const auto& [chains, points] : groups) joined.push_back(average_on_same_blocks(points));
+  return joined;
+}
 
 class Reader {
  public:
@@ -90,7 +121,8 @@ class Reader {
 
  private:
   [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
-    const auto [analysis, effort, warnings] = load_for_fit(series_, load_, query_, index);
+    const auto [analysis, effort, warnings, ladder_chains] =
+        load_for_fit(series_, load_, query_, index);
     ReadPoint read{index,
                    effort.cpu_seconds,
                    0,
@@ -99,7 +131,8 @@ class Reader {
                    warnings,
                    with_curves ? analysis.curves() : Named<Curve>(),
                    analysis.scaling_point(quantities_),
-                   EnergyCheck::read(analysis)};
+                   EnergyCheck::read(analysis),
+                   ladder_chains};
     const bool too_few =
         read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
     if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
@@ -163,7 +196,7 @@ class Reader {
       return std::abs(series_.places[point.index].beta - beta);
     };
     const ReadPoint& nearest = *std::ranges::min_element(points, {}, distance);
-    std::vector<SizeData> near;
+    std::vector<Reweighted> near;
     Warnings warnings;
     const auto reweight =
         [&](std::size_t k) -> std::pair<const ReadPoint*, std::optional<SizeData>> {
@@ -182,8 +215,13 @@ class Reader {
       if (!data) return;
       data->size = size;
       data->cpu_seconds = point->cpu_seconds;
-      near.push_back(std::move(*data));
+      if (point->ladder_chains.empty()) data->deviations = Eigen::MatrixXd();
+      near.emplace_back(point, std::move(*data));
     });
+    if (!nearest.ladder_chains.empty())
+      std::ranges::stable_sort(near, {},
+                               [&](const Reweighted& one) { return distance(*one.first); });
+    const std::vector<SizeData> independent = join_ladders(near, warnings);
     add_warnings_of_size(std::move(warnings), size, critical.warnings);
     if (nearest.unripe) critical.unripe.insert(size);
     if (near.empty()) {
@@ -195,12 +233,12 @@ class Reader {
       return;
     }
     bool contradict = false;
-    critical.data.sizes.push_back(average(near, contradict));
+    critical.data.sizes.push_back(average(independent, contradict));
     if (!contradict) return;
     critical.warnings.push_back(
         {"contradiction",
          fmt::format("its {} points contradict one another, so their scatter is taken as the error",
-                     near.size()),
+                     independent.size()),
          "", size});
   }
 

@@ -6,10 +6,12 @@
 #include <map>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <vector>
 
+#include "evaluate/point_data.hpp"
 #include "evaluate/tally.hpp"
 #include "system/lock.hpp"
 #include "system/machine.hpp"
@@ -48,6 +50,24 @@ std::optional<double> seconds_left(const Manifest& manifest, RunState state,
   return *cpu_seconds / static_cast<double>(manifest.workers);
 }
 
+using Place = std::tuple<std::size_t, int, double>;  ///< The series, L and beta.
+
+void add_ladders(const StudyIndex& study, const Place& coldest, Status& status) {
+  const auto [index, size, beta] = coldest;
+  const SeriesPoints& series = study.series()[index];
+  const auto place = std::ranges::find(series.places, SeriesPoints::Place{size, beta});
+  if (place == series.places.end()) return;
+  const PointData data =
+      load_point(study, series, static_cast<std::size_t>(place - series.places.begin()));
+  for (LadderStatus& ladder : describe_ladders(data)) {
+    std::tie(ladder.series, ladder.size) = std::pair(index, size);
+    if (ladder.rungs.back() == beta) status.ladders.push_back(std::move(ladder));
+  }
+  Warnings warnings = data.ladders.warnings(data.schema.quenched);
+  locate(warnings, {series.series, size, beta});
+  std::ranges::move(warnings, std::back_inserter(status.warnings));
+}
+
 }  // namespace
 
 Status read_status(const StudyIndex& study) {
@@ -56,7 +76,8 @@ Status read_status(const StudyIndex& study) {
   status.seconds_left = 0;
   for (const SeriesPoints& series : study.series()) status.series.push_back(series.series);
   std::vector<std::string> damage;
-  std::map<std::tuple<std::size_t, int, double>, PointStatus> points;
+  std::map<Place, PointStatus> points;
+  std::set<Place> coldest_points;
   double cpu_done = 0;
   double cpu_left = 0;
   for (const Shard& shard : study.shards()) {
@@ -87,6 +108,8 @@ Status read_status(const StudyIndex& study) {
              sum.cpu_seconds + tally.cpu_seconds,
              sum.samples,
              sum.share};
+      if (entry.ladder > 0 && entry.beta == manifest.ladder(entry)->given.back())
+        coldest_points.emplace(series, entry.size, entry.beta);
       if (!manifest.goals[entry.goal].plan.empty()) sum.share = entry.share;
       if (const std::uint64_t each = entry.cadence.measurements_per_sample(); each > 0) {
         sum.samples = sum.samples.value_or(0) + tally.measurements / each;
@@ -103,6 +126,7 @@ Status read_status(const StudyIndex& study) {
                               : std::nullopt;
   }
   add_damage(damage, status.warnings);
+  for (const Place& coldest : coldest_points) add_ladders(study, coldest, status);
   for (const auto& [key, point] : points) status.points.push_back(point);
   if (status.state == RunState::finished) {
     status.fraction = 1;

@@ -52,7 +52,35 @@ void join_records(const Manifest& from, Manifest& into) {
   into.state = open ? Manifest::State::stopped : Manifest::State::finished;
 }
 
+/// Gives the entry its ladder's number in `into`. False if the point, or the numbers of its chains,
+/// belong to another ladder there.
+bool join_ladder(const Point& point, const LadderEntry* ladder, const PointEntry* old,
+                 Manifest& into, PointEntry& entry) {
+  if (ladder == nullptr) return old == nullptr || old->ladder == 0;
+  const auto known = std::ranges::find_if(into.points, [&](const PointEntry& other) {
+    return other.ladder > 0 && into.ladder(other)->first_chain == ladder->first_chain &&
+           other.size == point.size && into.series[other.series].series == point.series;
+  });
+  if (known == into.points.end()) {
+    for (const PointEntry& other : into.points) {
+      if (other.size == point.size && into.series[other.series].series == point.series &&
+          std::ranges::count(ladder->given, other.beta) > 0)
+        return false;
+    }
+    into.ladders.push_back(*ladder);
+    entry.ladder = static_cast<std::uint32_t>(into.ladders.size());
+    return true;
+  }
+  entry.ladder = known->ladder;
+  LadderEntry& own = into.ladders[entry.ladder - 1];
+  if (own.given != ladder->given) return false;
+  if (own.rungs.empty()) own.rungs = ladder->rungs;
+  return ladder->rungs.empty() || own.rungs == ladder->rungs;
+}
+
 class Merger {
+  using Joined = std::vector<std::pair<Point, const LadderEntry*>>;
+
  public:
   explicit Merger(const fs::path& out) : out_(out) {
     for (const Shard& shard : find_shards(out)) {
@@ -66,14 +94,17 @@ class Merger {
     const Manifest from = source.manifest(damage);
     const Manifest before = target.manifest(damage);
     Manifest into = before;
-    const std::vector<Point> points = join_points(source, from, into);
+    const Joined points = join_points(source, from, into);
     if (points.empty()) return;
     join_records(from, into);
     lock.confirm();
     if (into != before) write_manifest(target.manifest_file(), into);
-    for (const Point& point : points) {
-      for (const std::uint64_t chain : source.chains(point))
-        copy_if_later(source, target, point, chain);
+    for (const auto& [point, ladder] : points) {
+      if (ladder != nullptr && point.beta != ladder->given[0]) continue;
+      for (const std::uint64_t chain : source.chains(point)) {
+        if (ladder == nullptr || chain - chain % kChainsPerLadder == ladder->first_chain)
+          copy_if_later(source, target, point, chain);
+      }
       lock.confirm();
     }
   }
@@ -95,14 +126,15 @@ class Merger {
   }
 
   /// Returns the points that can be joined.
-  std::vector<Point> join_points(const Shard& source, const Manifest& from, Manifest& into) {
+  Joined join_points(const Shard& source, const Manifest& from, Manifest& into) {
     std::map<std::string, std::size_t> places;
     for (std::size_t p = 0; p < into.points.size(); ++p)
       places[point_name(into.point(into.points[p]))] = p;
-    std::vector<Point> joined;
+    Joined joined;
     for (PointEntry entry : from.points) {
       const Point point = from.point(entry);
       const SeriesEntry& series = from.series[entry.series];
+      const LadderEntry* const ladder = from.ladder(entry);
       const auto place = places.find(point_name(point));
       PointEntry* const old = place == places.end() ? nullptr : &into.points[place->second];
       std::string conflict = conflict_of(series);
@@ -112,6 +144,9 @@ class Merger {
             "them, but it ran with {} instead of {}",
             describe_cadence(entry.cadence), describe_cadence(old->cadence));
       }
+      if (conflict.empty() && !join_ladder(point, ladder, old, into, entry))
+        conflict =
+            "it has the seed and shard of data that are there already, but is on another ladder";
       if (!conflict.empty()) {
         report.left_out.push_back(
             fmt::format("{}: {}", (source.folder() / point_name(point)).string(), conflict));
@@ -132,7 +167,7 @@ class Merger {
       } else {
         old->chains = std::max(entry.chains, old->chains);
       }
-      joined.push_back(point);
+      joined.emplace_back(point, ladder);
     }
     return joined;
   }
@@ -140,22 +175,22 @@ class Merger {
   void copy_if_later(const Shard& source, const Shard& target, const Point& point,
                      std::uint64_t chain) {
     const auto read = [&](const Shard& shard,
-                          std::vector<std::string>& faults) -> std::optional<ChainRecord> {
+                          std::vector<std::string>& faults) -> std::vector<ChainRecord> {
       try {
-        return shard.read(point, chain, damage);
+        return shard.read_whole(point, chain, damage);
       } catch (const StoreError& error) {
         faults.emplace_back(error.what());
-        return std::nullopt;
+        return {};
       }
     };
-    const std::optional<ChainRecord> record = read(source, report.left_out);
-    if (!record) return;
-    const std::optional<ChainRecord> old = read(target, damage);
-    if (old && progress_of(*old) >= progress_of(*record)) {
+    const std::vector<ChainRecord> records = read(source, report.left_out);
+    if (records.empty()) return;
+    const std::vector<ChainRecord> old = read(target, damage);
+    if (!old.empty() && progress_of(old[0]) >= progress_of(records[0])) {
       ++report.known;
       return;
     }
-    write_chain(target.chain_file(point, chain), *record);
+    write_chain(target.chain_file(point, chain), records);
     ++report.copied;
   }
 

@@ -192,8 +192,10 @@ std::size_t store_imports(const fs::path& study, const std::vector<Import*>& imp
     return shard.chain_file(one->point(), one->identity());
   };
   try {
-    tbb::parallel_for_each(imports,
-                           [&](const Import* one) { write_chain(file_of(one), one->record()); });
+    tbb::parallel_for_each(imports, [&](const Import* one) {
+      const ChainRecord& record = one->record();
+      write_chain(file_of(one), {&record, 1});
+    });
     lock.confirm();
   } catch (const StoreError&) {
     std::error_code ignored;

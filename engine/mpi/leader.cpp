@@ -24,7 +24,9 @@ class Leader {
     std::vector<std::vector<Task>> shares = share_out(tasks, job_.ranks);
     Order order{job_.shard, job_.manifest, {}, {}, share_time, monitor_.is_watched(), {}};
     for (const Task& task : tasks) {
-      if (task.chain == 0) order.points.push_back(task.point);
+      if (task.chain == 0)
+        std::ranges::copy(job_.manifest.sharing_chains(task.point),
+                          std::back_inserter(order.points));
     }
     monitor_.forget(order.points);
     for (std::size_t rank = 1; rank < shares.size(); ++rank) {

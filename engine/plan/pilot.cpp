@@ -36,8 +36,6 @@ constexpr double kScalarSlowness = 20;
 constexpr double kMostOvertime = 30;
 constexpr int kTriesPerStage = 4;
 constexpr std::uint32_t kChains = 2;
-// No shard has this number, so the pilot shares no random numbers with the study.
-constexpr std::uint64_t kPilotShard = std::uint64_t{1} << 63;
 
 bool has_had_its_time(const Job& job) {
   return steady_time() - job.start > kPilotShareOfTime * (job.limits.deadline - job.start);
@@ -53,7 +51,7 @@ int next_size(const Series& series, int size) {
 Named<Curve> short_run(const Job& job, const Point& point, double measurements, double seconds) {
   constexpr std::uint64_t kFewestSteps = 8;
   const Model& model = find_model(job.models, point.series.model);
-  const Shard shard{{}, kPilotShard, job.shard.seed};
+  const Shard shard{{}, Shard::kPilot, job.shard.seed};
   const Plan plan = model.plan(point);
   const PointEntry entry{
       .chains = kChains,

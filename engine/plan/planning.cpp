@@ -9,6 +9,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <span>
 
 #include "accumulate/moments.hpp"
 #include "fixscale/errors.hpp"
@@ -57,10 +58,11 @@ void reconcile(const Settings& given, PointEntry& entry) {
   keep("--chains", given.chains, entry.chains);
 }
 
+/// `apart` is the number of points, or of ladders, that can run at once.
 PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity& capacity,
-                     std::size_t points) {
+                     std::size_t points, std::size_t apart) {
   const bool sweep = points > kSweepPoints;
-  const std::uint64_t busy = sweep ? (capacity.cpus + points - 1) / points : capacity.cpus;
+  const std::uint64_t busy = sweep ? (capacity.cpus + apart - 1) / apart : capacity.cpus;
   PointEntry entry;
   entry.chains =
       static_cast<std::uint32_t>(settings.chains.value_or(std::max(busy, kFewestChains)));
@@ -93,6 +95,41 @@ Grid choose_grid(const Model& model, const Series& series, const RunCall& option
   return grid;
 }
 
+/// Makes one ladder of the points from `first` on, which are new and of one size.
+void join_into_ladder(std::size_t first, Manifest& manifest) {
+  const std::span fresh = std::span(manifest.points).subspan(first);
+  if (fresh.empty()) return;
+  if (fresh.size() >= kMaxRungs) {
+    throw InputError(fmt::format("--beta: {} values are too many for one ladder; give at most {}",
+                                 fresh.size(), kMaxRungs - 1));
+  }
+  LadderEntry ladder;
+  for (const PointEntry& entry : manifest.points) {
+    if (entry.ladder > 0 && entry.series == fresh[0].series && entry.size == fresh[0].size)
+      ladder.first_chain =
+          std::max(ladder.first_chain, manifest.ladder(entry)->first_chain + kChainsPerLadder);
+  }
+  for (PointEntry& entry : fresh) {
+    ladder.given.push_back(entry.beta);
+    entry.cadence = fresh[0].cadence;
+    entry.ladder = static_cast<std::uint32_t>(manifest.ladders.size() + 1);
+  }
+  manifest.ladders.push_back(std::move(ladder));
+}
+
+/// A ladder goes on only as a whole.
+void add_rest_of_ladders(const Manifest& manifest, std::vector<std::uint32_t>& chosen) {
+  const std::set<std::uint32_t> known(chosen.begin(), chosen.end());
+  std::set<std::uint32_t> ladders;
+  for (const std::uint32_t p : known) {
+    if (manifest.points[p].ladder == 0 || !ladders.insert(manifest.points[p].ladder).second)
+      continue;
+    for (const std::uint32_t other : manifest.sharing_chains(p)) {
+      if (!known.contains(other)) chosen.push_back(other);
+    }
+  }
+}
+
 std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options,
                                     const Capacity& capacity, Manifest& manifest) {
   const Series series = choose_series(models, options, manifest);
@@ -116,6 +153,9 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
   }
   std::vector<std::uint32_t> chosen;
   for (const int size : grid.sizes) {
+    const std::size_t first_new = manifest.points.size();
+    const bool tempered = series.update == kTempering &&
+                          model.plan({series, size, *grid.betas.begin()}).exchange_every > 0;
     for (const double beta : grid.betas) {
       if (const auto old = known.find({size, beta}); old != known.end()) {
         chosen.push_back(old->second);
@@ -125,15 +165,17 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
         throw InputError(fmt::format("--sizes and --beta give {} points; a study holds {} at most",
                                      count, kMaxPoints));
       }
-      PointEntry entry =
-          new_entry(model.plan({series, size, beta}), found->settings, capacity, count);
+      PointEntry entry = new_entry(model.plan({series, size, beta}), found->settings, capacity,
+                                   count, tempered ? grid.sizes.size() : count);
       entry.series = index;
       entry.size = size;
       entry.beta = beta;
       chosen.push_back(static_cast<std::uint32_t>(manifest.points.size()));
       manifest.points.push_back(entry);
     }
+    if (tempered) join_into_ladder(first_new, manifest);
   }
+  add_rest_of_ladders(manifest, chosen);
   return chosen;
 }
 
@@ -190,18 +232,43 @@ void check_goal(const RunCall& options, const Point& point, const Schema& schema
 
 }  // namespace
 
-double resident_bytes(const Plan& plan, const PointEntry& entry) {
+double resident_bytes(const Plan& plan, const PointEntry& entry, const LadderEntry* ladder) {
   const auto block = static_cast<double>(channel_rows(plan.schema).back().end() * kTerms * 8);
   const std::size_t open_samples = plan.schema.quenched ? plan.replicas : 0;
-  return plan.bytes +
-         4 * block * static_cast<double>(std::max(entry.blocks / entry.chains, 32U) + open_samples);
+  const std::size_t points = ladder != nullptr ? ladder->given.size() : 1;
+  const std::size_t rungs = ladder != nullptr ? std::max(ladder->rungs.size(), points) : 1;
+  return static_cast<double>(rungs) * plan.bytes +
+         4 * block *
+             static_cast<double>(points *
+                                 (std::max(entry.blocks / entry.chains, 32U) + open_samples));
 }
 
-void add_tasks(std::uint32_t point, const PointEntry& entry, const Plan& plan, std::uint64_t steps,
+void require_room(const Plan& plan, const PointEntry& entry, const LadderEntry* ladder,
+                  double memory_bytes) {
+  const double bytes = resident_bytes(plan, entry, ladder);
+  if (bytes <= memory_bytes) return;
+  throw InputError(fmt::format(
+      "--sizes: L = {} does not fit in memory: a {} needs {:.0f} MB, and --memory allows {:.0f} MB",
+      entry.size, ladder != nullptr ? "ladder" : "chain", std::ceil(bytes / 0x1p20),
+      memory_bytes / 0x1p20));
+}
+
+void add_tasks(const Manifest& manifest, std::uint32_t point, const Plan& plan, std::uint64_t steps,
                float weight, std::vector<Task>& tasks) {
+  const PointEntry& entry = manifest.points[point];
+  const LadderEntry* const ladder = manifest.ladder(entry);
+  if (ladder != nullptr && ladder->rungs.empty()) return;
+  point = manifest.sharing_chains(point)[0];
+  const auto first = static_cast<std::size_t>(
+      (ladder != nullptr ? std::ranges::find(tasks, point, &Task::point) : tasks.end()) -
+      tasks.begin());
   for (std::uint32_t chain = 0; chain < entry.chains; ++chain) {
-    tasks.push_back({point, chain, steps, weight / static_cast<float>(entry.chains),
-                     static_cast<float>(resident_bytes(plan, entry))});
+    if (first + chain == tasks.size())
+      tasks.push_back(
+          {point, chain, 0, 0, static_cast<float>(resident_bytes(plan, entry, ladder))});
+    Task& task = tasks[first + chain];
+    task.steps = std::max(task.steps, steps);
+    task.weight += weight / static_cast<float>(entry.chains);
   }
 }
 
@@ -241,15 +308,14 @@ std::vector<std::uint32_t> plan_points(const Models& models, const RunCall& opti
     check_goal(options, point, plan.schema);
     if (p < old_count) {
       reconcile(options.settings, entry);
+      if (entry.ladder > 0 && plan.exchange_every == 0)
+        throw InputError(
+            fmt::format("the {} model no longer makes ladders; undo that, or start another study",
+                        point.series.model));
     } else {
       added.push_back(p);
     }
-    if (const double bytes = resident_bytes(plan, entry); bytes > capacity.memory_bytes) {
-      throw InputError(fmt::format(
-          "--sizes: L = {} does not fit in memory: a chain needs {:.0f} MB, and --memory allows "
-          "{:.0f} MB",
-          entry.size, std::ceil(bytes / 0x1p20), capacity.memory_bytes / 0x1p20));
-    }
+    require_room(plan, entry, manifest.ladder(entry), capacity.memory_bytes);
   }
   if (!options.goal.is_time()) {
     set_goal(manifest, chosen, options.goal);

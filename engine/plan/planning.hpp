@@ -14,10 +14,15 @@ struct Capacity {
 };
 
 /// The memory of one running chain: its lattice, its accumulator and the copies of a checkpoint.
-double resident_bytes(const Plan& plan, const PointEntry& entry);
+double resident_bytes(const Plan& plan, const PointEntry& entry,
+                      const LadderEntry* ladder = nullptr);
+/// Throws InputError unless that fits.
+void require_room(const Plan& plan, const PointEntry& entry, const LadderEntry* ladder,
+                  double memory_bytes);
 
-/// One task for each chain of the point, which share its `weight`.
-void add_tasks(std::uint32_t point, const PointEntry& entry, const Plan& plan, std::uint64_t steps,
+/// One task for each chain of the point, which share its `weight`. The points of a ladder share the
+/// tasks of the first.
+void add_tasks(const Manifest& manifest, std::uint32_t point, const Plan& plan, std::uint64_t steps,
                float weight, std::vector<Task>& tasks);
 
 /// Works the options into the manifest, and returns the points that the call is about, smallest

@@ -101,7 +101,7 @@ class Reviewer {
   }
 
   /// The same for any size, from the nearest one of the series. A measurement costs about L^(dim +
-  /// 1).
+  /// 1). A ladder's samples take the longer the longer they warm up.
   [[nodiscard]] double useful_seconds(const Series& series, int size) const {
     double nearest = HUGE_VAL;
     double seconds = 0;
@@ -111,6 +111,13 @@ class Reviewer {
         continue;
       nearest = std::abs(std::log(ratio));
       seconds = *useful_seconds(p) * std::pow(ratio, series.dim + 1);
+      const PointEntry& entry = job_.manifest.points[p];
+      if (entry.ladder == 0 || entry.cadence.sample_length == 0) continue;
+      const auto warm_up = [&](int length) {
+        return 1 +
+               static_cast<double>(model(series).plan({series, length, entry.beta}).warm_up_steps);
+      };
+      seconds *= warm_up(size) / warm_up(entry.size);
     }
     return seconds;
   }

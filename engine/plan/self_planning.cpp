@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -11,8 +10,9 @@ namespace fixscale {
 
 namespace {
 
-std::array<int, 4> usual_first_sizes(int dim) {
-  return dim > 3 ? std::array{4, 5, 6, 8} : std::array{6, 8, 12, 16};
+std::vector<int> usual_first_sizes(const Model& model, int dim) {
+  if (std::vector<int> own = model.info().first_sizes; !own.empty()) return own;
+  return dim > 3 ? std::vector{4, 5, 6, 8} : std::vector{6, 8, 12, 16};
 }
 
 /// The goal of the latest plan whose own series fits the options.
@@ -35,7 +35,7 @@ bool is_open(const Goal& plan, const Manifest& manifest) {
 std::vector<int> first_sizes(const Model& model, const Series& series, double beta,
                              const Capacity& capacity) {
   std::vector<int> sizes = offered_sizes(model, series, beta, 256, capacity);
-  const std::array<int, 4> usual = usual_first_sizes(series.dim);
+  const std::vector<int> usual = usual_first_sizes(model, series.dim);
   std::ranges::stable_partition(sizes,
                                 [&](int size) { return std::ranges::count(usual, size) > 0; });
   if (sizes.size() < usual.size()) {
@@ -185,10 +185,10 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
 std::vector<int> offered_sizes(const Model& model, const Series& series, double beta, int largest,
                                const Capacity& capacity) {
   std::vector<int> sizes{6, 7, 14};
-  if (series.dim > 3) sizes.insert(sizes.end(), {4, 5});
+  std::ranges::copy(usual_first_sizes(model, series.dim), std::back_inserter(sizes));
   for (int size = 8; size <= largest; size *= 2)
     sizes.insert(sizes.end(), {size, size / 4 * 5, size / 2 * 3});
-  std::ranges::sort(sizes);
+  sort_unique(sizes);
   std::erase_if(sizes, [&](int size) {
     try {
       return size > largest ||

@@ -34,7 +34,7 @@ struct Turn {
   Tally added;
   bool has_results = false;
   bool ended = false;
-  std::shared_ptr<const ChainRecord> snapshot;
+  std::vector<std::shared_ptr<const ChainRecord>> snapshots;  ///< Of each point of the chain.
   std::exception_ptr failure;
 };
 
@@ -104,9 +104,9 @@ class Pass {
     const PointEntry& entry = job_.manifest.points[resident.task.point];
     if (!resident.runner) {
       const Point point = job_.manifest.point(entry);
-      resident.runner =
-          std::make_shared<Runner>(Runner::Origin{find_model(job_.models, point.series.model),
-                                                  job_.shard, point, entry, resident.task.chain});
+      resident.runner = std::make_shared<Runner>(
+          Runner::Origin{find_model(job_.models, point.series.model), job_.shard, point, entry,
+                         resident.task.chain, true, job_.manifest.ladder(entry)});
     }
     const ChainRecord& record = resident.runner->record();
     const Tally before{record.measurements(), record.cpu_seconds};
@@ -115,7 +115,9 @@ class Pass {
                   record.cpu_seconds - before.cpu_seconds};
     turn.has_results = record.accumulator.steps() >= entry.first_steps();
     turn.ended = record.accumulator.steps() >= resident.task.steps;
-    if (monitor_.is_watched()) turn.snapshot = std::make_shared<const ChainRecord>(record);
+    for (const ChainRecord& own : resident.runner->records()) {
+      if (monitor_.is_watched()) turn.snapshots.push_back(std::make_shared<const ChainRecord>(own));
+    }
     turn.seconds = steady_time() - start;
   }
 
@@ -137,9 +139,12 @@ class Pass {
 
   void fold_turn(const Turn& turn) {
     if (turn.resident == nullptr) return;
-    const std::uint32_t point = turn.resident->task.point;
-    job_.tallies[point] += turn.added;
-    if (turn.snapshot) monitor_.record(point, turn.snapshot);
+    const std::vector<std::uint32_t> points =
+        job_.manifest.sharing_chains(turn.resident->task.point);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      job_.tallies[points[i]] += turn.added;
+      if (i < turn.snapshots.size()) monitor_.record(points[i], turn.snapshots[i]);
+    }
     scheduler_.finish(*turn.resident, {turn.seconds, turn.has_results, turn.ended});
     const Turn noted = guarded(turn, [this](Turn&) {
       note_time_left();

@@ -8,6 +8,7 @@
 
 #include "mpi/leader.hpp"
 #include "plan/review.hpp"
+#include "plan/rungs.hpp"
 
 namespace fixscale {
 
@@ -29,7 +30,7 @@ std::vector<Task> planned_tasks(const Job& job, bool endless) {
     const Plan plan = find_model(job.models, point.series.model).plan(point);
     entry.quota = useful_measurements(entry, plan);
     if (endless ? entry.share == 0 : entry.has_quota(job.tallies[p].measurements)) continue;
-    add_tasks(p, entry, plan, endless ? Task::kEndless : entry.quota_in_steps(),
+    add_tasks(job.manifest, p, plan, endless ? Task::kEndless : entry.quota_in_steps(),
               endless ? entry.share : static_cast<float>(entry.size), tasks);
   }
   return tasks;
@@ -93,6 +94,7 @@ bool work_by_plan(Job& job, const Capacity& capacity, Monitor& monitor, Observer
       seconds = std::min(seconds, std::max(1.05 * job.manifest.cpu_forecast / workers,
                                            kRoundOverReview * review_seconds / 2));
     }
+    choose_rungs(job);
     job.save_manifest();
     run_round(job, monitor, seconds);
   }

@@ -17,6 +17,7 @@
 #include "plan/pilot.hpp"
 #include "plan/planning.hpp"
 #include "plan/precision.hpp"
+#include "plan/rungs.hpp"
 #include "plan/self_planning.hpp"
 #include "schedule/flow.hpp"
 #include "schedule/meter.hpp"
@@ -169,7 +170,7 @@ std::vector<Task> list_tasks(const Job& job, bool first_results) {
     if (job.tallies[p].measurements / entry.per_step() >= steps) continue;
     const Point point = job.manifest.point(entry);
     const Plan plan = find_model(job.models, point.series.model).plan(point);
-    add_tasks(p, entry, plan, steps, static_cast<float>(entry.size), tasks);
+    add_tasks(job.manifest, p, plan, steps, static_cast<float>(entry.size), tasks);
   }
   return tasks;
 }
@@ -266,6 +267,7 @@ Outcome run_job(RunCall& options, Job& job, const Capacity& capacity, Observer& 
   if (job.is_planned()) monitor.set_watched(false);
   take_stock(job, monitor, observer);
   settle_time(options, job, observer);
+  choose_rungs(job);
   record_call(options, job);
 
   const Outcome outcome =

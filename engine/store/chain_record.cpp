@@ -66,39 +66,72 @@ ChainRecord read_record(const Group& root) {
   return record;
 }
 
+void write_record(const Group& root, const ChainRecord& record) {
+  write_series(root, record.point.series);
+  root.set("L", static_cast<std::uint64_t>(record.point.size));
+  root.set("beta", record.point.beta);
+  root.set("seed", record.key.seed);
+  root.set("shard", record.key.shard);
+  root.set("point_key", record.key.point);
+  root.set("chain", record.key.chain);
+  root.set("method", record.method);
+  root.set("measure_every", record.cadence.measure_every);
+  root.set("cluster_every", record.cadence.cluster_every);
+  set_optional(root, "thermalize", record.cadence.thermalize);
+  root.set("sample_length", record.cadence.sample_length);
+  root.set("thermalization_left", record.thermalization_left);
+  root.set("updates_since_step", record.updates_since_step);
+  root.set("spin_updates", record.spin_updates);
+  root.set("cpu_seconds", record.cpu_seconds);
+  write_schema(root, record.schema);
+  write_accumulator(root, record.accumulator);
+  if (record.batch) root.write<double>("open_samples", record.batch->packed());
+  root.set_list("warnings", record.warnings);
+  root.write<std::uint64_t>("state", record.state);
+}
+
+std::string group_of_point(std::size_t index) { return "point-" + std::to_string(index); }
+
+std::vector<ChainRecord> read_ladder(const Group& root, std::optional<double> beta) {
+  std::vector<ChainRecord> records;
+  const std::vector<double> given = root.get_list<double>("betas");
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    if (beta.value_or(given[i]) != given[i]) continue;
+    records.push_back(read_record(root.group(group_of_point(i))));
+    records.back().tempering = read_tempering(root);
+  }
+  return records;
+}
+
 }  // namespace
 
-void write_chain(const std::filesystem::path& file, const ChainRecord& record) {
-  write_sealed(file, [&](const Group& root) {
-    write_series(root, record.point.series);
-    root.set("L", static_cast<std::uint64_t>(record.point.size));
-    root.set("beta", record.point.beta);
-    root.set("seed", record.key.seed);
-    root.set("shard", record.key.shard);
-    root.set("point_key", record.key.point);
-    root.set("chain", record.key.chain);
-    root.set("method", record.method);
-    root.set("measure_every", record.cadence.measure_every);
-    root.set("cluster_every", record.cadence.cluster_every);
-    set_optional(root, "thermalize", record.cadence.thermalize);
-    root.set("sample_length", record.cadence.sample_length);
-    root.set("thermalization_left", record.thermalization_left);
-    root.set("updates_since_step", record.updates_since_step);
-    root.set("spin_updates", record.spin_updates);
-    root.set("cpu_seconds", record.cpu_seconds);
-    write_schema(root, record.schema);
-    write_accumulator(root, record.accumulator);
-    if (record.batch) root.write<double>("open_samples", record.batch->packed());
-    root.set_list("warnings", record.warnings);
-    root.write<std::uint64_t>("state", record.state);
+void write_chain(const std::filesystem::path& file, std::span<const ChainRecord> records) {
+  const ChainRecord& first = records[0];
+  write_sealed(file, format_of(first.schema), [&](const Group& root) {
+    if (!first.tempering) return write_record(root, first);
+    write_tempering(root, *first.tempering);
+    std::vector<double> given;
+    for (const ChainRecord& record : records) {
+      write_record(root.add_group(group_of_point(given.size())), record);
+      given.push_back(record.point.beta);
+    }
+    root.set_list("betas", given);
   });
 }
 
-std::optional<ChainRecord> read_chain(const std::filesystem::path& file,
-                                      std::vector<std::string>& warnings) {
-  std::optional<ChainRecord> record;
-  read_sealed(file, [&](const Group& root) { record = read_record(root); }, warnings);
-  return record;
+std::vector<ChainRecord> read_chain(const std::filesystem::path& file, std::optional<double> beta,
+                                    std::vector<std::string>& warnings) {
+  std::vector<ChainRecord> records;
+  const auto read = [&](const Group& root) {
+    records.clear();
+    if (root.has("rungs")) {
+      records = read_ladder(root, beta);
+    } else {
+      records.push_back(read_record(root));
+    }
+  };
+  read_sealed(file, read, warnings);
+  return records;
 }
 
 }  // namespace fixscale

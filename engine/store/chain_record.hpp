@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "accumulate/sample_batch.hpp"
 #include "fixscale/chain.hpp"
 #include "fixscale/study/results.hpp"
+#include "store/exchanges.hpp"
 
 namespace fixscale {
 
@@ -27,7 +29,8 @@ struct ChainRecord {
   Accumulator accumulator;
   std::optional<SampleBatch> batch = std::nullopt;  ///< With disorder: the samples in progress.
   std::vector<std::string> warnings = {};           ///< About imported data.
-  std::vector<std::uint64_t> state = {};
+  std::vector<std::uint64_t> state = {};            ///< A ladder's is in its first record.
+  std::optional<Tempering> tempering = std::nullopt;
 
   [[nodiscard]] std::size_t replicas() const {
     return accumulator.replicas() * (batch ? kReplicasPerSample : 1);
@@ -39,12 +42,14 @@ struct ChainRecord {
   }
 };
 
-/// Replaces the file atomically and keeps the one before. Throws StoreError.
-void write_chain(const std::filesystem::path& file, const ChainRecord& record);
+/// Replaces the file atomically and keeps the one before. A ladder has a record for each of its
+/// points. Throws StoreError.
+void write_chain(const std::filesystem::path& file, std::span<const ChainRecord> records);
 
 /// Empty if the chain has no checkpoint. If the file is damaged, says so in `warnings` and reads
-/// the one before; throws StoreError if that fails too.
-std::optional<ChainRecord> read_chain(const std::filesystem::path& file,
-                                      std::vector<std::string>& warnings);
+/// the one before; throws StoreError if that fails too. With `beta`, a ladder gives only that
+/// point.
+std::vector<ChainRecord> read_chain(const std::filesystem::path& file, std::optional<double> beta,
+                                    std::vector<std::string>& warnings);
 
 }  // namespace fixscale

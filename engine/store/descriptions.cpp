@@ -86,6 +86,12 @@ Series read_series(const Group& group) {
           group.has("cell") ? group.get<std::string>("cell") : ""};
 }
 
+FormatVersion format_of(const Schema& schema) {
+  return schema.tempered || std::ranges::any_of(schema.channels, &Channel::paired)
+             ? kFormatWithLadders
+             : kFirstFormat;
+}
+
 void write_schema(const Group& parent, const Schema& schema) {
   const Group group = parent.add_group("schema");
   group.set_list("channels", column(schema.channels, &Channel::name));
@@ -111,6 +117,12 @@ void write_schema(const Group& parent, const Schema& schema) {
                  }));
   set_optional(group, "critical_beta", schema.critical_beta);
   set_optional(group, "omega", schema.omega);
+  if (schema.tempered) group.set<std::uint64_t>("tempered", 1);
+  if (std::ranges::any_of(schema.channels, &Channel::paired)) {
+    group.set_list("paired", column(schema.channels, [](const Channel& channel) {
+                     return std::string(channel.paired ? "yes" : "no");
+                   }));
+  }
   if (schema.rows != Rows::measurements) group.set("rows", std::string(name_of(schema.rows)));
   for (const auto& [name, member] : kOptionalTexts) {
     if (schema.*member != Schema().*member) group.set(name, schema.*member);
@@ -131,9 +143,11 @@ Schema read_schema(const Group& parent) {
   const Texts conjugates = texts("conjugates", channels);
   const Texts exponents = texts("exponents", channels);
   const Texts cadences = texts("cadences", channels);
+  const Texts paired = group.has("paired") ? texts("paired", channels) : Texts(channels.size());
   for (std::size_t i = 0; i < channels.size(); ++i) {
     schema.channels.push_back({channels[i], split_words(primaries[i]), conjugates[i], exponents[i],
-                               cadences[i] == "cluster", split_words(squared[i])});
+                               cadences[i] == "cluster", split_words(squared[i]),
+                               paired[i] == "yes"});
   }
   const Texts names = group.get_list<std::string>("quantities");
   const Texts formulas = texts("formulas", names);
@@ -153,6 +167,7 @@ Schema read_schema(const Group& parent) {
     if (group.has(name)) schema.*member = group.get<std::string>(name);
   }
   schema.quenched = group.get<std::uint64_t>("quenched") != 0;
+  schema.tempered = group.has("tempered");
   if (group.has("rows")) {
     const std::optional<Rows> rows = rows_named(group.get<std::string>("rows"));
     require_consistent(rows.has_value());

@@ -87,6 +87,35 @@ void read_points(const Group& root, Manifest& manifest) {
   }
 }
 
+void write_ladders(const Group& root, const Manifest& manifest) {
+  if (manifest.ladders.empty()) return;
+  std::vector<std::uint64_t> of_points(manifest.points.size());
+  std::ranges::transform(manifest.points, of_points.begin(), &PointEntry::ladder);
+  root.write<std::uint64_t>("ladder_of_point", of_points);
+  root.set<std::uint64_t>("ladders", manifest.ladders.size());
+  for (std::size_t i = 0; i < manifest.ladders.size(); ++i) {
+    const Group group = root.add_group("ladder-" + std::to_string(i + 1));
+    group.set("first_chain", manifest.ladders[i].first_chain);
+    group.set_list("betas", manifest.ladders[i].given);
+    group.set_list("rungs", manifest.ladders[i].rungs);
+  }
+}
+
+void read_ladders(const Group& root, Manifest& manifest) {
+  if (!root.has("ladders")) return;
+  for (std::uint64_t i = 1, count = root.get<std::uint64_t>("ladders"); i <= count; ++i) {
+    const Group group = root.group("ladder-" + std::to_string(i));
+    manifest.ladders.push_back({group.get<std::uint64_t>("first_chain"),
+                                group.get_list<double>("betas"), group.get_list<double>("rungs")});
+  }
+  const std::vector<std::uint64_t> of_points = root.read<std::uint64_t>("ladder_of_point");
+  require_consistent(of_points.size() == manifest.points.size());
+  for (std::size_t p = 0; p < of_points.size(); ++p) {
+    require_consistent(of_points[p] <= manifest.ladders.size());
+    manifest.points[p].ladder = static_cast<std::uint32_t>(of_points[p]);
+  }
+}
+
 }  // namespace
 
 void write_manifest_to(const Group& root, const Manifest& manifest) {
@@ -124,6 +153,7 @@ void write_manifest_to(const Group& root, const Manifest& manifest) {
     calls.set_list(name, values);
   }
   write_points(root, manifest.points);
+  write_ladders(root, manifest);
 }
 
 Manifest read_manifest_from(const Group& root) {
@@ -163,6 +193,7 @@ Manifest read_manifest_from(const Group& root) {
     for (std::size_t i = 0; i < values.size(); ++i) manifest.calls[i].*member = values[i];
   }
   read_points(root, manifest);
+  read_ladders(root, manifest);
   return manifest;
 }
 
@@ -172,6 +203,16 @@ void Manifest::add_call(const std::string& command, const std::string& hardware)
   calls.push_back({utc_timestamp(), version(), command.substr(0, kLongestCommand), hardware});
 }
 
+std::vector<std::uint32_t> Manifest::sharing_chains(std::uint32_t point) const {
+  if (points[point].ladder == 0) return {point};
+  std::vector<std::uint32_t> members;
+  for (std::uint32_t p = 0; p < points.size(); ++p) {
+    if (points[p].ladder == points[point].ladder) members.push_back(p);
+  }
+  std::ranges::sort(members, {}, [&](std::uint32_t p) { return points[p].beta; });
+  return members;
+}
+
 std::uint32_t Manifest::index_of(const Goal& goal) {
   auto found = std::ranges::find(goals, goal);
   if (found == goals.end()) found = goals.insert(found, goal);
@@ -179,7 +220,10 @@ std::uint32_t Manifest::index_of(const Goal& goal) {
 }
 
 void write_manifest(const std::filesystem::path& file, const Manifest& manifest) {
-  write_sealed(file, [&](const Group& root) { write_manifest_to(root, manifest); });
+  FormatVersion version = manifest.ladders.empty() ? kFirstFormat : kFormatWithLadders;
+  for (const SeriesEntry& entry : manifest.series)
+    version = std::max(version, format_of(entry.schema));
+  write_sealed(file, version, [&](const Group& root) { write_manifest_to(root, manifest); });
 }
 
 std::optional<Manifest> read_manifest(const std::filesystem::path& file,

@@ -41,6 +41,19 @@ struct SeriesEntry {
   bool operator==(const SeriesEntry&) const = default;
 };
 
+/// The chains of the kth ladder of a size are numbered from k times this.
+inline constexpr std::uint64_t kChainsPerLadder = 1'000'000;
+inline constexpr std::size_t kMaxRungs = 256;
+
+/// Points of one size that share their chains.
+struct LadderEntry {
+  std::uint64_t first_chain = kChainsPerLadder;
+  std::vector<double> given;       ///< The beta of the points, rising.
+  std::vector<double> rungs = {};  ///< With those that are filled in; empty until they are chosen.
+
+  bool operator==(const LadderEntry&) const = default;
+};
+
 /// Kept small, since a sweep has thousands.
 struct PointEntry {
   std::uint32_t series = 0;
@@ -49,8 +62,9 @@ struct PointEntry {
   std::uint32_t chains = 0;
   std::uint32_t replicas = 0;  ///< Per chain.
   std::uint32_t blocks = 0;
-  bool precise = false;  ///< The goal's precision was reached.
-  float share = 0;       ///< Of the CPU time, under a plan.
+  std::uint32_t ladder = 0;  ///< Counted from 1; 0 for none.
+  bool precise = false;      ///< The goal's precision was reached.
+  float share = 0;           ///< Of the CPU time, under a plan.
   double beta = 0;
   Cadence cadence = {};
   std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
@@ -84,6 +98,7 @@ struct Manifest {
   std::vector<SeriesEntry> series;
   std::vector<Goal> goals;
   std::vector<PointEntry> points;
+  std::vector<LadderEntry> ladders;
   std::vector<Call> calls;  ///< The first and the latest ones.
   State state = State::running;
   std::uint64_t workers = 1;  ///< Threads of the last call, over all ranks.
@@ -95,6 +110,12 @@ struct Manifest {
   [[nodiscard]] Point point(const PointEntry& entry) const {
     return {series[entry.series].series, entry.size, entry.beta};
   }
+  /// Null if the point has none.
+  [[nodiscard]] const LadderEntry* ladder(const PointEntry& entry) const {
+    return entry.ladder > 0 ? &ladders[entry.ladder - 1] : nullptr;
+  }
+  /// The points that share their chains with this one, itself included, in rising order of beta.
+  [[nodiscard]] std::vector<std::uint32_t> sharing_chains(std::uint32_t point) const;
   /// Notes that a call of this program begins now.
   void add_call(const std::string& command, const std::string& hardware);
   /// The index of the goal, which is added if it is new.

@@ -55,17 +55,18 @@ std::optional<std::string> unseal(const fs::path& file) {
   }
   if (version < 1) throw StoreError(fmt::format("{} is damaged: it has no header", file.string()));
   const bool intact = all.substr(0, kSealBytes) == seal_of(all.substr(kSealBytes), version);
-  // A changed digit of the version is damage, if the checksum fits this program's version.
+  // A changed digit of the version is damage, if the checksum fits one of this program's.
   const std::size_t line = all.find('\n');
-  const bool relabelled =
-      line < kSealBytes &&
-      all.substr(line, 22) ==
-          seal_of(all.substr(kSealBytes), kFormatVersion).substr(kSealStart.size() + 1, 22);
-  if (version > kFormatVersion && !relabelled) {
+  const auto is_sealed_as = [&](int known) {
+    return line < kSealBytes &&
+           all.substr(line, 22) ==
+               seal_of(all.substr(kSealBytes), known).substr(kSealStart.size() + 1, 22);
+  };
+  if (version > kNewestFormat && !is_sealed_as(kFirstFormat) && !is_sealed_as(kFormatWithLadders)) {
     throw InputError(
         fmt::format("{} has format version {}, and this program reads up to {}; "
                     "use a newer fixscale",
-                    file.string(), version, kFormatVersion));
+                    file.string(), version, int{kNewestFormat}));
   }
   if (!intact) {
     throw StoreError(fmt::format("{} is damaged: its checksum does not match", file.string()));
@@ -135,14 +136,15 @@ bool use_file(const fs::path& file, const std::function<void(const Group&)>& use
 
 fs::path previous_of(const fs::path& file) { return fs::path(file).replace_extension(".prev.h5"); }
 
-void write_sealed(const fs::path& file, const std::function<void(const Group&)>& fill) {
+void write_sealed(const fs::path& file, FormatVersion version,
+                  const std::function<void(const Group&)>& fill) {
   make_folder(file.parent_path());
   const fs::path fresh = file.string() + ".new";
   ::unlink(fresh.c_str());
   try {
     {
       const std::string image = Group::encode(fill);
-      write_synced(fresh, seal_of(image, kFormatVersion), image);
+      write_synced(fresh, seal_of(image, version), image);
     }
     if (is_intact(file)) keep_as_previous(file);
     if (std::rename(fresh.c_str(), file.c_str()) != 0) fail_to("replace", file);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <string>
@@ -12,14 +13,16 @@
 
 namespace fixscale {
 
-inline constexpr int kFormatVersion = 1;
+/// A file has the oldest version that can hold it, so that earlier releases read what they can.
+enum FormatVersion : std::uint8_t { kFirstFormat = 1, kFormatWithLadders = 2, kNewestFormat = 2 };
 
 /// Where the checkpoint before `file` is kept.
 std::filesystem::path previous_of(const std::filesystem::path& file);
 
 /// Syncs a new file and renames it over `file`, which becomes the previous one if it is intact.
 /// Creates missing folders. Throws StoreError and leaves both old files whole.
-void write_sealed(const std::filesystem::path& file, const std::function<void(const Group&)>& fill);
+void write_sealed(const std::filesystem::path& file, FormatVersion version,
+                  const std::function<void(const Group&)>& fill);
 
 /// Calls `use` on `file`, or with a warning on the previous one. False if neither exists. Throws
 /// StoreError if neither is intact, and InputError if the format is newer than this program.

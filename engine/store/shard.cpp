@@ -75,12 +75,17 @@ fs::path Shard::folder() const {
 
 fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", name()); }
 
+std::string Shard::name_of_chains(const Point& point, std::uint64_t chain) const {
+  const std::string name = point_name(point);
+  return is_of_a_ladder(chain) ? name.substr(0, name.rfind("_beta=")) : name;
+}
+
 fs::path Shard::chain_file(const Point& point, std::uint64_t chain) const {
-  return folder() / point_name(point) / fmt::format("chain-{}.h5", chain);
+  return folder() / name_of_chains(point, chain) / fmt::format("chain-{}.h5", chain);
 }
 
 StreamKey Shard::key(const Point& point, std::uint64_t chain) const {
-  const std::string name = point_name(point);
+  const std::string name = name_of_chains(point, chain);
   return {seed, number, XXH3_64bits(name.data(), name.size()), chain};
 }
 
@@ -93,26 +98,42 @@ Manifest Shard::manifest(std::vector<std::string>& warnings) const {
 
 std::vector<std::uint64_t> Shard::chains(const Point& point) const {
   std::vector<std::uint64_t> numbers;
-  for (const std::string& name : names_in(folder() / point_name(point))) {
-    std::string_view rest = name;
-    const std::optional<std::uint64_t> chain = take_number(rest, "chain-");
-    if (chain && (rest == ".h5" || rest == ".prev.h5")) numbers.push_back(*chain);
-  }
+  const auto list = [&](std::uint64_t example) {
+    for (const std::string& name : names_in(folder() / name_of_chains(point, example))) {
+      std::string_view rest = name;
+      const std::optional<std::uint64_t> chain = take_number(rest, "chain-");
+      if (chain && (rest == ".h5" || rest == ".prev.h5")) numbers.push_back(*chain);
+    }
+  };
+  list(0);
+  if (point.series.update == kTempering) list(kChainsPerLadder);
   sort_unique(numbers);
   return numbers;
 }
 
+void Shard::require_own(const ChainRecord& record, Point point, std::uint64_t chain) const {
+  if (record.tempering) point.beta = record.point.beta;
+  if (record.point == point && record.key.seed == seed && record.key.shard == number &&
+      record.key.chain == chain)
+    return;
+  throw StoreError(fmt::format("{} is misplaced: it holds chain {} of {} from shard {}, seed {}",
+                               chain_file(point, chain).string(), record.key.chain,
+                               point_name(record.point), record.key.shard, record.key.seed));
+}
+
 std::optional<ChainRecord> Shard::read(const Point& point, std::uint64_t chain,
                                        std::vector<std::string>& warnings) const {
-  const fs::path file = chain_file(point, chain);
-  std::optional<ChainRecord> record = read_chain(file, warnings);
-  if (record && (record->point != point || record->key.seed != seed ||
-                 record->key.shard != number || record->key.chain != chain)) {
-    throw StoreError(fmt::format("{} is misplaced: it holds chain {} of {} from shard {}, seed {}",
-                                 file.string(), record->key.chain, point_name(record->point),
-                                 record->key.shard, record->key.seed));
-  }
-  return record;
+  std::vector<ChainRecord> records = read_chain(chain_file(point, chain), point.beta, warnings);
+  if (records.empty()) return std::nullopt;
+  require_own(records[0], point, chain);
+  return std::move(records[0]);
+}
+
+std::vector<ChainRecord> Shard::read_whole(const Point& point, std::uint64_t chain,
+                                           std::vector<std::string>& warnings) const {
+  std::vector<ChainRecord> records = read_chain(chain_file(point, chain), std::nullopt, warnings);
+  for (const ChainRecord& record : records) require_own(record, point, chain);
+  return records;
 }
 
 std::vector<Shard> find_shards(const fs::path& study) {

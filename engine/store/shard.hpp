@@ -27,6 +27,9 @@ struct Shard {
   /// The number of the one shard that holds data from other programs. Its seed is 0.
   static constexpr std::uint64_t kImported = std::uint64_t{1} << 62;
 
+  /// No shard has this number, so the short runs that plan a study share no random numbers with it.
+  static constexpr std::uint64_t kPilot = std::uint64_t{1} << 63;
+
   std::filesystem::path study;
   std::uint64_t number = 0;
   std::uint64_t seed = 0;
@@ -42,11 +45,22 @@ struct Shard {
 
   /// Like `read_manifest`, but an empty one for a shard that has none yet.
   [[nodiscard]] Manifest manifest(std::vector<std::string>& warnings) const;
-  /// The numbers of the point's chains that have a checkpoint, in rising order.
+  /// The numbers of the point's chains that have a checkpoint, in rising order. With
+  /// tempering they are those of all ladders of its size.
   [[nodiscard]] std::vector<std::uint64_t> chains(const Point& point) const;
   /// Like `read_chain`. Also throws StoreError if the file belongs to another chain.
   [[nodiscard]] std::optional<ChainRecord> read(const Point& point, std::uint64_t chain,
                                                 std::vector<std::string>& warnings) const;
+  /// The same with all points of a ladder.
+  [[nodiscard]] std::vector<ChainRecord> read_whole(const Point& point, std::uint64_t chain,
+                                                    std::vector<std::string>& warnings) const;
+
+ private:
+  [[nodiscard]] bool is_of_a_ladder(std::uint64_t chain) const {
+    return !is_imported() && chain >= kChainsPerLadder;
+  }
+  [[nodiscard]] std::string name_of_chains(const Point& point, std::uint64_t chain) const;
+  void require_own(const ChainRecord& record, Point point, std::uint64_t chain) const;
 };
 
 /// Ordered by number and seed; none if the folder is missing or empty. Throws InputError if the

@@ -89,6 +89,24 @@ Json jackknife_json(const Results& results) {
   return json;
 }
 
+Json json_of(const LadderStatus& ladder, const Series& series) {
+  const auto if_walked = [&](double value) { return ladder.walks > 0 ? Json(value) : Json(); };
+  Json json = json_of(series);
+  json.update({{"L", ladder.size},
+               {"rungs", ladder.rungs},
+               {"acceptance", ladder.acceptance},
+               {"walks", ladder.walks},
+               {"slow_walks", ladder.slow_walks},
+               {"round_trips", if_walked(ladder.round_trips)},
+               {"fewest_round_trips", if_walked(ladder.fewest_round_trips)},
+               {"stretch", if_walked(ladder.stretch)},
+               {"longest_stretch", if_walked(ladder.longest_stretch)},
+               {"drift", Json::object()}});
+  for (const auto& [name, drift] : ladder.drift)
+    json["drift"][name] = {{"value", drift.value}, {"error", drift.error}};
+  return json;
+}
+
 Json model_json(const Model& model) {
   const ModelInfo info = model.info();
   Json json{{"name", info.name},
@@ -158,6 +176,8 @@ std::string to_json(const Status& status) {
     if (point.share) entry["share"] = *point.share;
     json["points"].push_back(std::move(entry));
   }
+  for (const LadderStatus& ladder : status.ladders)
+    json["ladders"].push_back(json_of(ladder, status.series[ladder.series]));
   add_warnings(status.warnings, json);
   return dump(json);
 }

@@ -14,7 +14,7 @@ Mixture blume_capel_mixture(const Point& point) {
   const bool square = point.series.dim == 2;
   // From scans of CPU time x variance of chi and dRxi at D = 0.655. A flood costs less than one
   // update here, and one after each saves a factor of 2 at L = 20 and of 3 at L = 32.
-  if (!square && size > 12 && point.series.update == "auto") {
+  if (!square && size > 12 && has_floods(point.series)) {
     return {.sweeps_per_step = std::max<std::uint64_t>(1, size / 40),
             .steps_per_flood = 1,
             .seeds = 16,
@@ -26,7 +26,7 @@ Mixture blume_capel_mixture(const Point& point) {
               2, square ? static_cast<std::uint64_t>(std::sqrt(point.size) / 2) : size / 8),
           .steps_per_flood = square ? 2U : 4U,
           .seeds = square ? 3U : 16U,
-          .floods = point.series.update == "auto",
+          .floods = has_floods(point.series),
           .warm_up_floods = 100,
           .sweeps_per_cluster_pass = 600};
 }
@@ -60,7 +60,7 @@ class BlumeCapel : public Model {
     return {.name = "blume-capel",
             .summary = "spins +1, 0 and -1 with the weight exp(beta sum s s' - D sum s^2)",
             .dims = {2, 3},
-            .updates = {"auto", "metropolis"},
+            .updates = {"auto", "metropolis", kTempering},
             .parameters = {{"D", "the cost of a spin that is not 0", -20, 20}},
             .critical_points = {{3, {{"D", 0.655}}, 0.3877217, "arXiv:1004.4486"}},
             .note = "Clusters alone never change a 0, so there is no pure cluster update.",

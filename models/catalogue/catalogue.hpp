@@ -11,6 +11,7 @@
   MODEL(blume_capel) \
   MODEL(diluted_ising) \
   MODEL(random_bond_ising) \
+  MODEL(spin_glass) \
   MODEL(xy) \
   MODEL(heisenberg) \
   MODEL(on) \

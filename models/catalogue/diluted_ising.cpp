@@ -15,7 +15,7 @@ class DilutedIsing : public DisorderedModel {
         {.name = "diluted-ising",
          .summary = "the Ising model with quenched empty sites",
          .dims = {2, 3},
-         .updates = {"auto", "metropolis"},
+         .updates = {"auto", "metropolis", kTempering},
          .parameters = {{"p", "the probability that a site is occupied", 0.01, 1}},
          .critical_points = {{3, {{"p", 0.8}}, 0.285743, "cond-mat/0611707"}},
          // On either side of the improved point. The betas are from runs of this program.

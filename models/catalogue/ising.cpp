@@ -16,7 +16,7 @@ namespace {
 // size. A scalar cluster pass takes the time of some 150 sweeps.
 Mixture ising_mixture(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
-  const bool automatic = point.series.update == "auto";
+  const bool automatic = has_floods(point.series);
   Mixture mixture{.sweeps_per_step = std::max<std::uint64_t>(4, size / 4),
                   .steps_per_flood = 6,
                   .seeds = 16,
@@ -38,9 +38,13 @@ Mixture ising_mixture(const Point& point) {
   return mixture;
 }
 
+bool has_scalar_clusters(const Series& series) {
+  return series.update == "wolff" || series.update == "swendsen-wang";
+}
+
 /// A large lattice without regions would have too many replicas to be a good choice.
 bool uses_lanes(const Point& point) {
-  if (point.series.update != "auto") return point.series.update == "metropolis";
+  if (point.series.update != "auto") return !has_scalar_clusters(point.series);
   const LaneLayout layout(point.series.dim, point.size);
   return layout.regions() >= 16 || layout.words() <= 1U << 15;
 }
@@ -57,7 +61,7 @@ Plan plan_square_or_cubic(const Point& point) {
 bool is_square_or_cubic(const Point& point) {
   const Series& series = point.series;
   if (series.lattice.empty() && series.dim <= 3) return true;
-  if (series.update == "auto" || series.update == "metropolis") return false;
+  if (!has_scalar_clusters(series)) return false;
   throw InputError("--update: " + series.update +
                    " needs the square or the cubic lattice; use auto, which has clusters too");
 }
@@ -69,7 +73,7 @@ class Ising : public Model {
     return {.name = "ising",
             .summary = "spins +1 and -1 with the weight exp(beta sum s s')",
             .dims = {2, 3, 4, 5},
-            .updates = {"auto", "metropolis", "wolff", "swendsen-wang"},
+            .updates = {"auto", "metropolis", "wolff", "swendsen-wang", kTempering},
             .critical_points = {{2, {}, ising_beta(2), "exact"},
                                 {3, {}, ising_beta(3), "arXiv:1806.03558"},
                                 {2, {}, 0.2746530722, "exact", "triangular"},

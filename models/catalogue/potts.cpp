@@ -13,7 +13,7 @@ class Potts : public Model {
     ModelInfo info{.name = "potts",
                    .summary = "q states with the weight exp(beta sum delta(s, s'))",
                    .dims = {2, 3, 4, 5},
-                   .updates = {"auto", "metropolis"},
+                   .updates = {"auto", "metropolis", kTempering},
                    .parameters = {{"q", "the number of states", 2, kMostColours, true}},
                    .any_lattice = true};
     for (std::size_t states = 2; states <= kMostColours; ++states) {

@@ -18,7 +18,7 @@ class RandomBondIsing : public DisorderedModel {
         {.name = "random-bond-ising",
          .summary = "the Ising model with quenched bonds +1 and -1, on its ferromagnetic side",
          .dims = {2, 3},
-         .updates = {"auto", "metropolis"},
+         .updates = {"auto", "metropolis", kTempering},
          .parameters = {{"p", "the probability that a bond is +1", 0.5, 1}},
          .critical_points = {{3, {{"p", 0.883}}, 0.300611, "arXiv:0704.0427"}},
          .note = "RZ is left out: with frustration, the winding of clusters does not give it.",

@@ -1,5 +1,6 @@
 #include "continuous/vector_chain.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -131,6 +132,19 @@ void VectorChain::measure(std::size_t channel, std::span<double> table) {
   } else {
     for (const TwistSums& sums : measure_twist(spins_))
       out.put({sums.energy, sums.stiffness, sums.current2});
+  }
+}
+
+void VectorChain::energies(std::span<double> of_replicas) {
+  std::ranges::transform(measure_vectors(spins_), of_replicas.begin(),
+                         [](const VectorSums& sums) { return sums.spins.energy; });
+}
+
+void VectorChain::exchange(TemperedChain& other, std::span<const std::uint8_t> flags) {
+  FloatWords& theirs = static_cast<VectorChain&>(other).spins_.values;
+  const std::size_t last = spins_.replicas() - 1;
+  for (std::size_t i = 0; i < theirs.size(); ++i) {
+    if (flags[i & last] != 0) std::swap(spins_.values[i], theirs[i]);
   }
 }
 

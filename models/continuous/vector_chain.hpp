@@ -19,7 +19,7 @@ struct Cycle {
 };
 
 /// Half of the replicas start ordered, and half disordered.
-class VectorChain : public Chain {
+class VectorChain : public TemperedChain {
  public:
   VectorChain(VectorSpins spins, const StreamKey& key, const Cycle& cycle);
 
@@ -29,6 +29,8 @@ class VectorChain : public Chain {
   [[nodiscard]] double spin_updates() const override { return spin_updates_; }
   [[nodiscard]] std::vector<std::uint64_t> save() const override;
   void load(std::span<const std::uint64_t> words) override;
+  void energies(std::span<double> of_replicas) override;
+  void exchange(TemperedChain& other, std::span<const std::uint8_t> flags) override;
 
  private:
   void run(const Cycle& cycle);

@@ -43,7 +43,7 @@ struct VectorSetup {
       cycle.cycles_per_metropolis = 8;
       cycle.cycles_per_flood = flat ? 4 : 24;
     }
-    if (point.series.update != "auto") cycle.cycles_per_flood = 0;
+    if (!has_floods(point.series)) cycle.cycles_per_flood = 0;
   }
 
   UnitCell cell;
@@ -71,7 +71,7 @@ Schema vector_schema(const Series& series, const VectorKind& kind, const VectorS
 
 ModelInfo VectorModel::on_any_lattice(ModelInfo info) {
   info.dims = {2, 3, 4, 5};
-  info.updates = {"auto", "metropolis"};
+  info.updates = {"auto", "metropolis", kTempering};
   info.any_lattice = true;
   return info;
 }
@@ -95,7 +95,7 @@ Plan VectorModel::plan(const Point& point) const {
                                cycle.cycles_per_flood);
   plan.replicas = kFloatLanes / setup.regions;
   plan.warm_up_steps = static_cast<std::uint64_t>(100 + 4 * setup.length);
-  plan.measure_every = 1;
+  plan.measure_every = plan.exchange_every = 1;
   plan.cluster_every = point.series.dim == 2 ? 2 : 16;
   // A checkpoint holds three copies of the spins, and the flood's rows are padded.
   const double links =

@@ -21,62 +21,64 @@ Universal random_ising_class() {
 }
 constexpr double kRandomIsingU22 = 0.148;
 
-/// The 8 columns of a word are the replicas of a sample, and the places within a column are
-/// different samples.
-class DisorderedChain : public LaneChain {
- public:
-  DisorderedChain(const Point& point, const StreamKey& key, const Mixture& mixture,
-                  Disorder disorder)
-      : LaneChain(point, key, mixture),
-        share_(disorder == Disorder::sites ? point.series.parameters.at("p")
-                                           : 1 - point.series.parameters.at("p")),
-        drawn_(disorder == Disorder::sites ? spins_.occupied : spins_.negative),
-        excess_(layout_.replicas_per_column()) {
-    drawn_.resize(spins_.down.size() *
-                  static_cast<std::size_t>(disorder == Disorder::sites ? 1 : layout_.dim()));
-    DisorderedChain::next_samples();
-  }
-
-  void next_samples() override {
-    draw_bernoulli(updates_, Probability(share_), drawn_);
-    for (std::size_t i = 0; i < drawn_.size(); ++i) drawn_[i] = drawn_[i - i % kColumns];
-    count_excess();
-    draw_uniform(updates_, spins_.down);
-    for (std::size_t i = 0; i < spins_.down.size(); ++i) {
-      if (starts_ordered(i)) spins_.down[i] = 0;
-      if (!spins_.occupied.empty()) spins_.down[i] &= spins_.occupied[i];
-    }
-    restart();
-  }
-
-  void load(std::span<const std::uint64_t> words) override {
-    LaneChain::load(words);
-    count_excess();
-  }
-
- private:
-  void count_excess() {
-    const std::size_t words = drawn_.size() / kColumns;
-    for (std::size_t place = 0; place < excess_.size(); ++place) {
-      std::int64_t count = 0;
-      for (std::size_t word = 0; word < words; ++word)
-        count += std::popcount(drawn_[word * kColumns] & layout_.replica_bits(place));
-      excess_[place] =
-          static_cast<double>(count) - share_ * static_cast<double>(words * layout_.regions());
-    }
-  }
-
-  void write_own(std::size_t channel, std::size_t replica, TableWriter& out) const override {
-    if (channel == kControlChannel) out.put({excess_[replica % excess_.size()]});
-  }
-
-  double share_;
-  Words& drawn_;
-  std::vector<double>
-      excess_;  ///< Of each sample: its occupied sites or negative bonds, less their mean.
-};
-
 }  // namespace
+
+DisorderedChain::DisorderedChain(const Point& point, const StreamKey& key, const Mixture& mixture,
+                                 Disorder disorder, double share)
+    : LaneChain(point, key, mixture),
+      share_(share),
+      drawn_(disorder == Disorder::sites ? spins_.occupied : spins_.negative),
+      excess_(layout_.replicas_per_column()) {
+  drawn_.resize(spins_.down.size() *
+                static_cast<std::size_t>(disorder == Disorder::sites ? 1 : layout_.dim()));
+  DisorderedChain::next_samples();
+}
+
+void DisorderedChain::next_samples() {
+  draw_bernoulli(updates_, Probability(share_), drawn_);
+  for (std::size_t i = 0; i < drawn_.size(); ++i) drawn_[i] = drawn_[i - i % kColumns];
+  start_spins();
+}
+
+void DisorderedChain::copy_samples(const TemperedChain& from) {
+  drawn_ = static_cast<const DisorderedChain&>(from).drawn_;
+  start_spins();
+}
+
+void DisorderedChain::start_spins() {
+  counted_ = false;
+  draw_uniform(updates_, spins_.down);
+  for (std::size_t i = 0; i < spins_.down.size(); ++i) {
+    if (starts_ordered(i)) spins_.down[i] = 0;
+    if (!spins_.occupied.empty()) spins_.down[i] &= spins_.occupied[i];
+  }
+  restart();
+}
+
+void DisorderedChain::load(std::span<const std::uint64_t> words) {
+  LaneChain::load(words);
+  counted_ = false;
+}
+
+void DisorderedChain::measure(std::size_t channel, std::span<double> table) {
+  if (has_new_samples()) count_excess();
+  LaneChain::measure(channel, table);
+}
+
+void DisorderedChain::count_excess() {
+  const std::size_t words = drawn_.size() / kColumns;
+  for (std::size_t place = 0; place < excess_.size(); ++place) {
+    std::int64_t count = 0;
+    for (std::size_t word = 0; word < words; ++word)
+      count += std::popcount(drawn_[word * kColumns] & layout_.replica_bits(place));
+    excess_[place] =
+        static_cast<double>(count) - share_ * static_cast<double>(words * layout_.regions());
+  }
+}
+
+void DisorderedChain::write_own(std::size_t channel, std::size_t replica, TableWriter& out) const {
+  if (channel == kControlChannel) out.put({excess_[replica % excess_.size()]});
+}
 
 // Every sample pays for the warm-up, so it is as short as is safe: at the critical points, the gap
 // between the two starts shrinks by a factor of 2 to 3 in each cycle.
@@ -86,9 +88,19 @@ Mixture disordered_mixture(const Point& point) {
   return {.sweeps_per_step = std::max<std::uint64_t>(4, size / (square ? 8 : 2)),
           .steps_per_flood = 2,
           .seeds = square ? 3U : 16U,
-          .floods = point.series.update == "auto",
+          .floods = has_floods(point.series),
           .warm_up_floods = 16 + std::min<std::uint64_t>(size / 4, 32),
           .sweeps_per_cluster_pass = 3000};
+}
+
+void add_disorder(Schema& schema, Role role_of_u22, std::optional<double> u22) {
+  schema.quenched = true;
+  schema.channels[kSpinChannel].squared = {"m2", "abs_m"};
+  std::vector<Quantity>& quantities = schema.quantities;
+  std::ranges::find(quantities, "chi_connected", &Quantity::name)->formula = "(m2 - abs_m_sq)/V";
+  quantities.insert(std::ranges::find(quantities, "dU4", &Quantity::name),
+                    {"U22", "m2_sq/m2^2 - 1", role_of_u22, u22});
+  quantities.insert(std::ranges::find(quantities, "RF", &Quantity::name), {"dU22", "d(U22)"});
 }
 
 ModelInfo DisorderedModel::with_pure_points(ModelInfo info) {
@@ -107,31 +119,29 @@ Plan DisorderedModel::plan(const Point& point) const {
 }
 
 std::unique_ptr<Chain> DisorderedModel::make_chain(const Point& point, const StreamKey& key) const {
-  return std::make_unique<DisorderedChain>(point, key, mixture(point), disorder_);
+  const double p = point.series.parameters.at("p");
+  return std::make_unique<DisorderedChain>(point, key, mixture(point), disorder_,
+                                           disorder_ == Disorder::sites ? p : 1 - p);
 }
+
 // Elsewhere than at the known points the couplings approach their limits too slowly for these
 // to serve as targets: as L^-0.33, and in two dimensions logarithmically.
 Schema DisorderedModel::schema_of(const Series& series) const {
   const std::optional<double> beta = known_beta(info(), series);
   const bool pure = series.parameters.at("p") == 1;
   Universal universal;
-  Quantity u22{"U22", "m2_sq/m2^2 - 1", pure ? Role::plain : Role::coupling};
+  std::optional<double> u22;
   if (pure) {
     universal = ising_class(series.dim);
   } else if (beta) {
     universal = random_ising_class();
-    u22.target = kRandomIsingU22;
+    u22 = kRandomIsingU22;
   } else if (series.dim == 3) {
     universal.name = random_ising_class().name;
   }
   Schema schema = spin_schema(universal, disorder_ == Disorder::sites);
   schema.critical_beta = beta;
-  schema.quenched = true;
-  schema.channels[kSpinChannel].squared = {"m2", "abs_m"};
-  std::vector<Quantity>& quantities = schema.quantities;
-  std::ranges::find(quantities, "chi_connected", &Quantity::name)->formula = "(m2 - abs_m_sq)/V";
-  quantities.insert(std::ranges::find(quantities, "dU4", &Quantity::name), u22);
-  quantities.insert(std::ranges::find(quantities, "RF", &Quantity::name), {"dU22", "d(U22)"});
+  add_disorder(schema, pure ? Role::plain : Role::coupling, u22);
   add_control(schema, "excess");
   return schema;
 }

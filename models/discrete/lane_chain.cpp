@@ -18,6 +18,7 @@ Plan plan_lanes(const Point& point, const Mixture& mixture, int planes) {
   plan.replicas = layout.replicas();
   plan.warm_up_steps = mixture.warm_up_floods * mixture.steps_per_flood;
   plan.measure_every = mixture.sweeps_per_step;
+  plan.exchange_every = mixture.sweeps_per_step;
   if (mixture.floods) {
     plan.method += fmt::format(", a flood from {} seeds every {} sweeps", mixture.seeds,
                                mixture.sweeps_per_step * mixture.steps_per_flood);
@@ -37,6 +38,7 @@ LaneChain::LaneChain(const Point& point, const StreamKey& key, const Mixture& mi
     : updates_(key, Purpose::update),
       layout_(point.series.dim, point.size),
       spins_{Words(layout_.words() * kColumns)},
+      shares_(point.series.dim, point.size, point.beta, cost),
       sums_(layout_.replicas()),
       exchanges_(cost ? layout_.replicas() : 0),
       measurements_(key, Purpose::measurement),
@@ -44,7 +46,6 @@ LaneChain::LaneChain(const Point& point, const StreamKey& key, const Mixture& mi
       mixture_(mixture),
       acceptance_(point.series.dim, point.beta, cost.value_or(0)),
       bond_probability_(-std::expm1(-2 * point.beta)),
-      shares_(point.series.dim, point.size, point.beta, cost),
       bonds_(spins_.down.size() * static_cast<std::size_t>(layout_.dim())),
       marks_(spins_.down.size()),
       sites_(layout_.volume()),
@@ -142,6 +143,22 @@ void LaneChain::measure_clusters(std::span<double> table) {
     if (!exchanges_.empty()) sums.bonds = clusters_.count_half_bonds(measurements_);
     out.clusters(sums);
   }
+}
+
+void LaneChain::energies(std::span<double> of_replicas) {
+  measure_energies(layout_, spins_, of_replicas);
+}
+
+void LaneChain::exchange(TemperedChain& other, std::span<const std::uint8_t> flags) {
+  std::array<std::uint64_t, kColumns> lanes{};
+  const std::size_t places = layout_.replicas_per_column();
+  for (std::size_t column = 0; column < kColumns; ++column) {
+    for (std::size_t place = 0; place < places; ++place)
+      lanes[column] |= layout_.replica_bits(place) * flags[column * places + place];
+  }
+  LaneSpins& theirs = static_cast<LaneChain&>(other).spins_;
+  swap_lanes(spins_.down, theirs.down, lanes);
+  swap_lanes(spins_.occupied, theirs.occupied, lanes);
 }
 
 std::vector<std::uint64_t> LaneChain::save() const {

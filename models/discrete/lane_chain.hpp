@@ -28,7 +28,7 @@ Plan plan_lanes(const Point& point, const Mixture& mixture, int planes);
 
 /// Many replicas in the lanes of words, under Metropolis sweeps and cluster floods. As it stands it
 /// is the Ising model from an ordered start; other models fill further planes of `spins_`.
-class LaneChain : public Chain {
+class LaneChain : public TemperedChain {
  public:
   /// With `cost`, which is D, the empty sites move.
   LaneChain(const Point& point, const StreamKey& key, const Mixture& mixture,
@@ -40,6 +40,8 @@ class LaneChain : public Chain {
   [[nodiscard]] double spin_updates() const override { return spin_updates_; }
   [[nodiscard]] std::vector<std::uint64_t> save() const override;
   void load(std::span<const std::uint64_t> words) override;
+  void energies(std::span<double> of_replicas) override;
+  void exchange(TemperedChain& other, std::span<const std::uint8_t> flags) override;
 
  protected:
   /// The primaries that a model adds to a channel, after those of `spin_schema`.
@@ -53,6 +55,7 @@ class LaneChain : public Chain {
   LaneStreams updates_;
   LaneLayout layout_;
   LaneSpins spins_;
+  SiteShares shares_;
   std::vector<SpinSums> sums_;           ///< Of the last measurement, by replica.
   std::vector<ExchangeSums> exchanges_;  ///< Likewise; empty unless the empty sites move.
 
@@ -68,7 +71,6 @@ class LaneChain : public Chain {
   Mixture mixture_;
   Acceptance acceptance_;
   Probability bond_probability_;
-  SiteShares shares_;
   Words bonds_;
   Words marks_;
   Sites sites_;

@@ -145,6 +145,43 @@ void measure_words(const LaneLayout& layout, const SiteShares& shares, const Lan
   });
 }
 
+/// A link adds -1 if it is satisfied, and else 1 unless it ends at an empty site.
+template <class Slice>
+HWY_NOINLINE void energy_slice(const LaneLayout& layout, const Slice slice, double* energies) {
+  constexpr bool kHoles = Slice::kSpacing == 1;
+  Counters<kHoles ? 4 : 2> counters;
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const auto count = [&](const auto& link) HWY_ATTR {
+      return add_bits(link(0), link(1), Slice::kDim == 3 ? link(2) : none());
+    };
+    const BitSum<Bits> satisfied =
+        count([&](std::size_t a) HWY_ATTR { return slice.satisfied(site, a, hn::Not(none())); });
+    if constexpr (kHoles) {
+      const BitSum<Bits> whole = count([&](std::size_t a) HWY_ATTR {
+        return slice.present(site.word, site.below(a, slice.occupied));
+      });
+      counters.push({satisfied.ones, satisfied.twos, whole.ones, whole.twos});
+    } else {
+      counters.push({satisfied.ones, satisfied.twos});
+    }
+  }
+  counters.finish();
+  constexpr std::array<double, 4> kShares{-2, -4, 1, 2};
+  const auto links = static_cast<double>(kHoles ? 0 : Slice::kDim * layout.volume());
+  const std::size_t places = layout.replicas_per_column();
+  for (std::size_t place = 0; place < places; ++place) {
+    const Columns sums = weigh<kHoles ? 4 : 2>(counters.totals(layout.replica_bits(place)).data(),
+                                               [&](std::size_t i) { return kShares[i]; });
+    for (std::size_t c = 0; c < kSliceColumns; ++c) energies[c * places + place] = links + sums[c];
+  }
+}
+
+void energy_words(const LaneLayout& layout, const LaneSpins& spins, std::span<double> energies) {
+  for_each_slice(layout, spins, [&](const auto& slice, std::size_t column) HWY_ATTR {
+    energy_slice(layout, slice, &energies[column * layout.replicas_per_column()]);
+  });
+}
+
 /// `down` has L counts for each of three axes.
 void count_layers(const Geometry& geometry, const std::uint8_t* __restrict row,
                   std::uint32_t* __restrict down) {
@@ -211,11 +248,17 @@ HWY_AFTER_NAMESPACE();
 namespace fixscale {
 
 HWY_EXPORT(measure_words);
+HWY_EXPORT(energy_words);
 HWY_EXPORT(measure_replica);
 
 void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
                    std::span<SpinSums> sums, std::span<ExchangeSums> exchanges) {
   HWY_DYNAMIC_DISPATCH(measure_words)(layout, shares, spins, sums, exchanges);
+}
+
+void measure_energies(const LaneLayout& layout, const LaneSpins& spins,
+                      std::span<double> energies) {
+  HWY_DYNAMIC_DISPATCH(energy_words)(layout, spins, energies);
 }
 
 SpinSums measure_sites(const SiteShares& shares, const Sites& sites, SpinBits& bits) {

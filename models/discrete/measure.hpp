@@ -67,7 +67,10 @@ struct SiteShares {
 void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
                    std::span<SpinSums> sums, std::span<ExchangeSums> exchanges = {});
 
-/// The same for one replica of pure spins. `bits` is work space.
+/// The energies alone, which is several times faster.
+void measure_energies(const LaneLayout& layout, const LaneSpins& spins, std::span<double> energies);
+
+/// The sums of one replica of pure spins. `bits` is work space.
 SpinSums measure_sites(const SiteShares& shares, const Sites& sites, SpinBits& bits);
 
 }  // namespace fixscale

@@ -33,6 +33,8 @@ Schema spin_schema(const Universal& universal, bool with_clusters = true);
 /// Adds a primary of mean zero to the controls.
 void add_control(Schema& schema, const std::string& primary);
 
+inline bool has_floods(const Series& series) { return series.update != "metropolis"; }
+
 /// Throws InputError for a lattice that is too small or too large.
 void check_size(const Point& point);
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "fixscale/internal/clones.hpp"
+
 namespace fixscale {
 namespace {
 
@@ -33,7 +35,23 @@ std::array<std::size_t, 3> choose_regions(int dim, std::size_t size) {
   return best;
 }
 
+FIXSCALE_CLONES void swap_words(std::uint64_t* __restrict a, std::uint64_t* __restrict b,
+                                std::size_t count,
+                                const std::array<std::uint64_t, kColumns> lanes) {
+  for (std::size_t at = 0; at < count; at += kColumns) {
+    for (std::size_t column = 0; column < kColumns; ++column) {
+      const std::uint64_t differ = (a[at + column] ^ b[at + column]) & lanes[column];
+      a[at + column] ^= differ;
+      b[at + column] ^= differ;
+    }
+  }
+}
+
 }  // namespace
+
+void swap_lanes(Words& a, Words& b, const std::array<std::uint64_t, kColumns>& lanes) {
+  swap_words(a.data(), b.data(), a.size(), lanes);
+}
 
 LaneLayout::LaneLayout(int dim, int size) : dim_(dim) {
   const auto length = static_cast<std::size_t>(size);

@@ -14,6 +14,9 @@ namespace fixscale {
 /// Words of 512 lanes, `kColumns` integers each.
 using Words = std::vector<std::uint64_t, boost::alignment::aligned_allocator<std::uint64_t, 64>>;
 
+/// Swaps the given lanes of every word.
+void swap_lanes(Words& a, Words& b, const std::array<std::uint64_t, kColumns>& lanes);
+
 /// Where the sites of many lattices lie in the lanes of words.
 ///
 /// A lattice is cut into up to 64 equal regions, which take neighbouring bits of one column. Word

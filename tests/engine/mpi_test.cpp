@@ -56,6 +56,17 @@ TEST_F(Mpi, AnyNumberOfRanksGivesTheNumbersOfOneProcess) {
   }
 }
 
+TEST_F(Mpi, RunsLaddersLikeOneProcess) {
+  const std::string options =
+      "--model spin-glass --dim 3 --sizes 4,5 --beta 0.8,0.9 --seed 3 --chains 3 --samples 400";
+  run(alone, options);
+  const Reply reply = launch(2, options + " --progress json")->wait();
+  ASSERT_EQ(reply.code, 0) << reply.err;
+  EXPECT_EQ(numbers(study), numbers(alone));
+  EXPECT_EQ(ask("status", study)["ladders"], ask("status", alone)["ladders"]);
+  EXPECT_EQ(measurements_seen(reply.err), stored());
+}
+
 TEST_F(Mpi, FollowsAPlan) {
   const Reply reply = launch(2, "--dim 2 --precision nu=5e-3 --seed 1")->wait();
   ASSERT_EQ(reply.code, 0) << reply.err;

@@ -26,7 +26,9 @@ INSTANTIATE_TEST_SUITE_P(
     EveryUpdate, Resume,
     testing::Values("auto", "metropolis", "wolff", "swendsen-wang",
                     "auto --model blume-capel --param D=0.655 --beta 0.7",
-                    "auto --model diluted-ising --param p=0.8 --beta 0.65 --sample-length 7"));
+                    "auto --model diluted-ising --param p=0.8 --beta 0.65 --sample-length 7",
+                    "tempering --beta 0.42,0.44 --blocks 96",
+                    "tempering --model spin-glass --beta 0.7,0.8 --sample-length 7 --blocks 96"));
 
 TEST_P(Resume, GivesTheSameNumbersOnAnyThreadsAndInAnySteps) {
   run(unbroken, options() + " --measurements 30000 --threads 1");
@@ -57,7 +59,8 @@ TEST_P(Resume, EndsLikeAnUnbrokenRunAfterFiftyKills) {
   }
   const Json status = ask("status", broken);
   EXPECT_EQ(status["state"], "died");
-  EXPECT_EQ(status["warnings"], Json::array());
+  for (const Json& warning : status["diagnostics"])
+    EXPECT_THAT(warning["code"].get<std::string>(), testing::AnyOf("round-trips", "open-samples"));
   for (const Json& point : status["points"]) {
     EXPECT_GT(point["cpu_seconds"], 0);
     const std::string goal = fmt::format(" --sizes {} --measurements {}", point["L"].get<int>(),

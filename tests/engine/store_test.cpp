@@ -176,6 +176,26 @@ TEST(Format, Version1WithOtherLatticesOpensWholeAndResumes) {
   }
 }
 
+TEST(Format, Version2OpensWholeAndResumes) {
+  const Scratch scratch;
+  const Json before = open_fixture("format-2", scratch / "study");
+  run(scratch / "study", "--model ising --measurements 3e5");
+  run(scratch / "study", "--model spin-glass --samples 3000");
+  const Json after = query(scratch / "study");
+  ASSERT_EQ(after.size(), 4);
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    EXPECT_GT(after[i]["measurements"], 10 * before[i]["measurements"].get<long>());
+    EXPECT_LT(std::abs(pull(before[i]["standard"]["chi"], after[i]["standard"]["chi"]["value"])),
+              4);
+    EXPECT_LT(relative_error(after[i]["standard"]["chi"]), 0.01);
+  }
+}
+
+TEST_F(Store, WithoutLaddersStaysInFormat1) {
+  for (const Path& file : {chain, files_named(study, "manifest.h5").at(0)})
+    EXPECT_THAT(read_file(file), testing::StartsWith("fixscale format 1\n"));
+}
+
 // The fixture and its numbers were written by the first release of the format.
 TEST(Format, Version1OpensWholeAndResumes) {
   const Scratch scratch;

@@ -16,6 +16,8 @@ std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
     for (const Parameter& parameter : info.parameters)
       parameters[parameter.name] = parameter.whole ? 3 : 0.8;
     for (const std::string& update : info.updates) {
+      if (update == kTempering && update != info.updates[0])
+        continue;  // Those are the chains of auto.
       for (const auto& [dim, size] : {std::pair{2, 5}, {2, 24}, {3, 8}}) {
         const Series series{info.name, dim, parameters, update};
         points.emplace_back(model, Point{series, size, dim == 2 ? 0.44 : 0.22});
@@ -70,17 +72,17 @@ TEST(VectorTargets, HaveThePortableOneAndTheMachinesOwn) {
 // The first digest is that of the first release on x86-64. A retuned kernel changes them on all
 // machines.
 TEST(Chains, AreTheSameOnEveryProcessor) {
-  std::array<std::uint64_t, 2> digests{};
+  std::array<std::uint64_t, 3> digests{};
   for (const auto& [model, point] : all_points()) {
     const auto chain = model->make_chain(point, {7, 0, 0, 0});
     for (int i = 0; i < 20; ++i) chain->warm_up();
     chain->update(30);
     const bool first = point.series.lattice.empty() &&
                        (point.series.model == "ising" || !model->info().any_lattice);
-    std::uint64_t& digest = digests[first ? 0 : 1];
+    std::uint64_t& digest = digests[point.series.model == "spin-glass" ? 2 : (first ? 0 : 1)];
     for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
   }
-  EXPECT_THAT(digests, testing::ElementsAre(10557745120514657934U, 15281334527038234031U));
+  EXPECT_THAT(digests, testing::ElementsAre(10557745120514657934U, 15281334527038234031U, 12639955170055682037U));
 }
 
 TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {
@@ -100,6 +102,38 @@ TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {
     EXPECT_EQ(step(plan, *whole), step(plan, *pieces)) << point.series.update;
     EXPECT_EQ(whole->cadence(), pieces->cadence());
     EXPECT_EQ(whole->spin_updates(), pieces->spin_updates());
+  }
+}
+
+TEST(Chains, AsRungsGiveTheirEnergiesAndSwapOnlyTheFlaggedReplicas) {
+  for (const auto& [model, point] : all_points()) {
+    const Plan plan = model->plan(point);
+    if (plan.exchange_every == 0) continue;
+    SCOPED_TRACE(point.series.model + " " + std::to_string(point.size));
+    const std::array chains{model->make_chain(point, {1, 0, 0, 0}),
+                            model->make_chain(point, {2, 0, 0, 0})};
+    auto& one = dynamic_cast<TemperedChain&>(*chains[0]);
+    auto& other = dynamic_cast<TemperedChain&>(*chains[1]);
+    if (plan.schema.quenched) other.copy_samples(one);
+    const auto energies = [&](TemperedChain& chain) {
+      std::vector<double> all(plan.replicas);
+      chain.energies(all);
+      return all;
+    };
+    other.update(5);
+    const std::vector<double> measured = step(plan, one);
+    const std::vector<std::uint64_t> state = one.save();
+    std::array expected{energies(one), energies(other)};
+    EXPECT_EQ(one.save(), state);
+    std::vector<std::uint8_t> flags(plan.replicas);
+    for (std::size_t r = 0; r < plan.replicas; ++r) {
+      EXPECT_NEAR(expected[0][r], measured[r * plan.schema.channels[0].primaries.size()], 1e-9);
+      flags[r] = r % 3 == 1 ? 1 : 0;
+      if (flags[r] == 1) std::swap(expected[0][r], expected[1][r]);
+    }
+    one.exchange(other, flags);
+    EXPECT_EQ(energies(one), expected[0]);
+    EXPECT_EQ(energies(other), expected[1]);
   }
 }
 

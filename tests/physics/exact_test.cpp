@@ -13,7 +13,8 @@ class EveryUpdate : public testing::TestWithParam<std::string> {
 };
 
 INSTANTIATE_TEST_SUITE_P(Ising, EveryUpdate,
-                         testing::Values("auto", "metropolis", "wolff", "swendsen-wang"));
+                         testing::Values("auto", "metropolis", "wolff", "swendsen-wang",
+                                         "tempering"));
 
 // Trap 1: reweighted with the energy instead of the bonds, dRZ and the rows with RZ fixed fail.
 // Trap 4: measured after enough flips instead of a fixed number of clusters, Wolff fails.

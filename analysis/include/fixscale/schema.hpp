@@ -20,6 +20,9 @@ struct Channel {
   bool sparse = false;  ///< Costly, and measured only at the cluster cadence.
   /// With disorder: the primaries O whose [<O>^2] is wanted too. Formulas call it O_sq.
   std::vector<std::string> squared = {};
+  /// With disorder: a replica's primaries also depend on the next replica of its sample, as an
+  /// overlap does. The last one's next is the first. The conjugate is still the replica's own.
+  bool paired = false;
 
   bool operator==(const Channel&) const = default;
 };
@@ -69,6 +72,7 @@ struct Schema {
   Rows rows = Rows::measurements;
   /// The critical couplings depend on the lattice's shape, so a joint fit needs the same name here.
   std::string shape = {};
+  bool tempered = false;  ///< The data are from a ladder. The engine sets this, not the model.
 
   bool operator==(const Schema&) const = default;
 };

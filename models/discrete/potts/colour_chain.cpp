@@ -32,7 +32,7 @@ struct ColourSetup {
     // and of the triangular and bcc lattices.
     sweeps_per_flood = flat && potts.colours > 2 ? 2 : 6;
     seeds = flat ? 8 : 16;
-    floods = point.series.update == "auto";
+    floods = has_floods(point.series);
     warm_up_floods = static_cast<std::uint64_t>(50 + (potts.colours > 2 ? 8 : 2) * length);
   }
 
@@ -47,7 +47,7 @@ struct ColourSetup {
 };
 
 /// Half of the replicas start ordered, and half disordered.
-class ColourChain : public Chain {
+class ColourChain : public TemperedChain {
  public:
   ColourChain(const Point& point, const StreamKey& key, const PottsKind& potts,
               const ColourSetup& setup)
@@ -90,6 +90,19 @@ class ColourChain : public Chain {
     const std::size_t first = q == 2 ? 0 : measurements_.below(q);
     meter_.measure({first, (first + 1 + measurements_.below(q - 1)) % q});
     meter_.write_spins(out);
+  }
+
+  void energies(std::span<double> of_replicas) override {
+    meter_.measure({0, 1});
+    for (std::size_t r = 0; r < of_replicas.size(); ++r) of_replicas[r] = meter_.energy(r);
+  }
+
+  void exchange(TemperedChain& other, std::span<const std::uint8_t> flags) override {
+    std::array<std::uint64_t, kColumns> lanes{};
+    const std::size_t places = colours_.places();
+    for (std::size_t lane = 0; lane < 64 * kColumns; ++lane)
+      lanes[lane / 64] |= std::uint64_t{flags[lane / 64 * places + lane % places]} << lane % 64;
+    swap_lanes(colours_.digits, static_cast<ColourChain&>(other).colours_.digits, lanes);
   }
 
   [[nodiscard]] double spin_updates() const override { return spin_updates_; }
@@ -169,7 +182,7 @@ Plan plan_colours(const Point& point, const PottsKind& potts) {
         fmt::format(", a flood from {} seeds every {} sweeps", setup.seeds, setup.sweeps_per_flood);
   plan.replicas = 64 / setup.regions * kColumns;
   plan.warm_up_steps = setup.warm_up_floods;
-  plan.measure_every = 6;
+  plan.measure_every = plan.exchange_every = 6;
   // A checkpoint holds three copies of the digits.
   const double links =
       static_cast<double>(cell.links.size()) / static_cast<double>(cell.sites.size());

@@ -41,6 +41,7 @@ class ColourMeter {
 
   /// `moved` gives the two colours of the controls.
   void measure(std::array<std::size_t, 2> moved);
+  [[nodiscard]] double energy(std::size_t replica) const { return at(kEnergy, replica); }
   void write_spins(TableWriter& out) const;
   void write_controls(TableWriter& out) const;
 

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -60,6 +61,10 @@ struct Plan {
   std::uint64_t cluster_every = 1;  ///< Steps per measurement of the sparse channels.
   std::uint64_t sample_length = 0;  ///< With disorder: steps per sample.
   double bytes = 0;                 ///< Memory of one chain.
+  /// Updates between the exchanges of a ladder. Above 0, the update `kTempering` runs on ladders.
+  std::uint64_t exchange_every = 0;
+  /// With tempering: a beta at which the model decorrelates quickly. Ladders reach down to it.
+  std::optional<double> hottest_beta = std::nullopt;
 };
 
 /// A Markov chain of one or many independent replicas. One thread at a time uses it.
@@ -89,6 +94,23 @@ class Chain {
   /// Everything that a new chain of the same point needs to go on in exactly the same way.
   [[nodiscard]] virtual std::vector<std::uint64_t> save() const = 0;
   virtual void load(std::span<const std::uint64_t> state) = 0;
+};
+
+/// A model that lists this update, and sets `Plan::exchange_every`, makes a `TemperedChain` for it.
+inline constexpr const char* kTempering = "tempering";
+
+/// One rung of a ladder, whose chains differ only in beta and in their keys.
+class TemperedChain : public Chain {
+ public:
+  /// E of each replica, where the weight depends on beta as exp(-beta E). It changes nothing that
+  /// `save` gives.
+  virtual void energies(std::span<double> of_replicas) = 0;
+  /// Swaps the configurations of the replicas whose flag is 1 with those of another rung.
+  virtual void exchange(TemperedChain& other, std::span<const std::uint8_t> flags) = 0;
+  /// With disorder: like `next_samples`, but takes the samples that another rung has drawn.
+  virtual void copy_samples(const TemperedChain& /*from*/) {
+    throw std::logic_error("a tempered model with disorder needs copy_samples");
+  }
 };
 
 /// A number that a model needs besides beta, and its range.
@@ -127,6 +149,8 @@ struct ModelInfo {
   /// numbers, and those of these that are of its class.
   std::vector<Calibration> calibrations = {};
   bool any_lattice = false;  ///< If not, `Series::lattice` is always empty.
+  std::vector<int> first_sizes =
+      {};  ///< The four that --sizes auto starts with; empty for the usual.
 };
 
 class Model {

@@ -17,6 +17,7 @@ inline std::vector<double> corrections_of(const std::string& universality) {
   if (universality == "o3-3d") return {0.759};                 // arXiv:2005.04448
   if (universality == "o4-3d") return {0.755};                 // arXiv:2112.03783, second-hand
   if (universality == "potts3-2d") return {0.8};
+  if (universality == "spin-glass-3d") return {1.0};  // arXiv:0809.3329
   // Over the sizes that can be reached, powers of 1/ln L fall about like these.
   if (universality == "marginal-4d") return {0.25, 1};
   if (universality == "mean-field-5d") return {0.5, 1};
@@ -59,6 +60,6 @@ inline Caveat caveat_of(const std::string& universality) {
 }
 
 inline constexpr const char* kKnownClasses =
-    "ising-2d, ising-3d, random-ising-3d, o2-3d, o3-3d, o4-3d, potts3-2d";
+    "ising-2d, ising-3d, random-ising-3d, o2-3d, o3-3d, o4-3d, potts3-2d, spin-glass-3d";
 
 }  // namespace fixscale

@@ -163,6 +163,28 @@ struct PointStatus {
   }
 };
 
+/// The change of a primary's mean between the last two windows of time, over that mean.
+struct RelativeDrift {
+  double value = 0;
+  double error = 0;
+};
+
+/// How well a ladder of tempering mixes, summed over shards. A walk is one disorder sample, or
+/// without disorder one replica. Its round trips are those of one configuration while measuring.
+struct LadderStatus {
+  std::size_t series = 0;  ///< Indexes `Status::series`.
+  int size = 0;
+  std::vector<double> rungs;       ///< Their beta, rising.
+  std::vector<double> acceptance;  ///< Between each rung and the next.
+  std::uint64_t walks = 0;         ///< If 0, the fields up to `drift` mean nothing.
+  std::uint64_t slow_walks = 0;    ///< With less than half a round trip.
+  double round_trips = 0;          ///< The mean over the walks.
+  double fewest_round_trips = 0;
+  double stretch = 0;  ///< The mean factor by which the warm-up was lengthened.
+  double longest_stretch = 0;
+  Named<RelativeDrift> drift;  ///< At the coldest rung.
+};
+
 struct ShardStatus {
   std::optional<std::uint64_t> number;  ///< Empty for the imported data.
   std::uint64_t seed = 0;
@@ -181,6 +203,7 @@ struct Status {
   std::vector<Series> series;
   std::vector<PointStatus> points;
   Warnings warnings;
+  std::vector<LadderStatus> ladders = {};
 };
 
 /// ising 3D wolff, with the parameters after the model.
