@@ -12,9 +12,9 @@ namespace {
 
 constexpr double kBatchSeconds = 1e-3;
 constexpr std::size_t kFewestBlocksPerChain = 32;
-// With one, chi of the spin glass at L = 8 still drifts by 0.35%. bench/glass.py shows what is
-// left.
-constexpr double kTripsOfEverySample = 6;
+// With one, chi of the spin glass at L = 8 still drifts by 0.35(8)%, and with three by 0.01(7)%.
+// bench/glass.py shows the drift.
+constexpr double kTripsOfEverySample = 3;
 constexpr double kTripsOfAReplica = 2;  // On average.
 constexpr std::uint64_t kLongestStretch = 256;
 
