@@ -30,6 +30,8 @@ constexpr int kMostMoves = 8;
 // In units of the largest size's reach. Within it the covariances at the reference are those at
 // beta_c, and second order in the distance is enough.
 constexpr double kNearEnough = 0.03;
+// In errors of beta_c. A shorter move is not worth the sizes that it would leave out of reach.
+constexpr double kSignificantMove = 2;
 
 struct ReadPoint {
   std::size_t index = 0;
@@ -94,8 +96,8 @@ class Reader {
               {},
               true};
     }
+    CriticalSeries critical = gather(beta);
     for (int moves = 0;; ++moves) {
-      CriticalSeries critical = gather(beta);
       if (cancelled(query_)) return critical;
       const std::vector<ScalingSeries> alone{critical.data};
       if (critical.data.sizes.size() < 3 || critical.data.law == Law::none) return critical;
@@ -103,6 +105,7 @@ class Reader {
           critical.data.law == Law::first_order
               ? last_crossing(critical.data).value_or(Fitted{beta})
               : rough_fit(alone, options_).estimate(ScalingModel::index(0, ScalingModel::kBeta));
+      critical.beta_error = beta_c.error;
       const double reach = 1 / critical.data.sizes.back().spread;
       if (!(std::abs(beta_c.value - beta) > kNearEnough * reach)) return critical;
       if (moves == kMostMoves) {
@@ -115,7 +118,11 @@ class Reader {
              "the couplings do not cross near the simulated beta; find beta_c with --beta auto"});
         return critical;
       }
+      const bool significant = std::abs(beta_c.value - beta) > kSignificantMove * beta_c.error;
       beta += std::clamp(beta_c.value - beta, -std::min(reach, beta / 2), reach);
+      CriticalSeries moved = gather(beta);
+      if (!significant && moved.data.sizes.size() < critical.data.sizes.size()) return critical;
+      critical = std::move(moved);
     }
   }
 

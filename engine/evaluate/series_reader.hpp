@@ -14,7 +14,8 @@ struct CriticalSeries {
   bool lost_chains = false;
   /// The sizes that need more data before they count, or before their errors can be trusted.
   std::set<int> unripe;
-  bool refused = false;  ///< A warning says why it has no sizes; more of them would not help.
+  bool refused = false;   ///< A warning says why it has no sizes; more of them would not help.
+  double beta_error = 0;  ///< How well a first fit knows that `data.beta` is beta_c.
 };
 
 inline Warning no_coupling() {

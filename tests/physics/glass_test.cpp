@@ -187,6 +187,19 @@ TEST(SpinGlass, WarnsOfAWarmUpThatIsThirtyTimesTooShort) {
               HasSubstr("thermalisation was too short"));
 }
 
+// So few samples leave beta_c more uncertain than a series of second order reaches.
+TEST(SpinGlass, KeepsItsSizesInTheFitWhileBetaCIsUncertain) {
+  for (const int seed : {3, 5}) {
+    const Scratch scratch;
+    run(scratch / "s",
+        fmt::format("--model spin-glass --dim 3 --sizes 3,4,5,6 --samples 256 --chains 2 --seed {}",
+                    seed));
+    const std::string warnings = call("fit", scratch / "s", "--order 2").err;
+    EXPECT_THAT(warnings, HasSubstr("do not determine a scaling law"));
+    EXPECT_THAT(warnings, testing::Not(HasSubstr("left out")));
+  }
+}
+
 TEST(SpinGlass, KeepsAndNamesSamplesThatMakeNoRoundTrip) {
   const Scratch scratch;
   run(scratch / "s",
