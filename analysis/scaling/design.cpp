@@ -26,7 +26,8 @@ double log_cost_ratio(const SizeData& a, const SizeData& b) {
 }
 
 /// What one CPU second at a new size would give, by scaling from the nearest measured one.
-SizeData foresee(const ScalingSeries& series, int size, double thermal) {
+SizeData foresee(const ScalingSeries& series, const Candidate& candidate, double thermal) {
+  const int size = candidate.size;
   const auto nearest_to = [&](double wanted) -> const SizeData& {
     return *std::ranges::min_element(series.sizes, {}, [&](const SizeData& data) {
       return data.cpu_seconds > 0 ? std::abs(std::log(data.size / wanted)) : HUGE_VAL;
@@ -34,11 +35,10 @@ SizeData foresee(const ScalingSeries& series, int size, double thermal) {
   };
   SizeData data = nearest_to(size);
   const SizeData& other = nearest_to(data.size / 2.0);
-  // The cost grows as L^(dim + z), and z lies between 0 and about 2.
   double power = series.dim + 1;
   if (other.size < data.size)
     power = std::clamp(log_cost_ratio(data, other) / std::log(1.0 * data.size / other.size),
-                       series.dim + 0.5, series.dim + 2.2);
+                       series.dim + 0.5, series.dim + candidate.largest_z);
   const double ratio = 1.0 * size / data.size;
   data.covariance *= data.cpu_seconds * std::pow(ratio, power);
   data.first *= std::pow(ratio, thermal);
@@ -58,7 +58,7 @@ class Design {
       const auto known = std::ranges::find(sizes, candidate.size, &SizeData::size);
       spent_.push_back(known != sizes.end() ? known->cpu_seconds : 0);
       if (known == sizes.end())
-        sizes.push_back(foresee(fit.model().series()[candidate.series], candidate.size, thermal));
+        sizes.push_back(foresee(fit.model().series()[candidate.series], candidate, thermal));
     }
     const Model model(series_, fit.ansatz());
     width_ = model.prior_width();

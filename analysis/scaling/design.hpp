@@ -15,6 +15,7 @@ struct Candidate {
   int size = 0;
   double least_seconds = 0;  ///< For a size without data: less is of no use.
   double seconds = 0;        ///< What it is given.
+  double largest_z = 2.2;    ///< The cost grows at most as L^(dim + this).
 };
 
 /// Total errors.

@@ -10,8 +10,6 @@ namespace {
 using Model = ScalingModel;
 using Kind = ScalingQuantity::Kind;
 
-// Below this, corrections that are no powers of L matter.
-constexpr int kSmallestSafeSize = 6;
 // From here on, corrections are so small that their priors can stand in for a fourth size.
 constexpr int kSmallestOfThreeSizes = 32;
 constexpr double kSmallestChance = 1e-4;
@@ -73,11 +71,9 @@ Fitted amplitude_of(const Solution& solution,
 
 }  // namespace
 
-int smallest_size(const std::vector<int>& sizes, const FitOptions& options) {
+int smallest_size(const std::vector<int>& sizes, const FitOptions& options, int safe) {
   if (options.min_size > 0) return options.min_size;
-  return std::ranges::count_if(sizes, [](int size) { return size >= kSmallestSafeSize; }) >= 4
-             ? kSmallestSafeSize
-             : 0;
+  return std::ranges::count_if(sizes, [&](int size) { return size >= safe; }) >= 4 ? safe : 0;
 }
 
 GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)

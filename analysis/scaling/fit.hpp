@@ -10,8 +10,9 @@
 
 namespace fixscale {
 
-/// The sizes below this are left out. Without `options.min_size` that is 6, if four sizes remain.
-int smallest_size(const std::vector<int>& sizes, const FitOptions& options);
+/// The sizes below this are left out. Without `options.min_size` that is `safe`, if four sizes
+/// remain.
+int smallest_size(const std::vector<int>& sizes, const FitOptions& options, int safe);
 
 /// The global fit of the series of one universality class, each of which has a size.
 class GlobalFit {

@@ -26,6 +26,8 @@ constexpr double kSmallestShare = 0.002;
 constexpr double kTolerableOffset = 0.35;
 // Without a precision to reach: both exponents gain alike if eta's error is twice nu's.
 constexpr Errors kBalance{1, 2};
+// A sample of the spin glass costs L^7 to L^8.
+constexpr double kLargestTemperedZ = 6;
 
 /// To about eight digits, for the names of folders.
 double rounded(double beta) {
@@ -148,9 +150,9 @@ class Reviewer {
       }
       for (const int size : sizes) {
         const bool measured = std::ranges::count(read_.data[s].sizes, size, &SizeData::size) > 0;
-        if (measured || goal_.own_sizes)
-          candidates.push_back(
-              {s, size, begun.contains(size) ? 1e-9 : useful_seconds(series, size)});
+        if (!measured && !goal_.own_sizes) continue;
+        candidates.push_back({s, size, begun.contains(size) ? 1e-9 : useful_seconds(series, size)});
+        if (series.update == kTempering) candidates.back().largest_z = kLargestTemperedZ;
       }
     }
     return candidates;
@@ -230,8 +232,10 @@ class Reviewer {
     for (const std::uint32_t p : points) total += point(p).size;
     for (const std::uint32_t p : points) {
       const CriticalSeries* const series = critical(point(p).series);
-      give(point(p).series, point(p).size, {series != nullptr ? series->data.beta : point(p).beta},
-           round * point(p).size / total);
+      const Fitted beta_c = series != nullptr
+                                ? Fitted{.value = series->data.beta, .error = series->beta_error}
+                                : Fitted{point(p).beta};
+      give(point(p).series, point(p).size, beta_c, round * point(p).size / total);
     }
   }
 

@@ -90,7 +90,7 @@ class SpinGlass : public Model {
             .updates = {kTempering, "metropolis"},
             .critical_points = {{3, {}, kGlassBeta, "arXiv:1310.2910, second-hand"}},
             .note = "M is the overlap of two replicas. In 2D the glass orders only at T = 0.",
-            .first_sizes = {4, 5, 6, 8}};
+            .first_sizes = {4, 5, 6, 8, 10}};
   }
 
   // The ladder lengthens the warm-up in multiples of this one, which is a third of what a usual

@@ -149,8 +149,8 @@ struct ModelInfo {
   /// numbers, and those of these that are of its class.
   std::vector<Calibration> calibrations = {};
   bool any_lattice = false;  ///< If not, `Series::lattice` is always empty.
-  std::vector<int> first_sizes =
-      {};  ///< The four that --sizes auto starts with; empty for the usual.
+  /// At least four that --sizes auto starts with; empty for the usual ones.
+  std::vector<int> first_sizes = {};
 };
 
 class Model {

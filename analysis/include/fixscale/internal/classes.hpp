@@ -24,6 +24,12 @@ inline std::vector<double> corrections_of(const std::string& universality) {
   return {};
 }
 
+/// Below this, corrections that are no powers of L matter. The errors of the glass are some hundred
+/// times those of a ferromagnet, and it reaches so few sizes that it needs the small ones.
+inline int smallest_safe_size(const std::string& universality) {
+  return universality == "spin-glass-3d" ? 4 : 6;
+}
+
 /// What finite-size scaling can give.
 enum class Law : std::uint8_t { powers, first_order, none };
 
