@@ -141,7 +141,7 @@ TEST(Fit, NamesTheSizesThatItLeavesOutAndASlopeThatDisagrees) {
   EXPECT_THAT(fit.warnings.at(0).text, HasSubstr("are left out, since with them chi2/dof is"));
   truth.disturbance = [](int size, Eigen::Index i) { return i == 5 ? 0.03 * std::log(size) : 0; };
   fit = GlobalFit(three_series(truth), with_omega(0.83)).exponents();
-  EXPECT_FALSE(fit.warnings.empty());
+  EXPECT_TRUE(warns(fit, "slopes-disagree")) << fit.warnings.at(0).text;
 }
 
 TEST(Fit, AveragesThePointsOfOneSizeAndCoversThoseThatContradict) {
