@@ -111,6 +111,7 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& seri
     });
     if (group == classes.end()) group = classes.insert(group, {name, options, {}});
     group->members.push_back(&one);
+    group->options.universality = name;
     std::vector<double>& omega = group->options.omega;
     if (omega.empty()) omega = corrections_of(name);
     if (omega.empty() && one.schema.omega) omega = {*one.schema.omega};

@@ -33,9 +33,8 @@ std::vector<std::size_t> points_to_fit(const SeriesPoints& series, const Query& 
   std::vector<std::size_t> wanted = wanted_points(series, query);
   std::set<int> sizes;
   for (const std::size_t i : wanted) sizes.insert(series.places[i].size);
-  const std::string& own = series.schema.universality;
   const int min_size = smallest_size({sizes.begin(), sizes.end()}, options,
-                                     smallest_safe_size(own.empty() ? options.universality : own));
+                                     smallest_safe_size(options.universality));
   std::erase_if(wanted, [&](std::size_t i) { return series.places[i].size < min_size; });
   sizes.erase(sizes.lower_bound(min_size), sizes.end());
   if (options.min_size == 0 && !sizes.empty()) {

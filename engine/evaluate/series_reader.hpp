@@ -15,7 +15,7 @@ struct CriticalSeries {
   /// The sizes that need more data before they count, or before their errors can be trusted.
   std::set<int> unripe;
   bool refused = false;   ///< A warning says why it has no sizes; more of them would not help.
-  double beta_error = 0;  ///< How well a first fit knows that `data.beta` is beta_c.
+  double beta_error = 0;  ///< The error of beta_c in a first fit; 0 without one.
 };
 
 inline Warning no_coupling() {
