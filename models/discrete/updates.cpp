@@ -48,7 +48,9 @@ void exchange_slice(const LaneLayout& layout, const Acceptance& acceptance, Lane
   constexpr std::size_t kLevels = WithHoles<kDim>::kLevels;
   const WithHoles<kDim> slice{{spins}, occupied};
   const Probability* const probabilities = acceptance.of_exchange.data();
-  const std::uint64_t* const favours_spin = acceptance.favours_spin.data();
+  std::array<std::uint64_t, 4> bound;
+  for (std::size_t k = 0; k < bound.size(); ++k)
+    bound[k] = 0 - (acceptance.levels_for_spin >> k & 1);
   RandomLanes random(streams, column);
   for (Cursor site(layout); site.inside(); site.step()) {
     const Bits present = load(occupied, site.word);
@@ -57,8 +59,10 @@ void exchange_slice(const LaneLayout& layout, const Acceptance& acceptance, Lane
     const auto level = slice.level(site, spin);
     const Bits hit =
         look_up<kLevels - 1>(level, [&](std::size_t i) HWY_ATTR { return draw.hit[i]; });
-    const Bits favoured =
-        look_up<kLevels - 1>(level, [&](std::size_t i) HWY_ATTR { return all(favours_spin[i]); });
+    Bits favoured =
+        none();  // Whether the level is below the bound; the highest digit decides last.
+    for (std::size_t k = 0; k < level.size(); ++k)
+      favoured = select(level[k] ^ all(bound[k]), all(bound[k]), favoured);
     const Bits now = hn::Xor(present, select(hn::Xor(favoured, present), draw.nearly_all, hit));
     store(now, occupied, site.word);
     store(hn::And(spin, now), spins, site.word);
@@ -118,7 +122,7 @@ Acceptance::Acceptance(int dim, double beta, double cost) {
   for (int field = 2 * dim; field >= -2 * dim; --field) {
     const double gain = beta * field - cost + std::numbers::ln2;
     of_exchange.push_back(acceptance_of(std::abs(gain)));
-    favours_spin.push_back(gain > 0 ? ~std::uint64_t{0} : 0);
+    if (gain > 0) ++levels_for_spin;
   }
 }
 

@@ -26,8 +26,8 @@ struct Acceptance {
   std::vector<Probability> of_even_flip;  ///< For s h = 2, 4, ...
   /// By 2 dim - s h, for the less likely of 0 -> s and s -> 0.
   std::vector<Probability> of_exchange;
-  /// Likewise; all ones where the less likely is s -> 0.
-  std::vector<std::uint64_t> favours_spin;
+  /// At that many of the first, the less likely is s -> 0. That needs beta >= 0.
+  std::uint64_t levels_for_spin = 0;
 };
 
 /// Metropolis sweeps in word order that try s -> -s. Each attempt is skipped with probability

@@ -51,10 +51,11 @@ void seed_words(const StreamKey& key, Purpose purpose, std::span<std::uint64_t> 
 }
 
 Probability::Probability(double value) {
-  for (std::uint64_t& digit : digits) {
+  for (std::size_t k = 0; k < kDigits; ++k) {
     value *= 2;
     if (value >= 1) {
-      digit = ~std::uint64_t{0};
+      digits[k] = ~std::uint64_t{0};
+      triples[k / 3] = static_cast<std::uint8_t>(triples[k / 3] | 1U << k % 3);
       value -= 1;
     }
   }

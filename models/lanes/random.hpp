@@ -28,7 +28,8 @@ struct Probability {
 
   explicit Probability(double value);
 
-  std::array<std::uint64_t, kDigits> digits{};  ///< All zeros or all ones; 1/2 comes first.
+  std::array<std::uint64_t, kDigits> digits{};      ///< All zeros or all ones; 1/2 comes first.
+  std::array<std::uint8_t, kDigits / 3> triples{};  ///< The same in threes; 1/2 is bit 0.
   std::int64_t rest = 0;  ///< A uniform signed integer is below it with the remaining probability.
 };
 

@@ -114,6 +114,24 @@ class RandomLanes {
   /// at a time, each by a random integer of its own, so the draw is exact to 2^-73.
   template <std::size_t N>
   HWY_INLINE Draw<N> bernoulli(const Probability* probabilities) {
+    Draw<N> draw = N >= kFewestForTables ? digits_by_table<N>(probabilities)
+                                         : digits_in_turn<N>(probabilities);
+    Bits open = settle_one(hn::Not(draw.nearly_all), odd_.next(), probabilities, draw);
+    while (HWY_UNLIKELY(any(open))) open = settle_one(open, spare(open), probabilities, draw);
+    return draw;
+  }
+
+ private:
+  /// With that many probabilities, tables are faster than a `select` of three instructions.
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  static constexpr std::size_t kFewestForTables = 100;
+#else
+  static constexpr std::size_t kFewestForTables = 4;
+#endif
+
+  /// The last plane is drawn first, and every plane overrules those before it.
+  template <std::size_t N>
+  HWY_INLINE Draw<N> digits_in_turn(const Probability* probabilities) {
     static_assert(Probability::kDigits % 2 == 1);
     Draw<N> draw;
     draw.nearly_all = even_.next();
@@ -130,12 +148,40 @@ class RandomLanes {
         draw.hit[i] = select(earlier, all(probabilities[i].digits[k - 2]), draw.hit[i]);
       }
     }
-    Bits open = settle_one(hn::Not(draw.nearly_all), odd_.next(), probabilities, draw);
-    while (HWY_UNLIKELY(any(open))) open = settle_one(open, spare(open), probabilities, draw);
     return draw;
   }
 
- private:
+  /// The same lanes. For three planes at a time, a table has the hits of all eight sets of digits.
+  template <std::size_t N>
+  HWY_INLINE Draw<N> digits_by_table(const Probability* probabilities) {
+    constexpr std::size_t kTables = Probability::kDigits / 3;
+    std::array<Bits, Probability::kDigits> planes;
+    HWY_UNROLL(9)
+    for (std::size_t n = 0; n < planes.size(); ++n)
+      planes[planes.size() - 1 - n] = (n % 2 == 0 ? even_ : odd_).next();
+    Draw<N> draw;
+    draw.nearly_all = none();
+    std::array<std::array<Bits, 8>, kTables> tables;
+    HWY_UNROLL(3)
+    for (std::size_t t = 0; t < kTables; ++t) {
+      tables[t][0] = none();
+      HWY_UNROLL(3)
+      for (std::size_t k = 0; k < 3; ++k) {
+        const Bits first_one = hn::AndNot(draw.nearly_all, planes[3 * t + k]);
+        draw.nearly_all = draw.nearly_all | first_one;
+        HWY_UNROLL(4)
+        for (std::size_t set = 0; set < 1U << k; ++set)
+          tables[t][set + (1U << k)] = tables[t][set] | first_one;
+      }
+    }
+    HWY_UNROLL(13)
+    for (std::size_t i = 0; i < N; ++i) {
+      const auto& [first, second, third] = probabilities[i].triples;
+      draw.hit[i] = hn::Or3(tables[0][first], tables[1][second], tables[2][third]);
+    }
+    return draw;
+  }
+
   /// Settles the lowest open lane of each column, and returns the lanes that stay open.
   template <std::size_t N>
   HWY_INLINE static Bits settle_one(Bits open, Bits random, const Probability* probabilities,
@@ -178,6 +224,14 @@ class Counters {
   HWY_INLINE void push(const Row& row) {
     copy(row, waiting_[filled_++]);
     if (HWY_UNLIKELY(filled_ == waiting_.size())) finish();
+  }
+
+  /// Counts only the given lanes.
+  HWY_INLINE void push(const Row& row, Bits lanes) {
+    Row masked;
+    HWY_UNROLL(13)
+    for (std::size_t n = 0; n < N; ++n) masked[n] = row[n] & lanes;
+    push(masked);
   }
 
   /// Folds what was pushed into the binary digits of the counts.
@@ -223,7 +277,7 @@ class Counters {
     for (std::size_t n = 0; n < N; ++n) to[n] = from[n];
   }
 
-  std::array<Row, N == 1 ? 64 : 32> waiting_;
+  std::array<Row, N == 1 ? 64 : (N < 13 ? 32 : 16)> waiting_;
   std::array<Row, 32> digits_;
   std::size_t filled_ = 0;
   std::size_t pushed_ = 0;
