@@ -34,16 +34,17 @@ template <bool kPaired>
                                             std::span<const std::uint64_t> block_of,
                                             std::size_t rows, const ChannelRows& channel,
                                             double origin, std::span<const double> table) {
+  const std::size_t conjugate = channel.conjugate.value_or(0);
   std::size_t replica = 0;
   for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
     const double* const values = &table[at];
-    const double x = channel.conjugate ? values[*channel.conjugate] - origin : 0;
+    const double x = values[conjugate] - origin;
     std::array<double, kTerms> powers = powers_of(x);
     double* sums = slot + (block_of[replica] * rows + channel.first) * kTerms;
     for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
-    if (kPaired && channel.conjugate) {
+    if (kPaired) {
       const std::size_t next = (at + table.size() / kReplicasPerSample) % table.size();
-      powers = powers_of(x + (table[next + *channel.conjugate] - origin));
+      powers = powers_of(x + (table[next + conjugate] - origin));
     }
     for (std::size_t p = 0; p < channel.primaries; ++p) {
       sums += kTerms;
@@ -54,9 +55,24 @@ template <bool kPaired>
   }
 }
 
+// Without a conjugate, all terms but the first stay 0.
+[[gnu::always_inline]] inline void add_plain_rows(double* __restrict slot,
+                                                  std::span<const std::uint64_t> block_of,
+                                                  std::size_t rows, const ChannelRows& channel,
+                                                  std::span<const double> table) {
+  std::size_t replica = 0;
+  for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
+    double* const sums = slot + (block_of[replica] * rows + channel.first) * kTerms;
+    ++sums[0];
+    for (std::size_t p = 0; p < channel.primaries; ++p) sums[(p + 1) * kTerms] += table[at + p];
+    if (++replica == block_of.size()) replica = 0;
+  }
+}
+
 FIXSCALE_CLONES void add_to_groups(double* __restrict slot, std::span<const std::uint64_t> block_of,
                                    std::size_t rows, const ChannelRows& channel, double origin,
                                    std::span<const double> table) {
+  if (!channel.conjugate) return add_plain_rows(slot, block_of, rows, channel, table);
   if (channel.paired) return add_rows<true>(slot, block_of, rows, channel, origin, table);
   add_rows<false>(slot, block_of, rows, channel, origin, table);
 }
