@@ -5,38 +5,57 @@
 
 #include "catalogue/catalogue.hpp"
 #include "discrete/lane_chain.hpp"
+#include "discrete/sign_controls.hpp"
 
 namespace fixscale {
 namespace {
 
-Mixture blume_capel_mixture(const Point& point) {
+// For `metropolis` and `tempering`.
+Mixture blume_capel_sweeps(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   const bool square = point.series.dim == 2;
-  // From scans of CPU time x variance of chi and dRxi at D = 0.655. A flood costs less than one
-  // update here, and one after each saves a factor of 2 at L = 20 and of 3 at L = 32.
   if (!square && size > 12 && has_floods(point.series)) {
-    return {.sweeps_per_step = std::max<std::uint64_t>(1, size / 40),
-            .steps_per_flood = 1,
+    const std::uint64_t step = std::max<std::uint64_t>(1, size / 40);
+    return {.updates_per_step = step,
+            .updates_per_flood = step,
             .seeds = 16,
             .floods = true,
-            .warm_up_floods = 200 + 4 * size,
-            .sweeps_per_cluster_pass = 600};
+            .warm_up_steps = 200 + 4 * size,
+            .updates_per_cluster_pass = 600};
   }
-  return {.sweeps_per_step = std::max<std::uint64_t>(
-              2, square ? static_cast<std::uint64_t>(std::sqrt(point.size) / 2) : size / 8),
-          .steps_per_flood = square ? 2U : 4U,
+  const std::uint64_t step = std::max<std::uint64_t>(
+      2, square ? static_cast<std::uint64_t>(std::sqrt(point.size) / 2) : size / 8);
+  return {.updates_per_step = step,
+          .updates_per_flood = (square ? 2 : 4) * step,
           .seeds = square ? 3U : 16U,
           .floods = has_floods(point.series),
-          .warm_up_floods = 100,
-          .sweeps_per_cluster_pass = 600};
+          .warm_up_steps = square ? 200U : 400U,
+          .updates_per_cluster_pass = 600};
+}
+
+// Where zeros are common, exchanges and clusters change the signs well enough.
+Mixture blume_capel_mixture(const Point& point) {
+  if (point.series.update != "auto") return blume_capel_sweeps(point);
+  const auto size = static_cast<std::uint64_t>(point.size);
+  const bool square = point.series.dim == 2;
+  const bool grows = size >= (square ? 384 : 32);
+  return {.updates_per_step = 1,
+          .updates_per_flood = 1,
+          .seeds = square ? 3U : (grows ? 32U : 16U),
+          .floods = true,
+          .warm_up_steps =
+              square ? static_cast<std::uint64_t>(200 + 40 * std::log2(size)) : 250 + 6 * size,
+          .updates_per_cluster_pass = 200,
+          .grows = grows,
+          .flips = point.series.parameters.at("D") < 0};
 }
 
 /// Half of the replicas start ordered and half empty, so that they disagree where a first-order
 /// transition holds them back.
 class BlumeCapelChain : public LaneChain {
  public:
-  BlumeCapelChain(const Point& point, const StreamKey& key)
-      : LaneChain(point, key, blume_capel_mixture(point), point.series.parameters.at("D")) {
+  BlumeCapelChain(const Point& point, const StreamKey& key, const Mixture& mixture)
+      : LaneChain(point, key, mixture, point.series.parameters.at("D")) {
     for (std::size_t i = 0; i < spins_.down.size(); ++i)
       spins_.occupied.push_back(starts_ordered(i) ? ~std::uint64_t{0} : 0);
   }
@@ -50,12 +69,17 @@ class BlumeCapelChain : public LaneChain {
     } else {
       out.put({drift_of_moment<2>(m, 1, sums.rise, sums.fall),
                drift_of_moment<4>(m, 1, sums.rise, sums.fall), sums.energy_rate, sums.filling});
+      out.products_with_energy(sums_[replica], {1, sums.rise, sums.fall, sums.energy_rate,
+                                                sums.energy_rise, sums.energy_spread});
+      LaneChain::write_own(channel, replica, out);
     }
   }
 };
 
 class BlumeCapel : public Model {
  public:
+  explicit BlumeCapel(MixtureRule rule) : mixture_(rule) {}
+
   [[nodiscard]] ModelInfo info() const override {
     return {.name = "blume-capel",
             .summary = "spins +1, 0 and -1 with the weight exp(beta sum s s' - D sum s^2)",
@@ -72,7 +96,7 @@ class BlumeCapel : public Model {
 
   [[nodiscard]] Plan plan(const Point& point) const override {
     check_size(point);
-    Plan plan = plan_lanes(point, blume_capel_mixture(point), 2);
+    Plan plan = plan_lanes(point, mixture_(point), 2);
     Schema& schema = plan.schema = spin_schema(ising_class(point.series.dim));
     schema.channels[kSpinChannel].primaries.emplace_back("s2");
     schema.channels[kClusterChannel] = {
@@ -80,6 +104,13 @@ class BlumeCapel : public Model {
     schema.quantities.insert(schema.quantities.begin() + 2, {"density", "s2/V"});
     for (const char* name : {"exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"})
       add_control(schema, name);
+    add_products_with_energy(schema, "exchange");
+    add_products_with_energy(schema, "drift");
+    if (mixture_(point).grows) add_sign_controls(schema);
+    // A point with few blocks uses only the first controls, and those of the flips gain least.
+    std::ranges::stable_partition(schema.quantities, [](const Quantity& quantity) {
+      return !quantity.name.starts_with("control_drift");
+    });
     schema.critical_beta = known_beta(info(), point.series);
 
     return plan;
@@ -87,12 +118,18 @@ class BlumeCapel : public Model {
 
   [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point,
                                                   const StreamKey& key) const override {
-    return std::make_unique<BlumeCapelChain>(point, key);
+    return std::make_unique<BlumeCapelChain>(point, key, mixture_(point));
   }
+
+ private:
+  MixtureRule mixture_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Model> blume_capel_model() { return std::make_shared<BlumeCapel>(); }
+std::shared_ptr<const Model> blume_capel_model(MixtureRule rule) {
+  return std::make_shared<BlumeCapel>(rule);
+}
+std::shared_ptr<const Model> blume_capel_model() { return blume_capel_model(blume_capel_mixture); }
 
 }  // namespace fixscale

@@ -26,4 +26,10 @@ namespace fixscale {
 FIXSCALE_CATALOGUE(FIXSCALE_DECLARE)
 #undef FIXSCALE_DECLARE
 
+struct Mixture;
+using MixtureRule = Mixture (*)(const Point&);
+/// With another mixture of updates than the built-in one.
+std::shared_ptr<const Model> ising_model(MixtureRule rule);
+std::shared_ptr<const Model> blume_capel_model(MixtureRule rule);
+
 }  // namespace fixscale

@@ -7,35 +7,71 @@
 #include "clusters/site_chain.hpp"
 #include "discrete/lane_chain.hpp"
 #include "discrete/potts/colour_chain.hpp"
+#include "discrete/sign_controls.hpp"
 #include "discrete/spin_schema.hpp"
 
 namespace fixscale {
 namespace {
 
-// One cycle of sweeps and a flood takes a third to a half of an autocorrelation time, at every
-// size. A scalar cluster pass takes the time of some 150 sweeps.
-Mixture ising_mixture(const Point& point) {
+// For `metropolis` and `tempering`. One cycle of sweeps and a flood takes a third to a half of an
+// autocorrelation time, at every size.
+Mixture ising_sweeps(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
-  const bool automatic = has_floods(point.series);
-  Mixture mixture{.sweeps_per_step = std::max<std::uint64_t>(4, size / 4),
-                  .steps_per_flood = 6,
+  Mixture mixture{.updates_per_step = std::max<std::uint64_t>(4, size / 4),
+                  .updates_per_flood = 0,
                   .seeds = 16,
-                  .floods = automatic && (point.series.dim == 2 || size > 16),
-                  .warm_up_floods = 60,
-                  .sweeps_per_cluster_pass = 1875};
+                  .floods = has_floods(point.series) && (point.series.dim == 2 || size > 16),
+                  .warm_up_steps = 0,
+                  .updates_per_cluster_pass = 1875};
+  std::uint64_t steps_per_flood = 6;
   if (point.series.dim == 2) {
-    mixture.sweeps_per_step =
+    mixture.updates_per_step =
         std::max<std::uint64_t>(6, static_cast<std::uint64_t>(std::sqrt(point.size)));
-    mixture.steps_per_flood = 2;
+    steps_per_flood = 2;
     mixture.seeds = 3;
   } else if (size >= 64) {
-    mixture.sweeps_per_step = size / 8;
-    mixture.steps_per_flood = 4;
+    mixture.updates_per_step = size / 8;
+    steps_per_flood = 4;
     mixture.seeds = 64;
-    mixture.sweeps_per_cluster_pass = 400;
+    mixture.updates_per_cluster_pass = 400;
   }
-  if (!mixture.floods) mixture.sweeps_per_cluster_pass = 1000;
+  mixture.updates_per_flood = steps_per_flood * mixture.updates_per_step;
+  mixture.warm_up_steps = 60 * steps_per_flood;
+  if (!mixture.floods) mixture.updates_per_cluster_pass = 1000;
   return mixture;
+}
+
+// What is left of the noise at fixed coupling is renewed by a few cluster updates, long before the
+// energy is. So they and the measurements are far more frequent than the autocorrelation time asks.
+Mixture ising_mixture(const Point& point) {
+  if (point.series.update != "auto") return ising_sweeps(point);
+  const auto size = static_cast<std::uint64_t>(point.size);
+  if (point.series.dim == 2) {
+    const std::uint64_t step = size < 32 ? 4 : 2;
+    return {
+        .updates_per_step = step,
+        .updates_per_flood = size < 32 ? 3 * step : step,
+        .seeds = 3,
+        .floods = true,
+        .warm_up_steps = size < 32 ? 180 : static_cast<std::uint64_t>(40 + 20 * std::log2(size)),
+        .updates_per_cluster_pass = 1024,
+        .grows = size >= 384};
+  }
+  if (size <= 16) {
+    return {.updates_per_step = 2,
+            .updates_per_flood = 24,
+            .seeds = 16,
+            .floods = false,
+            .warm_up_steps = 720,
+            .updates_per_cluster_pass = 1000};
+  }
+  return {.updates_per_step = 1,
+          .updates_per_flood = 2,
+          .seeds = size < 48 ? 16U : 32U,
+          .floods = true,
+          .warm_up_steps = 200 + 4 * size,
+          .updates_per_cluster_pass = 256,
+          .grows = size >= 48};
 }
 
 bool has_scalar_clusters(const Series& series) {
@@ -49,11 +85,12 @@ bool uses_lanes(const Point& point) {
   return layout.regions() >= 16 || layout.words() <= 1U << 15;
 }
 
-Plan plan_square_or_cubic(const Point& point) {
+Plan plan_square_or_cubic(const Point& point, const Mixture& mixture) {
   check_size(point);
-  Plan plan =
-      uses_lanes(point) ? plan_lanes(point, ising_mixture(point), 1) : plan_site_chain(point);
+  Plan plan = uses_lanes(point) ? plan_lanes(point, mixture, 1) : plan_site_chain(point);
   plan.schema = spin_schema(ising_class(point.series.dim));
+  add_products_with_energy(plan.schema, "drift");
+  if (uses_lanes(point) && mixture.grows) add_sign_controls(plan.schema);
   return plan;
 }
 
@@ -69,6 +106,8 @@ constexpr PottsKind kIsingColours{2, 2};
 
 class Ising : public Model {
  public:
+  explicit Ising(MixtureRule rule) : mixture_(rule) {}
+
   [[nodiscard]] ModelInfo info() const override {
     return {.name = "ising",
             .summary = "spins +1 and -1 with the weight exp(beta sum s s')",
@@ -89,7 +128,7 @@ class Ising : public Model {
   }
 
   [[nodiscard]] Plan plan(const Point& point) const override {
-    Plan plan = is_square_or_cubic(point) ? plan_square_or_cubic(point)
+    Plan plan = is_square_or_cubic(point) ? plan_square_or_cubic(point, mixture_(point))
                                           : plan_colours(point, kIsingColours);
     plan.schema.critical_beta = known_beta(info(), point.series);
     return plan;
@@ -98,13 +137,17 @@ class Ising : public Model {
   [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point,
                                                   const StreamKey& key) const override {
     if (!is_square_or_cubic(point)) return make_colour_chain(point, key, kIsingColours);
-    return uses_lanes(point) ? std::make_unique<LaneChain>(point, key, ising_mixture(point))
+    return uses_lanes(point) ? std::make_unique<LaneChain>(point, key, mixture_(point))
                              : make_site_chain(point, key);
   }
+
+ private:
+  MixtureRule mixture_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Model> ising_model() { return std::make_shared<Ising>(); }
+std::shared_ptr<const Model> ising_model(MixtureRule rule) { return std::make_shared<Ising>(rule); }
+std::shared_ptr<const Model> ising_model() { return ising_model(ising_mixture); }
 
 }  // namespace fixscale

@@ -31,9 +31,10 @@ class RandomBondIsing : public DisorderedModel {
     const auto size = static_cast<std::uint64_t>(point.size);
     const double slowing = std::pow(0.75 / (2 * point.series.parameters.at("p") - 1), 6);
     Mixture slowed = disordered_mixture(point);
-    slowed.sweeps_per_step = std::max<std::uint64_t>(4, size * size / 32);
-    slowed.steps_per_flood = 4;
-    slowed.warm_up_floods *= static_cast<std::uint64_t>(std::ceil(std::clamp(slowing, 1.0, 8.0)));
+    slowed.updates_per_step = std::max<std::uint64_t>(4, size * size / 32);
+    slowed.updates_per_flood = 4 * slowed.updates_per_step;
+    slowed.warm_up_steps *=
+        2 * static_cast<std::uint64_t>(std::ceil(std::clamp(slowing, 1.0, 8.0)));
     return slowed;
   }
 };

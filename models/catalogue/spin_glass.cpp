@@ -21,12 +21,12 @@ Universal glass_class(int dim) {
 // Exchanges then take 4% of the time at L = 12.
 constexpr std::uint64_t kSweepsPerExchange = 12;
 // Frustration makes floods useless.
-constexpr Mixture kSweepsAlone{.sweeps_per_step = kSweepsPerExchange,
-                               .steps_per_flood = 1,
+constexpr Mixture kSweepsAlone{.updates_per_step = kSweepsPerExchange,
+                               .updates_per_flood = kSweepsPerExchange,
                                .seeds = 0,
                                .floods = false,
-                               .warm_up_floods = 0,
-                               .sweeps_per_cluster_pass = 1};
+                               .warm_up_steps = 0,
+                               .updates_per_cluster_pass = 1};
 
 /// M is the overlap of each replica with the next one of its sample.
 class GlassChain : public DisorderedChain {

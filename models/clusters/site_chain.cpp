@@ -66,7 +66,9 @@ class SiteChain : public Chain {
       sums_ = measure_sites(shares_, sites_, bits_);
       TableWriter(table).spins(sums_);
     } else if (channel == kControlChannel) {
-      TableWriter(table).controls(sums_);
+      TableWriter out(table);
+      out.controls(sums_);
+      out.products_with_energy(sums_, flips_of(sums_));
     } else {
       // The bonds of a Swendsen-Wang update are as good as fresh ones.
       if (wolff_) last_bonds_ = clusters_.build(sites_, measurements_);

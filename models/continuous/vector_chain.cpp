@@ -119,6 +119,14 @@ void VectorChain::update(std::uint64_t count) {
   for (; count > 0; --count) run(cycle_);
 }
 
+std::vector<Dial> VectorChain::dials() {
+  return {{"over-relaxations", &cycle_.overrelaxations},
+          {"Metropolis sweeps", &cycle_.metropolis_sweeps},
+          {"updates per Metropolis", &cycle_.cycles_per_metropolis},
+          {"updates per flood", &cycle_.cycles_per_flood},
+          {"seeds", &cycle_.seeds}};
+}
+
 void VectorChain::measure(std::size_t channel, std::span<double> table) {
   TableWriter out(table);
   if (channel == kSpinChannel) {

@@ -6,6 +6,7 @@
 
 #include "continuous/vector_measure.hpp"
 #include "fixscale/chain.hpp"
+#include "lanes/tunable.hpp"
 
 namespace fixscale {
 
@@ -15,11 +16,11 @@ struct Cycle {
   std::uint64_t metropolis_sweeps;
   std::uint64_t cycles_per_metropolis;
   std::uint64_t cycles_per_flood;  ///< 0 for none.
-  std::size_t seeds;
+  std::uint64_t seeds;
 };
 
 /// Half of the replicas start ordered, and half disordered.
-class VectorChain : public TemperedChain {
+class VectorChain : public TemperedChain, public Tunable {
  public:
   VectorChain(VectorSpins spins, const StreamKey& key, const Cycle& cycle);
 
@@ -31,6 +32,7 @@ class VectorChain : public TemperedChain {
   void load(std::span<const std::uint64_t> words) override;
   void energies(std::span<double> of_replicas) override;
   void exchange(TemperedChain& other, std::span<const std::uint8_t> flags) override;
+  std::vector<Dial> dials() override;
 
  private:
   void run(const Cycle& cycle);

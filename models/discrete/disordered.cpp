@@ -85,12 +85,13 @@ void DisorderedChain::write_own(std::size_t channel, std::size_t replica, TableW
 Mixture disordered_mixture(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   const bool square = point.series.dim == 2;
-  return {.sweeps_per_step = std::max<std::uint64_t>(4, size / (square ? 8 : 2)),
-          .steps_per_flood = 2,
+  const std::uint64_t step = std::max<std::uint64_t>(4, size / (square ? 8 : 2));
+  return {.updates_per_step = step,
+          .updates_per_flood = 2 * step,
           .seeds = square ? 3U : 16U,
           .floods = has_floods(point.series),
-          .warm_up_floods = 16 + std::min<std::uint64_t>(size / 4, 32),
-          .sweeps_per_cluster_pass = 3000};
+          .warm_up_steps = 2 * (16 + std::min<std::uint64_t>(size / 4, 32)),
+          .updates_per_cluster_pass = 3000};
 }
 
 void add_disorder(Schema& schema, Role role_of_u22, std::optional<double> u22) {

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "discrete/sign_controls.hpp"
 #include "lanes/flood.hpp"
 
 namespace fixscale {
@@ -16,20 +17,22 @@ Plan plan_lanes(const Point& point, const Mixture& mixture, int planes) {
   Plan plan;
   plan.method = fmt::format("bit-parallel Metropolis, {} regions per replica", layout.regions());
   plan.replicas = layout.replicas();
-  plan.warm_up_steps = mixture.warm_up_floods * mixture.steps_per_flood;
-  plan.measure_every = mixture.sweeps_per_step;
-  plan.exchange_every = mixture.sweeps_per_step;
+  plan.warm_up_steps = mixture.warm_up_steps;
+  plan.measure_every = mixture.updates_per_step;
+  plan.exchange_every = mixture.updates_per_step;
   if (mixture.floods) {
-    plan.method += fmt::format(", a flood from {} seeds every {} sweeps", mixture.seeds,
-                               mixture.sweeps_per_step * mixture.steps_per_flood);
+    plan.method += fmt::format(", {} from {} seeds every {} sweeps",
+                               mixture.grows ? "the largest cluster" : "a flood", mixture.seeds,
+                               mixture.updates_per_flood);
   } else {
     plan.measure_every = std::max(plan.measure_every, layout.size() * layout.size() / 128);
   }
   plan.cluster_every = static_cast<std::uint64_t>(
-      std::ceil(mixture.sweeps_per_cluster_pass / static_cast<double>(plan.measure_every)));
+      std::ceil(mixture.updates_per_cluster_pass / static_cast<double>(plan.measure_every)));
   // A checkpoint holds three copies of the planes.
   plan.bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim()) +
-               (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume());
+               (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume()) +
+               (mixture.grows ? LargeClusters::bytes(layout) : 0);
   return plan;
 }
 
@@ -45,11 +48,14 @@ LaneChain::LaneChain(const Point& point, const StreamKey& key, const Mixture& mi
       choices_(key, Purpose::choice),
       mixture_(mixture),
       acceptance_(point.series.dim, point.beta, cost.value_or(0)),
-      bond_probability_(-std::expm1(-2 * point.beta)),
+      bond_chance_(-std::expm1(-2 * point.beta)),
+      bond_probability_(bond_chance_),
       bonds_(spins_.down.size() * static_cast<std::size_t>(layout_.dim())),
       marks_(spins_.down.size()),
       sites_(layout_.volume()),
-      clusters_(Geometry(point.series.dim, point.size), point.beta) {}
+      clusters_(Geometry(point.series.dim, point.size), point.beta) {
+  if (mixture.grows) large_.emplace(layout_);
+}
 
 // Returns the attempts per site. Exchanges alone would hardly change a sign where zeros are rare.
 std::uint64_t LaneChain::sweep(std::uint64_t count) {
@@ -59,33 +65,36 @@ std::uint64_t LaneChain::sweep(std::uint64_t count) {
   }
   for (std::uint64_t n = 0; n < count; ++n) {
     exchange_sweep(layout_, acceptance_, updates_, spins_);
-    flip_sweeps(layout_, acceptance_, 1, updates_, spins_);
+    if (mixture_.flips) flip_sweeps(layout_, acceptance_, 1, updates_, spins_);
   }
-  return 2 * count;
+  return mixture_.flips ? 2 * count : count;
 }
 
 // Dense marks in the first step melt an ordered start at once if beta is small.
 void LaneChain::warm_up() {
-  if (sweeps_ == 0) {
+  if (done_ == 0) {
     draw_uniform(updates_, marks_);
     flip_marked_clusters();
   }
-  advance(mixture_.sweeps_per_step, true);
+  advance(mixture_.updates_per_step, true);
 }
 
 void LaneChain::update(std::uint64_t count) { advance(count, false); }
 
 // Many seeds flip all large domains together, so the warm-up also uses single ones to join them.
 void LaneChain::advance(std::uint64_t count, bool warming) {
-  const std::uint64_t cycle = mixture_.sweeps_per_step * mixture_.steps_per_flood;
+  const std::uint64_t cycle = mixture_.updates_per_flood;
   const bool floods = warming || mixture_.floods;
   while (count > 0) {
-    const std::uint64_t sweeps = floods ? std::min(count, cycle - sweeps_ % cycle) : count;
-    spin_updates_ += static_cast<double>(sweep(sweeps) * layout_.volume() * layout_.replicas());
-    count -= sweeps;
-    sweeps_ += sweeps;
-    if (floods && sweeps_ % cycle == 0) {
-      mark_seeds(warming && sweeps_ / cycle % 4 == 1 ? 1 : mixture_.seeds);
+    const std::uint64_t now = floods ? std::min(count, cycle - done_ % cycle) : count;
+    spin_updates_ += static_cast<double>(sweep(now) * layout_.volume() * layout_.replicas());
+    count -= now;
+    done_ += now;
+    has_clusters_ = large_ && done_ % cycle == 0;
+    if (has_clusters_) {
+      flip_largest_clusters();
+    } else if (floods && done_ % cycle == 0) {
+      mark_seeds(warming && done_ / cycle % 4 == 1 ? 1 : mixture_.seeds);
       flip_marked_clusters();
     }
   }
@@ -114,8 +123,30 @@ void LaneChain::flip_marked_clusters() {
   spin_updates_ += static_cast<double>(flip_marked(layout_, marks_, spins_.down));
 }
 
+void LaneChain::flip_largest_clusters() {
+  draw_bonds(layout_, bond_probability_, spins_, updates_, bonds_);
+  spin_updates_ +=
+      static_cast<double>(large_->update(bonds_, mixture_.seeds, choices_, spins_.down));
+}
+
+// A measurement that does not follow a cluster update has no such controls, and adds zeros.
+void LaneChain::measure_signs(std::span<double> table) {
+  if (!has_clusters_) {
+    std::ranges::fill(table, 0);
+    return;
+  }
+  std::vector<double> links(sums_.size());
+  count_links(layout_, spins_, links);
+  TableWriter out(table);
+  for (std::size_t replica = 0; replica < sums_.size(); ++replica) {
+    write_sign_controls(sums_[replica], links[replica], large_->found(replica), bond_chance_,
+                        layout_.dim(), out);
+  }
+}
+
 void LaneChain::measure(std::size_t channel, std::span<double> table) {
   if (channel == kClusterChannel) return measure_clusters(table);
+  if (channel == kSignChannel) return measure_signs(table);
   if (channel == kSpinChannel) measure_lanes(layout_, shares_, spins_, sums_, exchanges_);
   const bool has_own = table.size() > sums_.size() * kCommonPrimaries[channel];
   TableWriter out(table);
@@ -130,6 +161,10 @@ void LaneChain::measure(std::size_t channel, std::span<double> table) {
   } else {
     write([&](const SpinSums& sums) { out.controls(sums); });
   }
+}
+
+void LaneChain::write_own(std::size_t /*channel*/, std::size_t replica, TableWriter& out) const {
+  out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
 }
 
 void LaneChain::measure_clusters(std::span<double> table) {
@@ -156,15 +191,21 @@ void LaneChain::exchange(TemperedChain& other, std::span<const std::uint8_t> fla
     for (std::size_t place = 0; place < places; ++place)
       lanes[column] |= layout_.replica_bits(place) * flags[column * places + place];
   }
-  LaneSpins& theirs = static_cast<LaneChain&>(other).spins_;
+  auto& partner = static_cast<LaneChain&>(other);
+  has_clusters_ = partner.has_clusters_ = false;
+  LaneSpins& theirs = partner.spins_;
   swap_lanes(spins_.down, theirs.down, lanes);
   swap_lanes(spins_.occupied, theirs.occupied, lanes);
+}
+
+std::vector<Dial> LaneChain::dials() {
+  return {{"updates per flood", &mixture_.updates_per_flood}, {"seeds", &mixture_.seeds}};
 }
 
 std::vector<std::uint64_t> LaneChain::save() const {
   StateWriter state;
   state.real(spin_updates_);
-  state.integer(sweeps_);
+  state.integer(done_);
   state.words(updates_.state);
   state.words(measurements_.state);
   state.words(choices_.state);
@@ -175,12 +216,13 @@ std::vector<std::uint64_t> LaneChain::save() const {
 void LaneChain::load(std::span<const std::uint64_t> words) {
   StateReader state(words);
   spin_updates_ = state.real();
-  sweeps_ = state.integer();
+  done_ = state.integer();
   state.words(updates_.state);
   state.words(measurements_.state);
   state.words(choices_.state);
   for (Words* plane : {&spins_.down, &spins_.occupied, &spins_.negative}) state.words(*plane);
   state.finish();
+  has_clusters_ = false;
 }
 
 }  // namespace fixscale

@@ -20,6 +20,7 @@ using Reals = hn::Vec<RealTag>;
 HWY_INLINE Reals to_reals(Bits counts) {
   return hn::ConvertTo(RealTag(), hn::BitCast(hn::RebindToSigned<Tag>(), counts));
 }
+HWY_INLINE Reals to_reals(Reals values) { return values; }
 HWY_INLINE Reals times(Reals values, double factor) {
   return hn::Mul(values, hn::Set(RealTag(), factor));
 }
@@ -66,8 +67,9 @@ HWY_INLINE void sum_layers(const LaneLayout& layout, const LaneLayout::Axis& axi
   }
 }
 
-/// Sets the magnetisation and adds the mode of each replica of a slice. `planes(word)` gives
-/// `kPlanes` words, and each bit that is set in them lowers the site's spin from 1 by 2/kPlanes.
+/// Sets the magnetisation and the waves, and adds the mode, of each replica of a slice.
+/// `planes(word)` gives `kPlanes` words, and each bit that is set in them lowers the site's spin
+/// from 1 by 2/kPlanes.
 template <std::size_t kPlanes, class Planes>
 void measure_layers(const LaneLayout& layout, const SiteShares& shares, SpinSums* sums,
                     const Planes& planes) {
@@ -79,13 +81,16 @@ void measure_layers(const LaneLayout& layout, const SiteShares& shares, SpinSums
     sum_layers(layout, layout.axis(a), shares, planes, layers);
     for (std::size_t place = 0; place < places; ++place) {
       const LayerSums& layer = layers[place];
-      const Columns norm = by_column(
-          hn::Add(hn::Mul(layer.real, layer.real), hn::Mul(layer.imaginary, layer.imaginary)));
+      const Columns real = by_column(layer.real);
+      const Columns imaginary = by_column(layer.imaginary);
       const Columns set = by_column(layer.total);
       for (std::size_t c = 0; c < kSliceColumns; ++c) {
         SpinSums& replica = sums[c * places + place];
-        replica.mode += share * norm[c];
+        replica.mode += share * (real[c] * real[c] + imaginary[c] * imaginary[c]);
         replica.magnetization = static_cast<double>(layout.volume()) - kDrop * set[c];
+        replica.waves[0] = replica.magnetization;
+        replica.waves[1 + 2 * a] = -kDrop * real[c];
+        replica.waves[2 + 2 * a] = -kDrop * imaginary[c];
       }
     }
   }

@@ -23,8 +23,8 @@ HWY_INLINE std::array<Word, 6> digit_terms(const std::array<Word, 3>& level) {
 }
 
 /// In each column, the sum over i < `kCount` of counts[i] share(i).
-template <std::size_t kCount, class Share>
-HWY_INLINE Columns weigh(const Bits* counts, const Share& share) {
+template <std::size_t kCount, class Count, class Share>
+HWY_INLINE Columns weigh(const Count* counts, const Share& share) {
   Reals sum = hn::Zero(RealTag());
   for (std::size_t i = 0; i < kCount; ++i) sum = hn::Add(sum, times(to_reals(counts[i]), share(i)));
   return by_column(sum);
@@ -60,8 +60,11 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
     const Columns rate = sum_of(&SpinSums::rate, 0);
     const Columns rate_down = sum_of(&SpinSums::rate, kTerms);
     const Columns energy_rate = sum_of(&SpinSums::energy_rate, 0);
+    const Columns energy_rate_down = sum_of(&SpinSums::energy_rate, kTerms);
+    const Columns spread = sum_of(&SpinSums::energy_spread, 0);
     for (std::size_t c = 0; c < kSliceColumns; ++c) {
-      sums[c * places + place] = {energy[c], 0, 0, rate[c], rate_down[c], energy_rate[c]};
+      sums[c * places + place] = {
+          energy[c], 0, 0, rate[c], rate_down[c], energy_rate[c], energy_rate_down[c], spread[c]};
     }
   }
   measure_layers<1>(layout, shares, sums, [slice](std::size_t word) HWY_ATTR {
@@ -73,23 +76,43 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
   }
 }
 
-/// Counts the sites of one state at each level, and adds their shares.
+/// Adds the shares of the sites of one state, which `counters` has by level.
+template <std::size_t kSpacing, std::size_t kLevels>
+HWY_NOINLINE void add_shares(const LaneLayout& layout, const SiteShares& shares,
+                             Counters<kLevels>& counters, SiteShares::State state, SpinSums* sums,
+                             ExchangeSums* exchanges) {
+  counters.finish();
+  const std::size_t places = layout.replicas_per_column();
+  for (std::size_t place = 0; place < places; ++place) {
+    const std::array<Bits, kLevels> totals = counters.totals(layout.replica_bits(place));
+    std::array<Reals, kLevels> counts;
+    for (std::size_t i = 0; i < kLevels; ++i) counts[i] = to_reals(totals[i]);
+    const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
+      const Columns columns =
+          weigh<kLevels>(counts.data(), [&](std::size_t i) { return table[i * kSpacing].*member; });
+      for (std::size_t c = 0; c < kSliceColumns; ++c) to[c * places + place].*member += columns[c];
+    };
+    for (const auto member : kSharedSums) {
+      if (state != SiteShares::kEmpty) add(shares.of_flips[state], member, sums);
+    }
+    if (exchanges == nullptr) continue;
+    for (const auto member : kExchangeSums) add(shares.of_exchanges[state], member, exchanges);
+  }
+}
+
+/// Any spins, by counting the sites of each state at each level.
 template <class Slice>
-HWY_NOINLINE void measure_state(const LaneLayout& layout, const SiteShares& shares,
-                                const Slice slice, SiteShares::State state, SpinSums* sums,
-                                ExchangeSums* exchanges) {
+HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shares,
+                                const Slice slice, SpinSums* sums, ExchangeSums* exchanges) {
   constexpr std::size_t kLevels = Slice::kLevels;
-  const Bits want_down = all(state == SiteShares::kDown ? ~std::uint64_t{0} : 0);
-  const Bits want_empty = all(state == SiteShares::kEmpty ? ~std::uint64_t{0} : 0);
-  Counters<kLevels> counters;
+  const std::size_t states = exchanges == nullptr ? 2 : 3;
+  std::array<Counters<kLevels>, 3> counters;
   for (Cursor site(layout); site.inside(); site.step()) {
-    const Bits wanted = hn::AndNot(load(slice.down, site.word) ^ want_down,
-                                   slice.present(site.word, hn::Not(none())) ^ want_empty);
     const auto level = slice.level(site, none());
     std::array<Bits, kLevels> at_level;
     HWY_UNROLL(13)
     for (std::size_t i = 0; i < kLevels; ++i) {
-      at_level[i] = wanted;
+      at_level[i] = hn::Not(none());
       HWY_UNROLL(4)
       for (std::size_t done = 1; done <= level.size(); ++done) {
         const std::size_t k = level.size() - done;
@@ -97,37 +120,16 @@ HWY_NOINLINE void measure_state(const LaneLayout& layout, const SiteShares& shar
             (i >> k & 1) != 0 ? level[k] & at_level[i] : hn::AndNot(level[k], at_level[i]);
       }
     }
-    counters.push(at_level);
+    const Bits down = load(slice.down, site.word);
+    const Bits present = slice.present(site.word, hn::Not(none()));
+    const std::array<Bits, 3> of_state{present ^ down, down, hn::Not(present)};
+    for (std::size_t state = 0; state < states; ++state)
+      counters[state].push(at_level, of_state[state]);
   }
-  counters.finish();
-  const std::size_t places = layout.replicas_per_column();
-  for (std::size_t place = 0; place < places; ++place) {
-    const std::array<Bits, kLevels> counts = counters.totals(layout.replica_bits(place));
-    const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
-      const Columns columns = weigh<kLevels>(
-          counts.data(), [&](std::size_t i) { return table[i * Slice::kSpacing].*member; });
-      for (std::size_t c = 0; c < kSliceColumns; ++c) to[c * places + place].*member += columns[c];
-    };
-    for (const auto member :
-         {&SpinSums::energy, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
-      if (state != SiteShares::kEmpty) add(shares.of_flips[state], member, sums);
-    }
-    if (exchanges == nullptr) continue;
-    for (const auto member : {&ExchangeSums::occupied, &ExchangeSums::rise, &ExchangeSums::fall,
-                              &ExchangeSums::energy_rate, &ExchangeSums::filling}) {
-      add(shares.of_exchanges[state], member, exchanges);
-    }
-  }
-}
-
-/// Any spins, state by state.
-template <class Slice>
-void measure_slice(const LaneLayout& layout, const SiteShares& shares, const Slice slice,
-                   SpinSums* sums, ExchangeSums* exchanges) {
   std::fill_n(sums, kSliceColumns * layout.replicas_per_column(), SpinSums{});
-  for (const auto state : {SiteShares::kUp, SiteShares::kDown, SiteShares::kEmpty}) {
-    if (state != SiteShares::kEmpty || exchanges != nullptr)
-      measure_state(layout, shares, slice, state, sums, exchanges);
+  for (std::size_t state = 0; state < states; ++state) {
+    add_shares<Slice::kSpacing>(layout, shares, counters[state],
+                                static_cast<SiteShares::State>(state), sums, exchanges);
   }
   measure_layers<2>(layout, shares, sums, [&](std::size_t word) HWY_ATTR {
     const Bits down = load(slice.down, word);
@@ -180,6 +182,30 @@ void energy_words(const LaneLayout& layout, const LaneSpins& spins, std::span<do
   for_each_slice(layout, spins, [&](const auto& slice, std::size_t column) HWY_ATTR {
     energy_slice(layout, slice, &energies[column * layout.replicas_per_column()]);
   });
+}
+
+template <std::size_t kDim>
+void link_slice(const LaneLayout& layout, const std::uint64_t* occupied, double* links) {
+  Counters<2> counters;
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const Bits own = load(occupied, site.word);
+    const BitSum<Bits> below = add_bits(site.below(0, occupied), site.below(1, occupied),
+                                        kDim == 3 ? site.below(2, occupied) : none());
+    counters.push({below.ones & own, below.twos & own});
+  }
+  counters.finish();
+  const std::size_t places = layout.replicas_per_column();
+  for (std::size_t place = 0; place < places; ++place) {
+    const Columns sums = weigh<2>(counters.totals(layout.replica_bits(place)).data(),
+                                  [](std::size_t digit) { return digit == 0 ? 1.0 : 2.0; });
+    for (std::size_t c = 0; c < kSliceColumns; ++c) links[c * places + place] = sums[c];
+  }
+}
+
+void link_words(const LaneLayout& layout, const Words& occupied, std::span<double> links) {
+  const auto count = layout.dim() == 2 ? link_slice<2> : link_slice<3>;
+  for (std::size_t column = 0; column < kColumns; column += kSliceColumns)
+    count(layout, &occupied[column], &links[column * layout.replicas_per_column()]);
 }
 
 /// `down` has L counts for each of three axes.
@@ -249,6 +275,7 @@ namespace fixscale {
 
 HWY_EXPORT(measure_words);
 HWY_EXPORT(energy_words);
+HWY_EXPORT(link_words);
 HWY_EXPORT(measure_replica);
 
 void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
@@ -259,6 +286,12 @@ void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const Lan
 void measure_energies(const LaneLayout& layout, const LaneSpins& spins,
                       std::span<double> energies) {
   HWY_DYNAMIC_DISPATCH(energy_words)(layout, spins, energies);
+}
+
+void count_links(const LaneLayout& layout, const LaneSpins& spins, std::span<double> links) {
+  if (!spins.occupied.empty())
+    return HWY_DYNAMIC_DISPATCH(link_words)(layout, spins.occupied, links);
+  std::ranges::fill(links, layout.dim() * static_cast<double>(layout.volume()));
 }
 
 SpinSums measure_sites(const SiteShares& shares, const Sites& sites, SpinBits& bits) {

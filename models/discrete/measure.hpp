@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "clusters/waves.hpp"
 #include "discrete/updates.hpp"
 #include "lattice/spin_bits.hpp"
 
@@ -24,16 +25,31 @@ struct SpinSums {
   double rate = 0;         ///< The sum of w.
   double rate_down = 0;    ///< The same over the spins -1.
   double energy_rate = 0;  ///< The sum of w dE.
+  double energy_rate_down = 0;
+  double energy_spread = 0;  ///< The sum of w dE^2.
+  Waves waves{};             ///< Only from `measure_lanes`.
 };
+
+/// The sums to which every site adds a share.
+inline constexpr std::array kSharedSums{&SpinSums::energy,           &SpinSums::rate,
+                                        &SpinSums::rate_down,        &SpinSums::energy_rate,
+                                        &SpinSums::energy_rate_down, &SpinSums::energy_spread};
 
 /// If the empty sites move, with the heat-bath rate w of each single move between 0 and +-1:
 struct ExchangeSums {
   double occupied = 0;
-  double rise = 0;         ///< The sum of w over the moves that raise M.
-  double fall = 0;         ///< The same over those that lower it.
-  double energy_rate = 0;  ///< The sum of w dE.
-  double filling = 0;      ///< The sum of w times the change of s^2.
+  double rise = 0;           ///< The sum of w over the moves that raise M.
+  double fall = 0;           ///< The same over those that lower it.
+  double energy_rate = 0;    ///< The sum of w dE.
+  double filling = 0;        ///< The sum of w times the change of s^2.
+  double energy_rise = 0;    ///< The sum of w dE over the moves that raise M.
+  double energy_spread = 0;  ///< The sum of w dE^2.
 };
+
+inline constexpr std::array kExchangeSums{&ExchangeSums::occupied,     &ExchangeSums::rise,
+                                          &ExchangeSums::fall,         &ExchangeSums::energy_rate,
+                                          &ExchangeSums::filling,      &ExchangeSums::energy_rise,
+                                          &ExchangeSums::energy_spread};
 
 /// What a site adds to the sums. Measuring only counts sites, and multiplies by these.
 struct SiteShares {
@@ -53,6 +69,8 @@ struct SiteShares {
     sums.rate += of_term[term].rate * sites;
     sums.rate_down += of_term[term].rate * down_sites;
     sums.energy_rate += of_term[term].energy_rate * sites;
+    sums.energy_rate_down += of_term[term].energy_rate * down_sites;
+    sums.energy_spread += of_term[term].energy_spread * sites;
   }
 
   std::vector<double> cosines;  ///< Of 2 pi x / L.
@@ -69,6 +87,9 @@ void measure_lanes(const LaneLayout& layout, const SiteShares& shares, const Lan
 
 /// The energies alone, which is several times faster.
 void measure_energies(const LaneLayout& layout, const LaneSpins& spins, std::span<double> energies);
+
+/// The links between two spins of each replica.
+void count_links(const LaneLayout& layout, const LaneSpins& spins, std::span<double> links);
 
 /// The sums of one replica of pure spins. `bits` is work space.
 SpinSums measure_sites(const SiteShares& shares, const Sites& sites, SpinBits& bits);

@@ -13,9 +13,7 @@ void to_polynomial(std::array<SpinSums, SiteShares::kDigitTerms>& shares) {
   for (const std::size_t digit : {1U, 2U, 4U}) {
     for (std::size_t term = 0; term < shares.size(); ++term) {
       if ((term & digit) == 0) continue;
-      for (const auto member : {&SpinSums::energy, &SpinSums::rate, &SpinSums::energy_rate}) {
-        shares[term].*member -= shares[term ^ digit].*member;
-      }
+      for (const auto member : kSharedSums) shares[term].*member -= shares[term ^ digit].*member;
     }
   }
 }
@@ -26,7 +24,9 @@ SpinSums share_of_flip(double beta, double alignment, bool down) {
   return {.energy = -alignment / 2,
           .rate = rate,
           .rate_down = down ? rate : 0,
-          .energy_rate = rate * 2 * alignment};
+          .energy_rate = rate * 2 * alignment,
+          .energy_rate_down = down ? rate * 2 * alignment : 0,
+          .energy_spread = rate * 4 * alignment * alignment};
 }
 
 }  // namespace
@@ -50,11 +50,17 @@ SiteShares::SiteShares(int dim, int size, double beta, std::optional<double> cos
       const double leave = heat_bath(beta * alignment - *cost);
       const double enter = heat_bath(*cost - beta * alignment);
       ExchangeSums& site = of_exchanges[state][level];
-      site = {.occupied = 1, .energy_rate = leave * alignment, .filling = -leave};
+      site = {.occupied = 1,
+              .energy_rate = leave * alignment,
+              .filling = -leave,
+              .energy_rise = state == kDown ? leave * alignment : 0,
+              .energy_spread = leave * field * field};
       (state == kUp ? site.fall : site.rise) = leave;
       (state == kUp ? empty.rise : empty.fall) = enter;
       empty.energy_rate -= enter * alignment;
       empty.filling += enter;
+      if (state == kUp) empty.energy_rise = -enter * alignment;
+      empty.energy_spread += enter * field * field;
     }
   }
 }

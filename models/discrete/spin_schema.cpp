@@ -54,6 +54,18 @@ void add_control(Schema& schema, const std::string& primary) {
   schema.quantities.push_back({"control_" + primary, primary, Role::control});
 }
 
+// The primaries are not centred, so they are mostly multiples of the earlier controls. The formulas
+// take those out, which keeps the regression well conditioned.
+void add_products_with_energy(Schema& schema, const std::string& moves) {
+  const auto add = [&](const char* product, const std::string& centring) {
+    add_control(schema, fmt::format("{}_{}", moves, product));
+    schema.quantities.back().formula += centring;
+  };
+  add("m2e", fmt::format(" - e*{0}_m2 - m2*{0}_e", moves));
+  add("m4e", fmt::format(" - e*{0}_m4 - m4*{0}_e", moves));
+  add("e2", fmt::format(" - 2*e*{}_e", moves));
+}
+
 void check_size(const Point& point) {
   constexpr int kSmallest = 3;
   if (point.size < kSmallest) {

@@ -24,7 +24,7 @@ struct Universal {
 Universal ising_class(int dim);
 double ising_beta(int dim);
 
-enum SpinChannel : std::uint8_t { kSpinChannel, kControlChannel, kClusterChannel };
+enum SpinChannel : std::uint8_t { kSpinChannel, kControlChannel, kClusterChannel, kSignChannel };
 /// The primaries of the first two that every model has.
 inline constexpr std::array<std::size_t, 2> kCommonPrimaries{8, 4};
 
@@ -32,23 +32,56 @@ inline constexpr std::array<std::size_t, 2> kCommonPrimaries{8, 4};
 Schema spin_schema(const Universal& universal, bool with_clusters = true);
 /// Adds a primary of mean zero to the controls.
 void add_control(Schema& schema, const std::string& primary);
+/// Adds the rates at which some moves change M^2 E, M^4 E and E^2, which take noise out of the
+/// slopes. Their rates for M^2, M^4 and E must be the primaries `moves`_m2, _m4 and _e.
+void add_products_with_energy(Schema& schema, const std::string& moves);
 
 inline bool has_floods(const Series& series) { return series.update != "metropolis"; }
 
 /// Throws InputError for a lattice that is too small or too large.
 void check_size(const Point& point);
 
+template <int kPower>
+double even_power(double x) {
+  double power = 1;
+  for (int k = 0; k < kPower; k += 2) power *= x * x;
+  return power;
+}
+
 /// The rate at which M^power changes, if M rises and falls by `step` at the given rates. In
 /// equilibrium its mean is zero. For flips and power 2 that is Callen's identity (Fernandez and
 /// Martin-Mayor, arXiv:0904.3415).
 template <int kPower>
 double drift_of_moment(double m, double step, double rise, double fall) {
-  const auto moment = [](double x) {
-    double power = 1;
-    for (int k = 0; k < kPower; k += 2) power *= x * x;
-    return power;
-  };
+  constexpr auto moment = even_power<kPower>;
   return fall * (moment(m - step) - moment(m)) + rise * (moment(m + step) - moment(m));
+}
+
+/// What some moves do to M and E, each summed with its rate.
+struct Moves {
+  double step;  ///< Of M.
+  double rise;
+  double fall;
+  double energy;         ///< The changes of E.
+  double energy_rise;    ///< The same over the moves that raise M.
+  double energy_spread;  ///< The squares of the changes.
+};
+
+inline Moves flips_of(const SpinSums& sums) {
+  return {2,
+          sums.rate_down,
+          sums.rate - sums.rate_down,
+          sums.energy_rate,
+          sums.energy_rate_down,
+          sums.energy_spread};
+}
+
+/// The rate at which M^power E changes: d(O E) = E dO + (O + dO) dE.
+template <int kPower>
+double drift_of_product(double m, double energy, const Moves& moves) {
+  return energy * drift_of_moment<kPower>(m, moves.step, moves.rise, moves.fall) +
+         even_power<kPower>(m + moves.step) * moves.energy_rise +
+         even_power<kPower>(m - moves.step) * (moves.energy - moves.energy_rise);
 }
 
 /// For any order parameter: the sums, over all moves, of their rate times the first three powers of
@@ -87,6 +120,11 @@ class TableWriter {
   void controls(double m2, const Drift& drift) {
     const auto [first, second, third] = drift.powers;
     put({first, 2 * m2 * first + second, drift.energy, 3 * m2 * (m2 * first + second) + third});
+  }
+  void products_with_energy(const SpinSums& sums, const Moves& moves) {
+    put({drift_of_product<2>(sums.magnetization, sums.energy, moves),
+         drift_of_product<4>(sums.magnetization, sums.energy, moves),
+         2 * sums.energy * moves.energy + moves.energy_spread});
   }
   void clusters(const BondSums& sums) { put({sums.bonds, sums.unwound}); }
 

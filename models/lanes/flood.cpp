@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <utility>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lanes/flood.cpp"
@@ -13,54 +15,126 @@
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
 
+/// Spreads marks layer by layer along the last of three axes. A layer that is in the cache anyway
+/// gets a pass in either direction, and one whose neighbours have not changed is skipped. The
+/// result does not depend on that order.
 template <std::size_t kDim>
-std::size_t flood_slice(const LaneLayout& layout, const std::uint64_t* bonds,
-                        std::uint64_t* marks) {
-  const std::size_t words = layout.words();
-  const std::array<LaneLayout::Axis, 3> axes{layout.axis(0), layout.axis(1), layout.axis(2)};
-  for (std::size_t passes = 2;; passes += 2) {
-    Bits changed = none();
-    for (Cursor site(layout); site.inside(); site.step()) {
-      const Bits old = load(marks, site.word);
-      Bits mark = old;
-      HWY_UNROLL(3)
-      for (std::size_t n = 0; n < kDim; ++n) {
-        const std::size_t a = kDim - 1 - n;
-        mark = hn::OrAnd(mark, load(bonds, a * words + site.word), site.below(a, marks));
+class LayerFlood {
+ public:
+  LayerFlood(const LaneLayout& layout, const Words& bonds, Words& marks)
+      : axes_{layout.axis(0), layout.axis(1), layout.axis(2)},
+        words_(layout.words()),
+        bonds_(bonds.data()),
+        marks_(marks.data()),
+        beyond_((axes_[1].stride + (kDim == 3 ? axes_[2].stride : 0)) * kColumns) {}
+
+  void run() {
+    const std::size_t layers = axes_[2].extent;
+    // The layers that may gain from a rising and from a falling visit.
+    std::vector<std::array<bool, 2>> waiting(layers, {true, true});
+    for (bool busy = true; std::exchange(busy, false);) {
+      for (std::size_t i = 0; i < 2 * layers; ++i) {
+        const bool rising = i < layers;
+        const std::size_t z = rising ? i : 2 * layers - 1 - i;
+        if (!std::exchange(waiting[z][rising ? 0 : 1], false)) continue;
+        if (!(rising ? visit<true>(z) : visit<false>(z))) continue;
+        waiting[z] = {true, true};
+        busy = waiting[(z + 1) % layers][0] = waiting[(z + layers - 1) % layers][1] = true;
       }
-      changed = hn::Or(changed, hn::Xor(mark, old));
-      store(mark, marks, site.word);
     }
-    std::size_t word = words;
-    for (std::size_t z = axes[2].extent; z-- > 0;) {
-      for (std::size_t y = axes[1].extent; y-- > 0;) {
-        for (std::size_t x = axes[0].extent; x-- > 0;) {
-          --word;
-          const std::array<std::size_t, 3> at{x, y, z};
-          const Bits old = load(marks, word);
-          Bits mark = old;
-          HWY_UNROLL(3)
-          for (std::size_t n = 0; n < kDim; ++n) {
-            const std::size_t a = kDim - 1 - n;
-            mark = hn::OrAnd(mark, above(axes[a], bonds + a * words * kColumns, word, at[a]),
-                             above(axes[a], marks, word, at[a]));
-          }
-          changed = hn::Or(changed, hn::Xor(mark, old));
-          store(mark, marks, word);
+  }
+
+ private:
+  /// The marks that some words take from their neighbours along one axis, and the bonds to those.
+  struct Source {
+    const std::uint64_t* marks;
+    const std::uint64_t* bonds;
+  };
+
+  [[nodiscard]] HWY_INLINE const std::uint64_t* bonds(std::size_t a, std::size_t word) const {
+    return bonds_ + (a * words_ + word) * kColumns;
+  }
+
+  /// For the row or layer that starts at `word`, and lies at `at` along the axis. Beyond a face of
+  /// the regions, the neighbours are first turned into `spare`.
+  template <bool kRising>
+  HWY_INLINE Source source(std::size_t a, std::size_t word, std::size_t at,
+                           std::uint64_t* spare) const {
+    const LaneLayout::Axis axis = axes_[a];
+    if (kRising ? at > 0 : at + 1 < axis.extent) {
+      const std::size_t other = kRising ? word - axis.stride : word + axis.stride;
+      return {marks_ + other * kColumns, bonds(a, std::max(word, other))};
+    }
+    const std::size_t span = axis.stride * (axis.extent - 1);
+    const std::uint64_t* const others = marks_ + (kRising ? word + span : word - span) * kColumns;
+    const std::uint64_t* const across = bonds(a, kRising ? word : word - span);
+    for (std::size_t i = 0; i < axis.stride * kColumns; i += kSliceColumns) {
+      const Bits other = load(others + i, 0);
+      store(kRising ? from_below(axis, other) : from_above(axis, other & load(across + i, 0)),
+            spare + i, 0);
+    }
+    return {spare, kRising ? across : spare};
+  }
+
+  template <bool kRising>
+  HWY_NOINLINE bool visit(std::size_t z) {
+    const std::size_t first = z * axes_[2].stride;
+    if constexpr (kDim == 2) {
+      return any(pass<kRising, false>(first, {}));
+    } else {
+      const Source layer = source<kRising>(2, first, z, &beyond_[axes_[1].stride * kColumns]);
+      const Bits changed = pass<kRising, true>(first, layer);
+      return any(changed | pass<!kRising, false>(first, {}));
+    }
+  }
+
+  /// Returns the bits that changed in any word. Along a row the marks stay in registers.
+  template <bool kRising, bool kFromLayer>
+  HWY_INLINE Bits pass(std::size_t first, const Source layer) {
+    constexpr std::size_t kSlices = kColumns / kSliceColumns;
+    const LaneLayout::Axis along = axes_[0];
+    const std::size_t rows = axes_[1].extent;
+    Bits changed = none();
+    for (std::size_t n = 0; n < rows; ++n) {
+      const std::size_t y = kRising ? n : rows - 1 - n;
+      const std::size_t start = y * along.extent;
+      const Source row = source<kRising>(1, first + start, y, beyond_.data());
+      std::uint64_t* const own = marks_ + (first + start) * kColumns;
+      const std::uint64_t* const links = bonds(0, first + start);
+      std::array<Bits, kSlices> carried;
+      for (std::size_t s = 0, c = 0; s < kSlices; ++s, c += kSliceColumns) {
+        carried[s] = kRising ? from_below(along, load(own + c, along.extent - 1))
+                             : from_above(along, load(own + c, 0) & load(links + c, 0));
+      }
+      for (std::size_t k = 0; k < along.extent; ++k) {
+        const std::size_t x = kRising ? k : along.extent - 1 - k;
+        for (std::size_t s = 0, c = 0; s < kSlices; ++s, c += kSliceColumns) {
+          const Bits old = load(own + c, x);
+          Bits mark = hn::OrAnd(old, load(row.marks + c, x), load(row.bonds + c, x));
+          if constexpr (kFromLayer)
+            mark =
+                hn::OrAnd(mark, load(layer.marks + c, start + x), load(layer.bonds + c, start + x));
+          const Bits link = load(links + c, x);
+          mark = kRising ? hn::OrAnd(mark, carried[s], link) : mark | carried[s];
+          carried[s] = kRising ? mark : mark & link;
+          changed = changed | (mark ^ old);
+          store(mark, own + c, x);
         }
       }
     }
-    if (!any(changed)) return passes;
+    return changed;
   }
-}
 
-std::size_t flood_words(const LaneLayout& layout, const Words& bonds, Words& marks) {
-  const auto spread = layout.dim() == 2 ? flood_slice<2> : flood_slice<3>;
-  std::size_t passes = 0;
-  for (std::size_t column = 0; column < kColumns; column += kSliceColumns) {
-    passes = std::max(passes, spread(layout, &bonds[column], &marks[column]));
-  }
-  return passes;
+  std::array<LaneLayout::Axis, 3> axes_;
+  std::size_t words_;
+  const std::uint64_t* bonds_;
+  std::uint64_t* marks_;
+  Words beyond_;  ///< A row, then a layer.
+};
+
+void flood_words(const LaneLayout& layout, const Words& bonds, Words& marks) {
+  if (layout.dim() == 2) return LayerFlood<2>(layout, bonds, marks).run();
+  LayerFlood<3>(layout, bonds, marks).run();
 }
 
 std::size_t flip_words(const LaneLayout& layout, const Words& marks, Words& spins) {
@@ -82,8 +156,8 @@ namespace fixscale {
 HWY_EXPORT(flood_words);
 HWY_EXPORT(flip_words);
 
-std::size_t flood(const LaneLayout& layout, const Words& bonds, Words& marks) {
-  return HWY_DYNAMIC_DISPATCH(flood_words)(layout, bonds, marks);
+void flood(const LaneLayout& layout, const Words& bonds, Words& marks) {
+  HWY_DYNAMIC_DISPATCH(flood_words)(layout, bonds, marks);
 }
 
 std::size_t flip_marked(const LaneLayout& layout, const Words& marks, Words& spins) {

@@ -4,9 +4,9 @@
 
 namespace fixscale {
 
-/// Spreads the marks over the whole of every cluster that holds one, and returns the passes it
-/// took. Word i + a * words() of `bonds` joins site i to its lower neighbour along the axis a.
-std::size_t flood(const LaneLayout& layout, const Words& bonds, Words& marks);
+/// Spreads the marks over the whole of every cluster that holds one.
+/// Word i + a * words() of `bonds` joins site i to its lower neighbour along the axis a.
+void flood(const LaneLayout& layout, const Words& bonds, Words& marks);
 
 /// Returns the number of flipped spins.
 std::size_t flip_marked(const LaneLayout& layout, const Words& marks, Words& spins);

@@ -8,6 +8,7 @@
 #include "catalogue/classes.hpp"
 #include "discrete/potts/colour_meter.hpp"
 #include "fixscale/state.hpp"
+#include "lanes/tunable.hpp"
 
 namespace fixscale {
 namespace {
@@ -40,14 +41,13 @@ struct ColourSetup {
   Signs signs;
   std::size_t regions;
   std::uint64_t sweeps_per_flood;
-
-  std::size_t seeds;
+  std::uint64_t seeds;
   bool floods;  ///< If not, only the warm-up has them.
   std::uint64_t warm_up_floods;
 };
 
 /// Half of the replicas start ordered, and half disordered.
-class ColourChain : public TemperedChain {
+class ColourChain : public TemperedChain, public Tunable {
  public:
   ColourChain(const Point& point, const StreamKey& key, const PottsKind& potts,
               const ColourSetup& setup)
@@ -103,6 +103,10 @@ class ColourChain : public TemperedChain {
     for (std::size_t lane = 0; lane < 64 * kColumns; ++lane)
       lanes[lane / 64] |= std::uint64_t{flags[lane / 64 * places + lane % places]} << lane % 64;
     swap_lanes(colours_.digits, static_cast<ColourChain&>(other).colours_.digits, lanes);
+  }
+
+  std::vector<Dial> dials() override {
+    return {{"updates per flood", &setup_.sweeps_per_flood}, {"seeds", &setup_.seeds}};
   }
 
   [[nodiscard]] double spin_updates() const override { return spin_updates_; }
