@@ -71,6 +71,28 @@ TEST_P(Resume, EndsLikeAnUnbrokenRunAfterFiftyKills) {
   EXPECT_EQ(numbers(broken), numbers(unbroken));
 }
 
+// From this size on, a step's measurement uses the clusters of its update.
+TEST(GrownClusters, EndLikeAnUnbrokenRunAfterKills) {
+  const Scratch scratch;
+  const std::string options =
+      "--model blume-capel --param D=0.655 --dim 3 --sizes 32 --seed 5 --chains 2 --thermalize 20 "
+      "--blocks 64 --measurements ";
+  std::mt19937 random(1);
+  for (int kill = 0; kill < 10; ++kill) {
+    Process process(words_of("run", scratch / "broken", options + "1e12 --checkpoint-every 1ms"));
+    wait_for_data(scratch / "broken");
+    std::this_thread::sleep_for(std::chrono::microseconds(random() % 100'000));
+    process.send(SIGKILL);
+    ASSERT_EQ(process.wait().code, 128 + SIGKILL);
+  }
+  const Json reached = ask("status", scratch / "broken")["points"][0]["measurements"];
+  for (const char* study : {"broken", "unbroken"})
+    run(scratch / study, options + std::to_string(2 * reached.get<long>() + 1000));
+  const Json points = numbers(scratch / "broken", "--define signs=signs_m2");
+  EXPECT_GT(points[0]["standard"]["signs"]["error"], 0);
+  EXPECT_EQ(points, numbers(scratch / "unbroken", "--define signs=signs_m2"));
+}
+
 TEST(Signals, EachStopsARunWithACheckpoint) {
   const Scratch scratch;
   const Path study = scratch / "study";

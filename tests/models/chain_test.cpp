@@ -2,13 +2,13 @@
 #include <algorithm>
 
 #include "fixscale/errors.hpp"
-#include "fixscale/models.hpp"
+#include "support/growing.hpp"
 
 namespace fixscale::test {
 namespace {
 
 /// Every model and update, on lattices with and without regions.
-std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
+std::vector<std::pair<std::shared_ptr<const Model>, Point>> built_in_points() {
   std::vector<std::pair<std::shared_ptr<const Model>, Point>> points;
   for (const auto& model : built_in_models()) {
     const ModelInfo info = model->info();
@@ -27,6 +27,15 @@ std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
     if (!parameters.empty()) parameters.begin()->second = 5;
     points.emplace_back(model, Point{{info.name, 3, parameters, "auto", "fcc"}, 3, 0.2});
   }
+  return points;
+}
+
+/// Also with the clusters that only large lattices grow.
+std::vector<std::pair<std::shared_ptr<const Model>, Point>> all_points() {
+  auto points = built_in_points();
+  const Models growing = growing_models();
+  points.emplace_back(growing[0], Point{{"ising", 2, {}, "auto"}, 36, 0.44});
+  points.emplace_back(growing[1], Point{{"blume-capel", 3, {{"D", 0.655}}, "auto"}, 10, 0.39});
   return points;
 }
 
@@ -69,8 +78,7 @@ TEST(VectorTargets, HaveThePortableOneAndTheMachinesOwn) {
 #endif
 }
 
-// The first digest is that of the first release on x86-64. A retuned kernel changes them on all
-// machines.
+// The digests are those of x86-64. A retuned kernel changes them on all machines.
 TEST(Chains, AreTheSameOnEveryProcessor) {
   std::array<std::uint64_t, 3> digests{};
   for (const auto& [model, point] : all_points()) {
@@ -82,7 +90,7 @@ TEST(Chains, AreTheSameOnEveryProcessor) {
     std::uint64_t& digest = digests[point.series.model == "spin-glass" ? 2 : (first ? 0 : 1)];
     for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
   }
-  EXPECT_THAT(digests, testing::ElementsAre(10557745120514657934U, 15281334527038234031U,
+  EXPECT_THAT(digests, testing::ElementsAre(3502390651125655910U, 15281334527038234031U,
                                             12639955170055682037U));
 }
 
@@ -151,7 +159,7 @@ TEST(Auto, AvoidsLanesWhereALargeLatticeHasNoRegions) {
   const auto method = [](int size) {
     return built_in_models()[0]->plan({{"ising", 3, {}, "auto"}, size, 0.22}).method;
   };
-  EXPECT_THAT(method(128), testing::HasSubstr("flood"));
+  EXPECT_THAT(method(128), testing::HasSubstr("bit-parallel"));
   EXPECT_EQ(method(127), "Swendsen-Wang");
 }
 

@@ -1,74 +1,85 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
-#include <complex>
-#include <numbers>
 #include <set>
 
 #include "clusters/clusters.hpp"
 #include "discrete/measure.hpp"
 #include "lanes/flood.hpp"
+#include "models/lattices.hpp"
 
 namespace fixscale::test {
 namespace {
 
 constexpr double kBeta = 0.37;
+constexpr double kCost = 0.4;
 
-std::size_t neighbour(const Geometry& geometry, std::size_t site, std::size_t a, std::size_t step) {
-  const std::size_t x = site / geometry.stride[a] % geometry.size;
-  return site + ((x + step) % geometry.size - x) * geometry.stride[a];
-}
+struct NaiveSums {
+  SpinSums spins;
+  ExchangeSums moves;
+  double links = 0;
+};
 
-SpinSums measure_naively(const Geometry& geometry, const Sites& sites) {
-  SpinSums sums;
-  std::array<std::complex<double>, 3> modes{};
-  for (std::size_t i = 0; i < sites.size(); ++i) {
-    const double spin = 1 - 2 * sites[i];
+/// `spin` of a site is -1, 0 or 1. `bond` of a site and an axis leads to the lower neighbour.
+NaiveSums measure_naively(const Geometry& geometry, const auto& spin, const auto& bond) {
+  NaiveSums all;
+  auto& [sums, moves, links] = all;
+  for (std::size_t i = 0; i < geometry.volume; ++i) {
     double field = 0;
     for (std::size_t a = 0; a < geometry.dim; ++a) {
-      field += 2 - 2 * (sites[neighbour(geometry, i, a, 1)] +
-                        sites[neighbour(geometry, i, a, geometry.size - 1)]);
-      const auto x = static_cast<double>(i / geometry.stride[a] % geometry.size);
-      modes[a] +=
-          spin * std::polar(1.0, 2 * std::numbers::pi * x / static_cast<double>(geometry.size));
+      const std::size_t upper = neighbour(geometry, i, a, 1);
+      field += bond(upper, a) * spin(upper) +
+               bond(i, a) * spin(neighbour(geometry, i, a, geometry.size - 1));
+      links += std::abs(spin(i) * spin(upper));
     }
-    const double rate = (1 - spin * std::tanh(kBeta * field)) / 2;
-    sums.energy -= spin * field / 2;
-    sums.magnetization += spin;
-    sums.rate += rate;
-    sums.rate_down += rate * sites[i];
-    sums.energy_rate += rate * 2 * spin * field;
+    add_to_waves(geometry, i, spin(i), sums.waves);
+    sums.energy -= spin(i) * field / 2;
+    moves.occupied += spin(i) * spin(i);
+    for (const double next : {-1.0, 0.0, 1.0}) {
+      const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
+      const double rate = weight(next) / (weight(next) + weight(spin(i)));
+      const double change = next - spin(i);
+      const double gain = -change * field;
+      const double rising = change > 0 ? rate : 0;
+      if (std::abs(change) == 2) {
+        sums.rate += rate;
+        sums.rate_down += rising;
+        sums.energy_rate += rate * gain;
+        sums.energy_rate_down += rising * gain;
+        sums.energy_spread += rate * gain * gain;
+      } else if (change != 0) {
+        moves.rise += rising;
+        moves.fall += rate - rising;
+        moves.energy_rate += rate * gain;
+        moves.energy_rise += rising * gain;
+        moves.energy_spread += rate * gain * gain;
+        moves.filling += next == 0 ? -rate : rate;
+      }
+    }
   }
-  for (const auto mode : modes) sums.mode += std::norm(mode) / static_cast<double>(geometry.dim);
-  return sums;
+  sums.magnetization = sums.waves[0];
+  for (const double wave : std::span(sums.waves).subspan(1))
+    sums.mode += wave * wave / static_cast<double>(geometry.dim);
+  return all;
+}
+
+void expect_close(double got, double expected) {
+  EXPECT_NEAR(got, expected, 1e-8 * (1 + std::abs(expected)));
 }
 
 void expect_same(const SpinSums& got, const SpinSums& expected) {
   EXPECT_EQ(got.energy, expected.energy);
   EXPECT_EQ(got.magnetization, expected.magnetization);
-  for (const auto member :
-       {&SpinSums::mode, &SpinSums::rate, &SpinSums::rate_down, &SpinSums::energy_rate}) {
-    EXPECT_NEAR(got.*member, expected.*member, 1e-8 * (1 + std::abs(expected.*member)));
-  }
+  expect_close(got.mode, expected.mode);
+  for (const auto member : kSharedSums) expect_close(got.*member, expected.*member);
 }
 
-/// Whole lattices, regions along some axes or all, and layouts that leave lanes empty.
-class Lattices : public testing::TestWithParam<std::pair<int, int>> {
- protected:
-  Lattices() { draw_uniform(streams, spins); }
+void expect_same_with_waves(const SpinSums& got, const SpinSums& expected) {
+  expect_same(got, expected);
+  for (std::size_t k = 0; k < got.waves.size(); ++k) expect_close(got.waves[k], expected.waves[k]);
+}
 
-  [[nodiscard]] Sites replica_of(const Words& words, std::size_t replica) const {
-    Sites sites(geometry.volume);
-    layout.extract(words, replica, sites);
-    return sites;
-  }
-
-  LaneStreams streams{{1, 0, 0, 0}, Purpose::update};
-  LaneLayout layout{GetParam().first, GetParam().second};
-  Geometry geometry{GetParam().first, GetParam().second};
-  Words spins = Words(layout.words() * kColumns);
-};
-
+// Whole lattices, regions along some axes or all, and layouts that leave lanes empty.
 INSTANTIATE_TEST_SUITE_P(Sizes, Lattices,
                          testing::ValuesIn(std::vector<std::pair<int, int>>{{2, 3},
                                                                             {2, 7},
@@ -92,14 +103,14 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   SpinBits bits(geometry);
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
-    const SpinSums expected = measure_naively(geometry, sites);
-    expect_same(sums[replica], expected);
+    const auto spin = [&](std::size_t i) { return 1 - 2.0 * sites[i]; };
+    const SpinSums expected = measure_naively(geometry, spin, [](auto...) { return 1; }).spins;
+    expect_same_with_waves(sums[replica], expected);
     expect_same(measure_sites(shares, sites, bits), expected);
   }
 }
 
 TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
-  constexpr double kCost = 0.4;
   for (const bool holes : {true, false}) {
     LaneSpins lattice;
     Words& drawn = holes ? lattice.occupied : lattice.negative;
@@ -124,45 +135,13 @@ TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
     const auto bond = [&](std::size_t upper, std::size_t a) {
       return holes ? 1 : 1 - 2.0 * kind[a][upper];
     };
-    SpinSums naive;
-    ExchangeSums moves;
-    std::array<std::complex<double>, 3> modes{};
-    for (std::size_t i = 0; i < geometry.volume; ++i) {
-      double field = 0;
-      for (std::size_t a = 0; a < geometry.dim; ++a) {
-        const std::size_t upper = neighbour(geometry, i, a, 1);
-        field += bond(upper, a) * spin(upper) +
-                 bond(i, a) * spin(neighbour(geometry, i, a, geometry.size - 1));
-        modes[a] +=
-            spin(i) *
-            std::polar(1.0, 2 * std::numbers::pi *
-                                static_cast<double>(i / geometry.stride[a] % geometry.size) /
-                                static_cast<double>(geometry.size));
-      }
-      naive.energy -= spin(i) * field / 2;
-      naive.magnetization += spin(i);
-      moves.occupied += spin(i) * spin(i);
-      for (const double next : {-1.0, 0.0, 1.0}) {
-        const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
-        const double rate = weight(next) / (weight(next) + weight(spin(i)));
-        const double change = next - spin(i);
-        if (std::abs(change) == 2) {
-          naive.rate += rate;
-          naive.rate_down += change > 0 ? rate : 0;
-          naive.energy_rate -= rate * change * field;
-        } else if (change != 0) {
-          (change > 0 ? moves.rise : moves.fall) += rate;
-          moves.energy_rate -= rate * change * field;
-          moves.filling += next == 0 ? -rate : rate;
-        }
-      }
-    }
-    for (const auto mode : modes) naive.mode += std::norm(mode) / static_cast<double>(geometry.dim);
-    expect_same(sums[replica], naive);
-    for (const auto member : {&ExchangeSums::occupied, &ExchangeSums::rise, &ExchangeSums::fall,
-                              &ExchangeSums::energy_rate, &ExchangeSums::filling}) {
-      EXPECT_NEAR(exchanges[replica].*member, moves.*member, 1e-8 * (1 + std::abs(moves.*member)));
-    }
+    const NaiveSums naive = measure_naively(geometry, spin, bond);
+    expect_same_with_waves(sums[replica], naive.spins);
+    for (const auto member : kExchangeSums)
+      expect_close(exchanges[replica].*member, naive.moves.*member);
+    std::vector<double> links(layout.replicas());
+    count_links(layout, lattice, links);
+    EXPECT_EQ(links[replica], naive.links);
   }
 }
 
@@ -177,14 +156,7 @@ TEST_P(Lattices, AFloodMarksExactlyTheClustersOfItsSeeds) {
   for (const std::size_t replica :
        {std::size_t{0}, layout.replicas() / 2 + 1, layout.replicas() - 1}) {
     const Sites sites = replica_of(spins, replica);
-    std::vector<std::pair<std::size_t, std::size_t>> links;
-    for (std::size_t a = 0; a < geometry.dim; ++a) {
-      const auto along = std::span(bonds).subspan(a * spins.size(), spins.size());
-      const Sites bound = replica_of({along.begin(), along.end()}, replica);
-      for (std::size_t i = 0; i < sites.size(); ++i) {
-        if (bound[i] != 0) links.emplace_back(i, neighbour(geometry, i, a, geometry.size - 1));
-      }
-    }
+    const auto links = links_of(bonds, replica);
     Sites expected = replica_of(seeds, replica);
     for (Sites before; before != expected;) {
       before = expected;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "support/enumeration.hpp"
+#include "support/growing.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -9,22 +10,26 @@ constexpr double kSquareBeta = 0.4406867935;
 
 class EveryUpdate : public testing::TestWithParam<std::string> {
  protected:
+  void simulate(const std::string& study, const std::string& options) const {
+    const auto [model, update] = ising_with(GetParam());
+    run(scratch / study, options + " --seed 1 --chains 2 --update " + update, {model});
+  }
+
   Scratch scratch;
 };
 
 INSTANTIATE_TEST_SUITE_P(Ising, EveryUpdate,
                          testing::Values("auto", "metropolis", "wolff", "swendsen-wang",
-                                         "tempering"));
+                                         "tempering", "growing"));
 
 // Trap 1: reweighted with the energy instead of the bonds, dRZ and the rows with RZ fixed fail.
 // Trap 4: measured after enough flips instead of a fixed number of clusters, Wolff fails.
 TEST_P(EveryUpdate, MatchesEveryRowOfTheExactTable) {
-  const std::string common = " --seed 1 --chains 2 --update " + GetParam();
   const bool swendsen_wang = GetParam() == "swendsen-wang";
-  run(scratch / "2", "--dim 2 --sizes 4,5,8 --measurements " +
-                         std::string(swendsen_wang ? "1.2e7" : "5e6") + common);
-  run(scratch / "3", "--dim 3 --sizes 4 --beta 0.2216544 --measurements " +
-                         std::string(swendsen_wang ? "3.2e7" : "1.4e7") + common);
+  simulate("2",
+           "--dim 2 --sizes 4,5,8 --measurements " + std::string(swendsen_wang ? "1.2e7" : "5e6"));
+  simulate("3", "--dim 3 --sizes 4 --beta 0.2216544 --measurements " +
+                    std::string(swendsen_wang ? "3.2e7" : "1.4e7"));
   const std::vector<TableRow> rows = exact_table("ising_exact.csv");
   ASSERT_EQ(rows.size(), 20);
   for (const TableRow& row : rows) {
@@ -50,14 +55,18 @@ TEST_P(EveryUpdate, MatchesEveryRowOfTheExactTable) {
 }
 
 TEST_P(EveryUpdate, IsSoundOnTheSmallestLatticeFromHotToFrozen) {
-  run(scratch / "s",
-      "--dim 2 --sizes 3 --beta 0.0001,0.1,0.7,50.0 --measurements 3e5 --seed 1 --chains 2 "
-      "--update " +
-          GetParam());
+  simulate("s", "--dim 2 --sizes 3 --beta 0.0001,0.1,0.7,50.0 --measurements 3e5");
   const Enumeration exact(3);
   const Json points = query(scratch / "s");
   for (const Json& point : points) {
-    EXPECT_TRUE(point["fixed"]["chi"].is_null());
+    // On so small a lattice, some combination may meet its target even near 0.7.
+    if (const Json& fixed = point["fixed"]["chi"]; !fixed.is_null()) {
+      EXPECT_EQ(point["beta"], 0.7);
+      Combination combination{{}, fixed["target"]};
+      for (const auto& [name, weight] : fixed["lambda"].items())
+        combination.lambda.emplace_back(name, weight);
+      EXPECT_LT(std::abs(pull(fixed, exact("chi", exact.beta_f(combination, 0.7)))), 4);
+    }
     EXPECT_THAT(point["warnings"].dump(), HasSubstr("simulate at beta = "));
     if (point["beta"] == 50) continue;
     for (const std::string name : {"energy", "chi", "U4"}) {
@@ -72,11 +81,10 @@ TEST_P(EveryUpdate, IsSoundOnTheSmallestLatticeFromHotToFrozen) {
 }
 
 TEST_P(EveryUpdate, HasControlsThatVanishAndHelp) {
-  run(scratch / "s",
-      "--dim 3 --sizes 8 --measurements 2e5 --seed 1 --chains 2 --update " + GetParam());
-  const Json with = query(scratch / "s", "--define a=drift_m2,b=drift_m4,c=drift_m6,g=drift_e")[0];
-  for (const char* name : {"a", "b", "c", "g"})
-    EXPECT_LT(std::abs(pull(with["standard"][name], 0)), 4);
+  simulate("s", "--dim 3 --sizes 8 --measurements 2e5");
+  const auto [model, update] = ising_with(GetParam());
+  expect_controls_to_vanish(scratch / "s", model->plan({{"ising", 3, {}, update}, 8, 0.22}).schema);
+  const Json with = query(scratch / "s")[0];
   const Json paper = query(scratch / "s", "--no-controls")[0];
   EXPECT_EQ(paper["fixed"]["chi"]["lambda"].size(), 4);
   EXPECT_GT(with["fixed"]["chi"]["gain"].get<double>(),

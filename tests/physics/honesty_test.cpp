@@ -1,9 +1,9 @@
-#include "fixscale/models.hpp"
-
 #include <cmath>
+
 #include "evaluate/point_data.hpp"
 #include "schedule/runner.hpp"
 #include "support/enumeration.hpp"
+#include "support/growing.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -13,8 +13,9 @@ constexpr double kBeta = 0.4406867935;
 constexpr int kSeeds = 250;
 
 /// A run with the default settings and its query, without the files between them.
-Results simulate(const Point& point, std::uint64_t seed, std::uint64_t measurements) {
-  const auto model = built_in_models()[0];
+Results simulate(const std::string& kind, std::uint64_t seed, std::uint64_t measurements) {
+  const auto [model, update] = ising_with(kind);
+  const Point point{{"ising", 2, {}, update}, 4, kBeta};
   const Plan plan = model->plan(point);
   PointEntry entry;
   entry.chains = 2;
@@ -45,7 +46,7 @@ class ErrorBars : public testing::TestWithParam<std::tuple<std::string, std::uin
 
 INSTANTIATE_TEST_SUITE_P(Ising, ErrorBars,
                          testing::Combine(testing::Values("auto", "metropolis", "wolff",
-                                                          "swendsen-wang"),
+                                                          "swendsen-wang", "growing"),
                                           testing::Values(4000, 50'000)));
 
 // In a short run each of 1,024 replicas gives four measurements, so any trace of the start
@@ -56,7 +57,7 @@ TEST_P(ErrorBars, AreHonestAndWarningsRare) {
   std::map<std::string, Pulls> pulls;
   int warned = 0;
   for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
-    const Results results = simulate({{"ising", 2, {}, update}, 4, kBeta}, seed, measurements);
+    const Results results = simulate(update, seed, measurements);
     if (!results.warnings.empty()) ++warned;
     for (const auto& [name, estimate] : results.standard) {
       pulls["standard " + name].add(pull_of(estimate, exact(name, kBeta)));

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "support/enumeration.hpp"
+#include "support/growing.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -76,18 +77,24 @@ TEST(Diluted, MatchesItWithOneMeasurementPerSample) {
 
 // The targets are the exact couplings at the enumerated beta, so that is beta_f for every lambda.
 // The runs are beside it, and have to reweight.
-TEST(Diluted, HasHonestErrorsAtFixedCoupling) {
-  const Exact exact = values_of(exact_table("models_exact.csv")[1]);
-  const std::string targets = fmt::format("--targets U4={},U6={},Rxi={},U22={}", exact.at("U4"),
-                                          exact.at("U6"), exact.at("Rxi"), exact.at("U22"));
+void expect_honest_errors(const TableRow& row, const std::string& options,
+                          const Models& models = built_in_models()) {
+  const Exact exact = values_of(row);
+  std::string targets;
+  std::string couplings;
+  for (const char* name : {"U4", "U6", "Rxi", "U22"}) {
+    if (!exact.contains(name)) continue;
+    targets += fmt::format(",{}={}", name, exact.at(name));
+    couplings += fmt::format(",{}", name);
+  }
+  const std::string request = fmt::format("--targets {} --couplings {} --at-beta {}",
+                                          targets.substr(1), couplings.substr(1), row.at("beta"));
   std::map<std::string, Pulls> pulls;
   for (int seed = 0; seed < 100; ++seed) {
     const Scratch scratch;
-    run(scratch / "s",
-        fmt::format("--model diluted-ising --param p=0.8 --dim 2 --sizes 4 --beta 0.62 --samples "
-                    "1000 --sample-length 8 --chains 2 --blocks 256 --seed {}",
-                    seed));
-    const Json point = query(scratch / "s", targets + " --at-beta 0.65")[0];
+    run(scratch / "s", fmt::format("{} --dim 2 --sizes 4 --chains 2 --seed {}", options, seed),
+        models);
+    const Json point = query(scratch / "s", request)[0];
     for (const std::string name : {"chi", "dU4", "dRxi"}) {
       for (const std::string kind : {"standard", "fixed"})
         pulls[kind + name].add(pull(point[kind][name], exact.at(name)));
@@ -97,6 +104,31 @@ TEST(Diluted, HasHonestErrorsAtFixedCoupling) {
     EXPECT_NEAR(one.mean(), 0, 0.4) << name;
     EXPECT_NEAR(one.rms(), 1, 0.28) << name;
   }
+}
+
+TEST(Diluted, HasHonestErrorsAtFixedCoupling) {
+  expect_honest_errors(exact_table("models_exact.csv")[1],
+                       "--model diluted-ising --param p=0.8 --beta 0.62 --samples 1000 "
+                       "--sample-length 8 --blocks 256");
+}
+
+TEST(BlumeCapel, HasHonestErrorsWithAllItsControls) {
+  expect_honest_errors(
+      exact_table("models_exact.csv")[0],
+      "--model blume-capel --param D=0.655 --beta 0.69 --measurements 5e4 --blocks 512",
+      growing_models());
+}
+
+TEST(BlumeCapel, MatchesTheEnumerationWithGrownClusters) {
+  const Scratch scratch;
+  const auto model = growing_models()[1];
+  const std::string options = "--param D=0.655 --seed 1 --chains 2 ";
+  run(scratch / "2", options + "--dim 2 --sizes 4 --beta 0.7 --measurements 4e6", {model});
+  expect_exact(query(scratch / "2")[0], values_of(exact_table("models_exact.csv")[0]));
+  // Ten sites along an axis make regions, and tiles that are not full.
+  run(scratch / "3", options + "--dim 3 --sizes 10 --measurements 3e5", {model});
+  const Schema schema = model->plan({{"blume-capel", 3, {{"D", 0.655}}, "auto"}, 10, 0.39}).schema;
+  for (const char* study : {"2", "3"}) expect_controls_to_vanish(scratch / study, schema);
 }
 
 TEST(Disorder, TooShortAThermalisationIsNoticed) {

@@ -46,8 +46,8 @@ Reply call(const std::string& command, const Path& study, const std::string& opt
   return call(words_of(command, study, options));
 }
 
-void run(const Path& study, const std::string& options) {
-  const Reply reply = call("run", study, options + " --progress none");
+void run(const Path& study, const std::string& options, const Models& models) {
+  const Reply reply = call(words_of("run", study, options + " --progress none"), models);
   if (reply.code != 0) throw std::runtime_error("run " + options + ": " + reply.err);
 }
 
@@ -73,6 +73,19 @@ double pull(const Json& estimate, double expected) {
 
 double relative_error(const Json& estimate) {
   return std::abs(estimate.at("error").get<double>() / estimate.at("value").get<double>());
+}
+
+void expect_controls_to_vanish(const Path& study, const Schema& schema) {
+  std::string definitions;
+  for (const Quantity& quantity : schema.quantities) {
+    if (quantity.role == Role::control)
+      definitions += ",zero_" + quantity.name + "=" + quantity.name;
+  }
+  const Json point = query(study, "--fix Rxi --define " + definitions.substr(1))[0];
+  for (const Quantity& quantity : schema.quantities) {
+    if (quantity.role != Role::control) continue;
+    EXPECT_LT(std::abs(pull(point["standard"].at("zero_" + quantity.name), 0)), 4) << quantity.name;
+  }
 }
 
 std::string read_file(const Path& file) {

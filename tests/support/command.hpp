@@ -42,7 +42,7 @@ std::vector<std::string> words_of(const std::string& command, const Path& study,
 Reply call(const std::vector<std::string>& words, const Models& models = built_in_models());
 Reply call(const std::string& command, const Path& study, const std::string& options = "");
 /// These throw unless the command succeeds.
-void run(const Path& study, const std::string& options);
+void run(const Path& study, const std::string& options, const Models& models = built_in_models());
 Json ask(const std::string& command, const Path& study, const std::string& options = "");
 /// The "points" of a query.
 Json query(const Path& study, const std::string& options = "");
@@ -52,6 +52,8 @@ Json numbers(const Path& study, const std::string& options = "");
 /// (value - expected) / error
 double pull(const Json& estimate, double expected);
 double relative_error(const Json& estimate);
+/// Every control of the study's first point must be within 4 errors of zero.
+void expect_controls_to_vanish(const Path& study, const Schema& schema);
 
 std::string read_file(const Path& file);
 void write_file(const Path& file, const std::string& bytes);
