@@ -7,7 +7,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(fixscale_models STATIC ${sources})
 # Each of these includes itself once per instruction set.
 set_source_files_properties(lanes/flood.cpp lanes/random.cpp discrete/measure.cpp discrete/updates.cpp
-  lanes/row_flood.cpp lanes/transpose.cpp discrete/potts/colour_updates.cpp discrete/potts/colour_counts.cpp
+  discrete/mean_spins.cpp lanes/row_flood.cpp lanes/transpose.cpp discrete/potts/colour_updates.cpp discrete/potts/colour_counts.cpp
   clusters/growth.cpp continuous/vector_updates.cpp continuous/vector_measure.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fixscale_models PUBLIC .)

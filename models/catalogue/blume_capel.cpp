@@ -69,9 +69,10 @@ class BlumeCapelChain : public LaneChain {
     } else {
       out.put({drift_of_moment<2>(m, 1, sums.rise, sums.fall),
                drift_of_moment<4>(m, 1, sums.rise, sums.fall), sums.energy_rate, sums.filling});
+out.mode_controls(sums_[replica], heat_bath_rates(replica));
       out.products_with_energy(sums_[replica], {1, sums.rise, sums.fall, sums.energy_rate,
                                                 sums.energy_rise, sums.energy_spread});
-      LaneChain::write_own(channel, replica, out);
+      out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
     }
   }
 };
@@ -104,6 +105,7 @@ class BlumeCapel : public Model {
     schema.quantities.insert(schema.quantities.begin() + 2, {"density", "s2/V"});
     for (const char* name : {"exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"})
       add_control(schema, name);
+ add_mode_controls(schema);
     add_products_with_energy(schema, "exchange");
     add_products_with_energy(schema, "drift");
     if (mixture_(point).grows) add_sign_controls(schema);

@@ -89,6 +89,7 @@ Plan plan_square_or_cubic(const Point& point, const Mixture& mixture) {
   check_size(point);
   Plan plan = uses_lanes(point) ? plan_lanes(point, mixture, 1) : plan_site_chain(point);
   plan.schema = spin_schema(ising_class(point.series.dim));
+  if (uses_lanes(point)) add_mode_controls(plan.schema);
   add_products_with_energy(plan.schema, "drift");
   if (uses_lanes(point) && mixture.grows) add_sign_controls(plan.schema);
   return plan;

@@ -30,7 +30,7 @@ Plan plan_lanes(const Point& point, const Mixture& mixture, int planes) {
   plan.cluster_every = static_cast<std::uint64_t>(
       std::ceil(mixture.updates_per_cluster_pass / static_cast<double>(plan.measure_every)));
   // A checkpoint holds three copies of the planes.
-  plan.bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim()) +
+  plan.bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim() + MeanSpins::kMostPlanes) +
                (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume()) +
                (mixture.grows ? LargeClusters::bytes(layout) : 0);
   return plan;
@@ -47,6 +47,8 @@ LaneChain::LaneChain(const Point& point, const StreamKey& key, const Mixture& mi
       measurements_(key, Purpose::measurement),
       choices_(key, Purpose::choice),
       mixture_(mixture),
+      mean_spins_(point.beta, cost),
+      mean_waves_(layout_.replicas()),
       acceptance_(point.series.dim, point.beta, cost.value_or(0)),
       bond_chance_(-std::expm1(-2 * point.beta)),
       bond_probability_(bond_chance_),
@@ -148,6 +150,8 @@ void LaneChain::measure(std::size_t channel, std::span<double> table) {
   if (channel == kClusterChannel) return measure_clusters(table);
   if (channel == kSignChannel) return measure_signs(table);
   if (channel == kSpinChannel) measure_lanes(layout_, shares_, spins_, sums_, exchanges_);
+  if (channel == kControlChannel && !quenched())
+    mean_spins_.measure(layout_, shares_, spins_, mean_waves_);
   const bool has_own = table.size() > sums_.size() * kCommonPrimaries[channel];
   TableWriter out(table);
   const auto write = [&](const auto& common) {
@@ -164,7 +168,21 @@ void LaneChain::measure(std::size_t channel, std::span<double> table) {
 }
 
 void LaneChain::write_own(std::size_t /*channel*/, std::size_t replica, TableWriter& out) const {
+  out.mode_controls(sums_[replica], heat_bath_rates(replica));
   out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
+}
+
+// A change d of the spin at x changes a wave v by d exp(ikx), and its square by 2 d v.exp(ikx) + d^2.
+Rates LaneChain::heat_bath_rates(std::size_t replica) const {
+  const SpinSums& sums = sums_[replica];
+  const auto pull = [&](std::size_t k) {
+    return 2 * sums.waves[k] * (mean_waves_[replica][k] - sums.waves[k]);
+  };
+  double modes = 0;
+  for (std::size_t k = 1; k < sums.waves.size(); ++k) modes += pull(k);
+  const double jumps = exchanges_.empty() ? 4 * sums.rate : exchanges_[replica].bath_jumps;
+  return {pull(0) + jumps, modes / layout_.dim() + jumps,
+          exchanges_.empty() ? sums.energy_rate : exchanges_[replica].bath_energy};
 }
 
 void LaneChain::measure_clusters(std::span<double> table) {

@@ -7,6 +7,7 @@
 
 #include "clusters/clusters.hpp"
 #include "clusters/large_clusters.hpp"
+#include "discrete/mean_spins.hpp"
 #include "discrete/spin_schema.hpp"
 #include "fixscale/chain.hpp"
 #include "fixscale/state.hpp"
@@ -51,8 +52,10 @@ class LaneChain : public TemperedChain, public Tunable {
 
  protected:
   /// The primaries that a model adds to a channel, after those of `spin_schema`. The Ising model's
-  /// are the products of the flips' drifts with the energy.
+  /// are the mode's controls and the products of the flips' drifts with the energy.
   virtual void write_own(std::size_t channel, std::size_t replica, TableWriter& out) const;
+  /// For `write_own` in the channel of the controls.
+  [[nodiscard]] Rates heat_bath_rates(std::size_t replica) const;
   /// To be called when the spins are set anew.
   void restart() { done_ = 0; }
   /// Whether this integer of some `Words` belongs to the replicas that start ordered.
@@ -66,6 +69,10 @@ class LaneChain : public TemperedChain, public Tunable {
   std::vector<ExchangeSums> exchanges_;  ///< Likewise; empty unless the empty sites move.
 
  private:
+  /// The mode's controls would not pay there, since most noise is from the samples.
+  [[nodiscard]] bool quenched() const {
+    return !spins_.negative.empty() || (!spins_.occupied.empty() && exchanges_.empty());
+  }
   std::uint64_t sweep(std::uint64_t count);
   void measure_signs(std::span<double> table);
   void measure_clusters(std::span<double> table);
@@ -77,6 +84,8 @@ class LaneChain : public TemperedChain, public Tunable {
   LaneStreams measurements_;  // Apart, so that the cadence of measuring does not change the spins.
   ScalarStream choices_;
   Mixture mixture_;
+  MeanSpins mean_spins_;
+  std::vector<Waves> mean_waves_;
   Acceptance acceptance_;
   double bond_chance_;
   Probability bond_probability_;

@@ -39,29 +39,53 @@ struct LayerSums {
   Reals first, total, real, imaginary;
 };
 
-template <class Planes>
+template <std::size_t N, class Push>
 HWY_INLINE void sum_layers(const LaneLayout& layout, const LaneLayout::Axis& axis,
-                           const SiteShares& shares, const Planes& planes,
-                           std::array<LayerSums, 64>& layers) {
+                           const SiteShares& shares, const std::array<double, N>& weights,
+                           const Push& push, std::array<LayerSums, 64>& layers) {
   for (std::size_t x = 0; x < axis.extent; ++x) {
-    Counters<1> set;
+    Counters<N> set;
     for (std::size_t start = x * axis.stride; start < layout.words();
          start += axis.stride * axis.extent) {
-      for (std::size_t i = 0; i < axis.stride; ++i) {
-        for (const Bits plane : planes(start + i)) set.push({plane});
-      }
+      for (std::size_t i = 0; i < axis.stride; ++i) push(start + i, set);
     }
     set.finish();
     for (std::size_t place = 0; place < layout.replicas_per_column(); ++place) {
       LayerSums& layer = layers[place];
       std::uint64_t lanes = axis.first & layout.replica_bits(place);
       for (std::size_t at = x; at < layout.size(); at += axis.extent, lanes <<= axis.bit_stride) {
-        const Reals count = to_reals(set.totals(lanes)[0]);
+        const std::array<Bits, N> totals = set.totals(lanes);
+        Reals count = times(to_reals(totals[0]), weights[0]);
+        for (std::size_t n = 1; n < N; ++n)
+          count = hn::Add(count, times(to_reals(totals[n]), weights[n]));
         if (at == 0) layer = {count, to_reals(none()), to_reals(none()), to_reals(none())};
         const Reals excess = hn::Sub(count, layer.first);
         layer.total = hn::Add(layer.total, count);
         layer.real = hn::Add(layer.real, times(excess, shares.cosines[at]));
         layer.imaginary = hn::Add(layer.imaginary, times(excess, shares.sines[at]));
+      }
+    }
+  }
+}
+
+/// Sets `waves(replica)` for each replica of a slice. `push(word, counters)` counts the word's
+/// sites, and each count adds its weight to the site's value.
+template <std::size_t N, class Push, class WavesOf>
+void measure_waves(const LaneLayout& layout, const SiteShares& shares,
+                   const std::array<double, N>& weights, const Push& push, const WavesOf& waves) {
+  const std::size_t places = layout.replicas_per_column();
+  std::array<LayerSums, 64> layers;
+  for (std::size_t a = 0; a < static_cast<std::size_t>(layout.dim()); ++a) {
+    sum_layers(layout, layout.axis(a), shares, weights, push, layers);
+    for (std::size_t place = 0; place < places; ++place) {
+      const Columns real = by_column(layers[place].real);
+      const Columns imaginary = by_column(layers[place].imaginary);
+      const Columns total = by_column(layers[place].total);
+      for (std::size_t c = 0; c < kSliceColumns; ++c) {
+        Waves& own = waves(c * places + place);
+        own[0] = total[c];
+        own[1 + 2 * a] = real[c];
+        own[2 + 2 * a] = imaginary[c];
       }
     }
   }
@@ -73,26 +97,18 @@ HWY_INLINE void sum_layers(const LaneLayout& layout, const LaneLayout::Axis& axi
 template <std::size_t kPlanes, class Planes>
 void measure_layers(const LaneLayout& layout, const SiteShares& shares, SpinSums* sums,
                     const Planes& planes) {
-  constexpr double kDrop = 2.0 / kPlanes;
-  const std::size_t places = layout.replicas_per_column();
-  const double share = kDrop * kDrop / layout.dim();
-  std::array<LayerSums, 64> layers;
-  for (std::size_t a = 0; a < static_cast<std::size_t>(layout.dim()); ++a) {
-    sum_layers(layout, layout.axis(a), shares, planes, layers);
-    for (std::size_t place = 0; place < places; ++place) {
-      const LayerSums& layer = layers[place];
-      const Columns real = by_column(layer.real);
-      const Columns imaginary = by_column(layer.imaginary);
-      const Columns set = by_column(layer.total);
-      for (std::size_t c = 0; c < kSliceColumns; ++c) {
-        SpinSums& replica = sums[c * places + place];
-        replica.mode += share * (real[c] * real[c] + imaginary[c] * imaginary[c]);
-        replica.magnetization = static_cast<double>(layout.volume()) - kDrop * set[c];
-        replica.waves[0] = replica.magnetization;
-        replica.waves[1 + 2 * a] = -kDrop * real[c];
-        replica.waves[2 + 2 * a] = -kDrop * imaginary[c];
-      }
-    }
+  measure_waves(
+      layout, shares, std::array{-2.0 / kPlanes},
+      [&](std::size_t word, Counters<1>& set) HWY_ATTR {
+        for (const Bits plane : planes(word)) set.push({plane});
+      },
+      [sums](std::size_t replica) -> Waves& { return sums[replica].waves; });
+  const double share = 1.0 / layout.dim();
+  for (SpinSums& replica : std::span(sums, kSliceColumns * layout.replicas_per_column())) {
+    Waves& waves = replica.waves;
+    replica.magnetization = waves[0] += static_cast<double>(layout.volume());
+    for (std::size_t k = 1; k < waves.size(); k += 2)
+      replica.mode += share * (waves[k] * waves[k] + waves[k + 1] * waves[k + 1]);
   }
 }
 

@@ -108,18 +108,7 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
   const std::size_t states = exchanges == nullptr ? 2 : 3;
   std::array<Counters<kLevels>, 3> counters;
   for (Cursor site(layout); site.inside(); site.step()) {
-    const auto level = slice.level(site, none());
-    std::array<Bits, kLevels> at_level;
-    HWY_UNROLL(13)
-    for (std::size_t i = 0; i < kLevels; ++i) {
-      at_level[i] = hn::Not(none());
-      HWY_UNROLL(4)
-      for (std::size_t done = 1; done <= level.size(); ++done) {
-        const std::size_t k = level.size() - done;
-        at_level[i] =
-            (i >> k & 1) != 0 ? level[k] & at_level[i] : hn::AndNot(level[k], at_level[i]);
-      }
-    }
+    const auto at_level = split_by_level<kLevels>(slice.level(site, none()));
     const Bits down = load(slice.down, site.word);
     const Bits present = slice.present(site.word, hn::Not(none()));
     const std::array<Bits, 3> of_state{present ^ down, down, hn::Not(present)};

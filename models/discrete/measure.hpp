@@ -15,6 +15,8 @@
 namespace fixscale {
 
 inline double heat_bath(double action) { return 1 / (1 + std::exp(action)); }
+/// Of a spin with beta h = `field`, that may be 0 if there is a `cost` D for not being so.
+double mean_spin(double field, std::optional<double> cost);
 
 /// What is measured on one configuration. Nothing is divided by the volume.
 struct SpinSums {
@@ -44,12 +46,15 @@ struct ExchangeSums {
   double filling = 0;        ///< The sum of w times the change of s^2.
   double energy_rise = 0;    ///< The sum of w dE over the moves that raise M.
   double energy_spread = 0;  ///< The sum of w dE^2.
+  // If instead each site is drawn anew from all three states:
+  double bath_jumps = 0;  ///< The sum of the mean squares of the changes.
+  double bath_energy = 0;  ///< The sum of the mean dE.
 };
 
 inline constexpr std::array kExchangeSums{&ExchangeSums::occupied,     &ExchangeSums::rise,
                                           &ExchangeSums::fall,         &ExchangeSums::energy_rate,
                                           &ExchangeSums::filling,      &ExchangeSums::energy_rise,
-                                          &ExchangeSums::energy_spread};
+&ExchangeSums::energy_spread, &ExchangeSums::bath_jumps, &ExchangeSums::bath_energy};
 
 /// What a site adds to the sums. Measuring only counts sites, and multiplies by these.
 struct SiteShares {

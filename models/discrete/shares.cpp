@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 #include <optional>
+#include <utility>
 
 #include "discrete/measure.hpp"
 
@@ -29,7 +30,15 @@ SpinSums share_of_flip(double beta, double alignment, bool down) {
           .energy_spread = rate * 4 * alignment * alignment};
 }
 
+double filled_share(double field, double cost) {
+  return 1 / (1 + std::exp(cost) / (2 * std::cosh(field)));
+}
+
 }  // namespace
+
+double mean_spin(double field, std::optional<double> cost) {
+  return std::tanh(field) * (cost ? filled_share(field, *cost) : 1);
+}
 
 SiteShares::SiteShares(int dim, int size, double beta, std::optional<double> cost) {
   for (int x = 0; x < size; ++x) {
@@ -61,6 +70,13 @@ SiteShares::SiteShares(int dim, int size, double beta, std::optional<double> cos
       empty.filling += enter;
       if (state == kUp) empty.energy_rise = -enter * alignment;
       empty.energy_spread += enter * field * field;
+    }
+    if (!cost) continue;
+    const double mean = mean_spin(beta * field, cost);
+    for (const auto& [state, spin] : {std::pair{kUp, 1}, {kDown, -1}, {kEmpty, 0}}) {
+      ExchangeSums& site = of_exchanges[state][level];
+      site.bath_jumps = filled_share(beta * field, *cost) + spin * (spin - 2 * mean);
+      site.bath_energy = (spin - mean) * field;
     }
   }
 }

@@ -66,6 +66,11 @@ void add_products_with_energy(Schema& schema, const std::string& moves) {
   add("e2", fmt::format(" - 2*e*{}_e", moves));
 }
 
+void add_mode_controls(Schema& schema) {
+  for (const char* name : {"bath_f", "bath_f_m2", "bath_f_e"}) add_control(schema, name);
+  schema.quantities.back().formula += " + e*bath_f";
+}
+
 void check_size(const Point& point) {
   constexpr int kSmallest = 3;
   if (point.size < kSmallest) {

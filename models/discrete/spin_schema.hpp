@@ -35,6 +35,8 @@ void add_control(Schema& schema, const std::string& primary);
 /// Adds the rates at which some moves change M^2 E, M^4 E and E^2, which take noise out of the
 /// slopes. Their rates for M^2, M^4 and E must be the primaries `moves`_m2, _m4 and _e.
 void add_products_with_energy(Schema& schema, const std::string& moves);
+/// Adds the rate at which a heat bath changes F, and two more controls that follow from it.
+void add_mode_controls(Schema& schema);
 
 inline bool has_floods(const Series& series) { return series.update != "metropolis"; }
 
@@ -84,6 +86,13 @@ double drift_of_product(double m, double energy, const Moves& moves) {
          even_power<kPower>(m - moves.step) * (moves.energy - moves.energy_rise);
 }
 
+/// The rates at which one kind of reversible move changes M^2, F and E.
+struct Rates {
+  double m2;
+  double f;
+  double energy;
+};
+
 /// For any order parameter: the sums, over all moves, of their rate times the first three powers of
 /// their change of M^2, and times their change of the energy.
 struct Drift {
@@ -125,6 +134,12 @@ class TableWriter {
     put({drift_of_product<2>(sums.magnetization, sums.energy, moves),
          drift_of_product<4>(sums.magnetization, sums.energy, moves),
          2 * sums.energy * moves.energy + moves.energy_spread});
+  }
+  /// Detailed balance makes A times the rate of B, and B times the rate of A, equal in the mean.
+  void mode_controls(const SpinSums& sums, const Rates& rates) {
+    const double m2 = sums.magnetization * sums.magnetization;
+    put({rates.f, sums.mode * rates.m2 - m2 * rates.f,
+         sums.mode * rates.energy - sums.energy * rates.f});
   }
   void clusters(const BondSums& sums) { put({sums.bonds, sums.unwound}); }
 

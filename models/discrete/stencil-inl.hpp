@@ -147,6 +147,22 @@ void for_each_slice(const LaneLayout& layout, const LaneSpins& spins, const Work
   }
 }
 
+/// The lanes of each level.
+template <std::size_t kLevels, std::size_t kDigits>
+HWY_INLINE std::array<Bits, kLevels> split_by_level(const std::array<Bits, kDigits>& level) {
+  std::array<Bits, kLevels> lanes;
+  HWY_UNROLL(13)
+  for (std::size_t i = 0; i < kLevels; ++i) {
+    lanes[i] = hn::Not(none());
+    HWY_UNROLL(4)
+    for (std::size_t done = 1; done <= kDigits; ++done) {
+      const std::size_t k = kDigits - done;
+      lanes[i] = (i >> k & 1) != 0 ? level[k] & lanes[i] : hn::AndNot(level[k], lanes[i]);
+    }
+  }
+  return lanes;
+}
+
 /// In each lane the bit of `entry(level)`. From `kCount` on, all entries are `entry(kCount)`.
 template <std::size_t kCount, std::size_t kFirst = 0, std::size_t kDone = 0, std::size_t N,
           class Entry>
