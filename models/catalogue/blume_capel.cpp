@@ -39,13 +39,14 @@ Mixture blume_capel_mixture(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   const bool square = point.series.dim == 2;
   const bool grows = size >= (square ? 384 : 32);
-  return {.updates_per_step = 1,
-          .updates_per_flood = 1,
-          .seeds = square ? 3U : (grows ? 32U : 16U),
+  const std::uint64_t step = grows ? 2 : 1;
+  return {.updates_per_step = step,
+          .updates_per_flood = step,
+          .seeds = square ? 3U : (grows ? 20U : 16U),
           .floods = true,
           .warm_up_steps =
               square ? static_cast<std::uint64_t>(200 + 40 * std::log2(size)) : 250 + 6 * size,
-          .updates_per_cluster_pass = 200,
+          .updates_per_cluster_pass = 200.0 * static_cast<double>(step),
           .grows = grows,
           .flips = point.series.parameters.at("D") < 0};
 }
@@ -69,7 +70,7 @@ class BlumeCapelChain : public LaneChain {
     } else {
       out.put({drift_of_moment<2>(m, 1, sums.rise, sums.fall),
                drift_of_moment<4>(m, 1, sums.rise, sums.fall), sums.energy_rate, sums.filling});
-out.mode_controls(sums_[replica], heat_bath_rates(replica));
+      out.mode_controls(sums_[replica], heat_bath_rates(replica));
       out.products_with_energy(sums_[replica], {1, sums.rise, sums.fall, sums.energy_rate,
                                                 sums.energy_rise, sums.energy_spread});
       out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
@@ -105,7 +106,7 @@ class BlumeCapel : public Model {
     schema.quantities.insert(schema.quantities.begin() + 2, {"density", "s2/V"});
     for (const char* name : {"exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"})
       add_control(schema, name);
- add_mode_controls(schema);
+    add_mode_controls(schema);
     add_products_with_energy(schema, "exchange");
     add_products_with_energy(schema, "drift");
     if (mixture_(point).grows) add_sign_controls(schema);

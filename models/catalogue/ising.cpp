@@ -65,13 +65,21 @@ Mixture ising_mixture(const Point& point) {
             .warm_up_steps = 720,
             .updates_per_cluster_pass = 1000};
   }
-  return {.updates_per_step = 1,
-          .updates_per_flood = 2,
-          .seeds = size < 48 ? 16U : 32U,
+  if (size < 48) {
+    return {.updates_per_step = 1,
+            .updates_per_flood = 2,
+            .seeds = 16,
+            .floods = true,
+            .warm_up_steps = 200 + 4 * size,
+            .updates_per_cluster_pass = 256};
+  }
+  return {.updates_per_step = 3,
+          .updates_per_flood = 3,
+          .seeds = 24,
           .floods = true,
-          .warm_up_steps = 200 + 4 * size,
-          .updates_per_cluster_pass = 256,
-          .grows = size >= 48};
+          .warm_up_steps = 100 + size,
+          .updates_per_cluster_pass = 600,
+          .grows = true};
 }
 
 bool has_scalar_clusters(const Series& series) {

@@ -30,7 +30,8 @@ Plan plan_lanes(const Point& point, const Mixture& mixture, int planes) {
   plan.cluster_every = static_cast<std::uint64_t>(
       std::ceil(mixture.updates_per_cluster_pass / static_cast<double>(plan.measure_every)));
   // A checkpoint holds three copies of the planes.
-  plan.bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim() + MeanSpins::kMostPlanes) +
+  plan.bytes = 64.0 * static_cast<double>(layout.words()) *
+                   (4 * planes + 1 + layout.dim() + MeanSpins::kMostPlanes) +
                (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume()) +
                (mixture.grows ? LargeClusters::bytes(layout) : 0);
   return plan;
@@ -172,7 +173,8 @@ void LaneChain::write_own(std::size_t /*channel*/, std::size_t replica, TableWri
   out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
 }
 
-// A change d of the spin at x changes a wave v by d exp(ikx), and its square by 2 d v.exp(ikx) + d^2.
+// A change d of the spin at x changes a wave v by d exp(ikx), and its square by 2 d v.exp(ikx) +
+// d^2.
 Rates LaneChain::heat_bath_rates(std::size_t replica) const {
   const SpinSums& sums = sums_[replica];
   const auto pull = [&](std::size_t k) {

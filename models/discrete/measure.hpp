@@ -47,14 +47,14 @@ struct ExchangeSums {
   double energy_rise = 0;    ///< The sum of w dE over the moves that raise M.
   double energy_spread = 0;  ///< The sum of w dE^2.
   // If instead each site is drawn anew from all three states:
-  double bath_jumps = 0;  ///< The sum of the mean squares of the changes.
+  double bath_jumps = 0;   ///< The sum of the mean squares of the changes.
   double bath_energy = 0;  ///< The sum of the mean dE.
 };
 
-inline constexpr std::array kExchangeSums{&ExchangeSums::occupied,     &ExchangeSums::rise,
-                                          &ExchangeSums::fall,         &ExchangeSums::energy_rate,
-                                          &ExchangeSums::filling,      &ExchangeSums::energy_rise,
-&ExchangeSums::energy_spread, &ExchangeSums::bath_jumps, &ExchangeSums::bath_energy};
+inline constexpr std::array kExchangeSums{
+    &ExchangeSums::occupied,      &ExchangeSums::rise,       &ExchangeSums::fall,
+    &ExchangeSums::energy_rate,   &ExchangeSums::filling,    &ExchangeSums::energy_rise,
+    &ExchangeSums::energy_spread, &ExchangeSums::bath_jumps, &ExchangeSums::bath_energy};
 
 /// What a site adds to the sums. Measuring only counts sites, and multiplies by these.
 struct SiteShares {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "clusters/clusters.hpp"
-#include "discrete/measure.hpp"
+#include "discrete/mean_spins.hpp"
 #include "lanes/flood.hpp"
 #include "models/lattices.hpp"
 
@@ -18,12 +18,14 @@ struct NaiveSums {
   SpinSums spins;
   ExchangeSums moves;
   double links = 0;
+  Waves means{};  ///< Of the spins, each given its neighbours.
 };
 
 /// `spin` of a site is -1, 0 or 1. `bond` of a site and an axis leads to the lower neighbour.
-NaiveSums measure_naively(const Geometry& geometry, const auto& spin, const auto& bond) {
+NaiveSums measure_naively(const Geometry& geometry, const auto& spin, const auto& bond,
+                          bool empties = true) {
   NaiveSums all;
-  auto& [sums, moves, links] = all;
+  auto& [sums, moves, links, means] = all;
   for (std::size_t i = 0; i < geometry.volume; ++i) {
     double field = 0;
     for (std::size_t a = 0; a < geometry.dim; ++a) {
@@ -35,11 +37,15 @@ NaiveSums measure_naively(const Geometry& geometry, const auto& spin, const auto
     add_to_waves(geometry, i, spin(i), sums.waves);
     sums.energy -= spin(i) * field / 2;
     moves.occupied += spin(i) * spin(i);
+    const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
+    const double all_states = weight(1) + weight(-1) + (empties ? weight(0) : 0);
+    add_to_waves(geometry, i, (weight(1) - weight(-1)) / all_states, means);
     for (const double next : {-1.0, 0.0, 1.0}) {
-      const auto weight = [&](double s) { return std::exp(kBeta * s * field - kCost * s * s); };
       const double rate = weight(next) / (weight(next) + weight(spin(i)));
       const double change = next - spin(i);
       const double gain = -change * field;
+      moves.bath_jumps += weight(next) / all_states * change * change;
+      moves.bath_energy += weight(next) / all_states * gain;
       const double rising = change > 0 ? rate : 0;
       if (std::abs(change) == 2) {
         sums.rate += rate;
@@ -74,9 +80,8 @@ void expect_same(const SpinSums& got, const SpinSums& expected) {
   for (const auto member : kSharedSums) expect_close(got.*member, expected.*member);
 }
 
-void expect_same_with_waves(const SpinSums& got, const SpinSums& expected) {
-  expect_same(got, expected);
-  for (std::size_t k = 0; k < got.waves.size(); ++k) expect_close(got.waves[k], expected.waves[k]);
+void expect_same(const Waves& got, const Waves& expected) {
+  for (std::size_t k = 0; k < got.size(); ++k) expect_close(got[k], expected[k]);
 }
 
 // Whole lattices, regions along some axes or all, and layouts that leave lanes empty.
@@ -100,13 +105,17 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   const SiteShares shares(GetParam().first, GetParam().second, kBeta);
   std::vector<SpinSums> sums(layout.replicas());
   measure_lanes(layout, shares, {spins}, sums);
+  std::vector<Waves> means(layout.replicas());
+  MeanSpins(kBeta, std::nullopt).measure(layout, shares, {spins}, means);
   SpinBits bits(geometry);
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
     const auto spin = [&](std::size_t i) { return 1 - 2.0 * sites[i]; };
-    const SpinSums expected = measure_naively(geometry, spin, [](auto...) { return 1; }).spins;
-    expect_same_with_waves(sums[replica], expected);
-    expect_same(measure_sites(shares, sites, bits), expected);
+    const NaiveSums naive = measure_naively(geometry, spin, [](auto...) { return 1; }, false);
+    expect_same(sums[replica], naive.spins);
+    expect_same(sums[replica].waves, naive.spins.waves);
+    expect_same(means[replica], naive.means);
+    expect_same(measure_sites(shares, sites, bits), naive.spins);
   }
 }
 
@@ -120,8 +129,10 @@ TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
     lattice.down = spins;
     std::vector<SpinSums> sums(layout.replicas());
     std::vector<ExchangeSums> exchanges(layout.replicas());
-    measure_lanes(layout, SiteShares(GetParam().first, GetParam().second, kBeta, kCost), lattice,
-                  sums, exchanges);
+    const SiteShares shares(GetParam().first, GetParam().second, kBeta, kCost);
+    measure_lanes(layout, shares, lattice, sums, exchanges);
+    std::vector<Waves> means(layout.replicas());
+    MeanSpins(kBeta, kCost).measure(layout, shares, lattice, means);
 
     const std::size_t replica = layout.replicas() - 1;
     const Sites down = replica_of(spins, replica);
@@ -136,7 +147,9 @@ TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
       return holes ? 1 : 1 - 2.0 * kind[a][upper];
     };
     const NaiveSums naive = measure_naively(geometry, spin, bond);
-    expect_same_with_waves(sums[replica], naive.spins);
+    expect_same(sums[replica], naive.spins);
+    expect_same(sums[replica].waves, naive.spins.waves);
+    expect_same(means[replica], naive.means);
     for (const auto member : kExchangeSums)
       expect_close(exchanges[replica].*member, naive.moves.*member);
     std::vector<double> links(layout.replicas());
