@@ -35,8 +35,8 @@ TEST(Lambda, ComesFromTheLargestSizeAndServesAll) {
   const std::string options = "--dim 2 --measurements 2e5 --chains 2 --seed 1 --sizes ";
   run(scratch / "all", options + "6,8,16");
   run(scratch / "largest", options + "16");
-  const Json largest = query(scratch / "largest")[0]["fixed"];
-  for (const Json& point : query(scratch / "all", "--sizes 6,8")) {
+  const Json largest = query(scratch / "largest", "--no-damping")[0]["fixed"];
+  for (const Json& point : query(scratch / "all", "--sizes 6,8 --no-damping")) {
     EXPECT_EQ(point["lambda_size"], 16);
     for (const char* name : {"chi", "dRxi"}) {
       EXPECT_EQ(point["fixed"][name]["lambda"], largest.at(name).at("lambda"));
