@@ -45,13 +45,18 @@ Controls::Controls(const Expansion& plain, const Schema& schema) {
     deviations_.col(i) = jackknife.deviations(samples_.col(i));
   }
   inverse_covariance_ = invert_covariance(deviations_.transpose() * deviations_);
+  const Eigen::ArrayXd leverage = leverages(deviations_, jackknife);
+  unbiasing_ = jackknife.influences() * leverage / (1 - leverage);
+  // Only the residuals count.
+  unbiasing_ -= deviations_ * (inverse_covariance_ * (deviations_.transpose() * unbiasing_));
 }
 
 void Controls::correct(Taylor::Coefficients& means, const Jackknife& jackknife) const {
   if (empty()) return;
   for (auto column : means.colwise()) {
-    const Eigen::VectorXd cross = deviations_.transpose() * jackknife.deviations(column);
-    column -= (samples_ * (inverse_covariance_ * cross)).array();
+    const Eigen::VectorXd own = jackknife.deviations(column);
+    const Eigen::VectorXd cross = deviations_.transpose() * own;
+    column += unbiasing_.dot(own) - (samples_ * (inverse_covariance_ * cross)).array();
   }
 }
 

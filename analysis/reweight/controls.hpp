@@ -21,13 +21,15 @@ class Controls {
 
   [[nodiscard]] bool empty() const { return samples_.cols() == 0; }
   [[nodiscard]] const Eigen::MatrixXd& deviations() const { return deviations_; }
-  /// Subtracts from each column the combination of controls that leaves the least variance.
+  /// Subtracts from each column the combination of controls that leaves the least variance. Each
+  /// block counts with the coefficients of a fit without it, since its own would bias the mean.
   void correct(Taylor::Coefficients& means, const Jackknife& jackknife) const;
 
  private:
   Eigen::MatrixXd samples_;
   Eigen::MatrixXd deviations_;
   Eigen::MatrixXd inverse_covariance_;
+  Eigen::VectorXd unbiasing_;  ///< Times a column's deviations: what leaving blocks out adds.
 };
 
 /// A warning that names the control variates whose mean is plainly not zero.

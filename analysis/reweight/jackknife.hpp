@@ -28,6 +28,8 @@ class Jackknife {
     return scale_ * (moves - centre);
   }
   [[nodiscard]] double error(const Resamples& samples) const { return deviations(samples).norm(); }
+  /// By block: the factor from its deviation to what it adds to the estimate.
+  [[nodiscard]] Eigen::ArrayXd influences() const { return (shares_ - 1) / scale_; }
 
  private:
   Eigen::ArrayXd shares_;

@@ -20,7 +20,7 @@ struct Function {
   Taylor (*apply)(const Taylor&);
 };
 
-constexpr std::array<Function, 8> kFunctions{{
+constexpr std::array<Function, 9> kFunctions{{
     {"sqrt", sqrt},
     {"exp", exp},
     {"log", log},
@@ -28,6 +28,10 @@ constexpr std::array<Function, 8> kFunctions{{
     {"cos", cos},
     {"abs", abs},
     {"d", [](const Taylor& a) { return a.derivative(); }},
+    {"central",
+     [](const Taylor& a) {
+       return Taylor(a.central().coefficients().replicate(a.samples(), 1), a.order());
+     }},
     {"-", [](const Taylor& a) { return -1 * a; }},
 }};
 
@@ -139,7 +143,7 @@ class Parser {
       return;
     }
     if (find_function(name) == nullptr) {
-      fail(name + " is none of the functions sqrt, exp, log, sin, cos, abs and d");
+      fail(name + " is none of the functions sqrt, exp, log, sin, cos, abs, d and central");
     }
     rest_of_brackets();
     emit(Step::Kind::unary, std::move(name));

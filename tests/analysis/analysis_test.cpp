@@ -226,6 +226,44 @@ TEST(Blocking, ShowsEveryRegularPatternOfStuckReplicas) {
   }
 }
 
+// With z + 1 exponential, a fit of z^2 to z over 64 blocks lies too low by 1/16.
+TEST(Controls, ThatAreSkewedDoNotBiasTheMean) {
+  constexpr std::size_t kReplicas = 64;
+  constexpr int kRuns = 1500;
+  std::mt19937_64 random(1);
+  std::normal_distribution<double> noise;
+  std::exponential_distribution<double> skewed;
+  Request request;
+  request.fix = {{"A", 1}};
+  request.order = 1;
+  double sum = 0;
+  for (int run = 0; run < kRuns; ++run) {
+    std::vector<double> table;
+    for (std::size_t replica = 0; replica < kReplicas; ++replica) {
+      const double x = replica % 2 == 0 ? 1 : -1;
+      const double z = skewed(random) - 1;
+      table.insert(table.end(), {x, z * z, x + 0.01 * noise(random), x, x, z});
+    }
+    Accumulator chain(gaussian_schema(), kReplicas, kReplicas);
+    chain.add(0, table);
+    Pool pool(gaussian_schema());
+    pool += chain;
+    sum += fixed_o(analyse(pool, request)).estimate.value.value_or(NAN);
+  }
+  EXPECT_NEAR(sum / kRuns, 1, 4 * 0.28 / std::sqrt(kRuns));
+}
+
+TEST(Formulas, CentralValuesHaveNoError) {
+  Schema schema = gaussian_schema();
+  schema.quantities.push_back({"frozen", "central(o)*a"});
+  const Results results = analyse(gaussian_pool(1, 10'000, 64), {}, schema);
+  const double factor = find_named(results.standard, "O")->value.value_or(NAN);
+  const Estimate& a = *find_named(results.standard, "A");
+  const Estimate& frozen = *find_named(results.standard, "frozen");
+  EXPECT_NEAR(frozen.value.value_or(NAN), factor * a.value.value_or(NAN), 1e-12);
+  EXPECT_NEAR(error_of(frozen), factor * error_of(a), 1e-12);
+}
+
 TEST(Controls, ThatMissZeroAreNamedAndLeftOut) {
   Schema schema = gaussian_schema();
   schema.quantities.back().formula = "z + 0.06";
