@@ -173,8 +173,8 @@ void LaneChain::write_own(std::size_t /*channel*/, std::size_t replica, TableWri
   out.products_with_energy(sums_[replica], flips_of(sums_[replica]));
 }
 
-// A change d of the spin at x changes a wave v by d exp(ikx), and its square by 2 d v.exp(ikx) +
-// d^2.
+// A change d of the spin at x changes a wave v by d exp(ikx), and its square by
+// d^2 + 2 d v.exp(ikx).
 Rates LaneChain::heat_bath_rates(std::size_t replica) const {
   const SpinSums& sums = sums_[replica];
   const auto pull = [&](std::size_t k) {

@@ -16,7 +16,8 @@ void add_sign_controls(Schema& schema) {
   };
   for (const char* moment : {"m2", "f", "m4", "m6", "m2f", "f2", "e"}) add(moment);
   for (const char* moment : {"m2", "f", "m4"})
-    add(fmt::format("{}e", moment), fmt::format(" + e*signs_{0} - {0}*signs_e", moment));
+    add(fmt::format("{}e", moment),
+        fmt::format(" + central(e)*signs_{0} - central({0})*signs_e", moment));
 }
 
 void write_sign_controls(const SpinSums& sums, double links, const LargeClusters::Found& found,

@@ -55,20 +55,21 @@ void add_control(Schema& schema, const std::string& primary) {
 }
 
 // The primaries are not centred, so they are mostly multiples of the earlier controls. The formulas
-// take those out, which keeps the regression well conditioned.
+// take those out, which keeps the regression well conditioned. Factors that fluctuated with the
+// jackknife samples would bias it.
 void add_products_with_energy(Schema& schema, const std::string& moves) {
   const auto add = [&](const char* product, const std::string& centring) {
     add_control(schema, fmt::format("{}_{}", moves, product));
     schema.quantities.back().formula += centring;
   };
-  add("m2e", fmt::format(" - e*{0}_m2 - m2*{0}_e", moves));
-  add("m4e", fmt::format(" - e*{0}_m4 - m4*{0}_e", moves));
-  add("e2", fmt::format(" - 2*e*{}_e", moves));
+  add("m2e", fmt::format(" - central(e)*{0}_m2 - central(m2)*{0}_e", moves));
+  add("m4e", fmt::format(" - central(e)*{0}_m4 - central(m4)*{0}_e", moves));
+  add("e2", fmt::format(" - 2*central(e)*{}_e", moves));
 }
 
 void add_mode_controls(Schema& schema) {
   for (const char* name : {"bath_f", "bath_f_m2", "bath_f_e"}) add_control(schema, name);
-  schema.quantities.back().formula += " + e*bath_f";
+  schema.quantities.back().formula += " + central(e)*bath_f";
 }
 
 void check_size(const Point& point) {
