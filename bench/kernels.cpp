@@ -8,6 +8,8 @@
 #include <string>
 
 #include "fixscale/models.hpp"
+#include "lanes/flood.hpp"
+#include "lanes/random.hpp"
 #include "textbook_mixed.hpp"
 
 namespace fixscale::bench {
@@ -105,6 +107,31 @@ void add_other_lattices() {
   add_series({"heisenberg", 3, {}, "metropolis"}, 32, 0.693);
 }
 
+/// What bounds the kernels, each as the rate of a sweep that does nothing else: one random decision
+/// per spin, or reading two bits and writing one.
+void add_limits() {
+  add("limits | textbook Metropolis", [] { return textbook<3>(32, false); });
+  for (const std::string& target : vector_targets()) {
+    add("limits | random decisions, " + target, [=]() -> Work {
+      select_vector_target(target);
+      return [streams = LaneStreams({}, Purpose::update), words = Words(2048)]() mutable {
+        draw_bernoulli(streams, Probability(0.3), words);
+        return 64 * static_cast<double>(words.size());
+      };
+    });
+  }
+  for (const int size : {32, 128, 512}) {
+    add(fmt::format("limits | memory of 3D L={}", size), [=]() -> Work {
+      select_vector_target(vector_targets()[0]);
+      const LaneLayout layout(3, size);
+      const Words plane(layout.words() * kColumns, ~std::uint64_t{0});
+      return [=, spins = plane]() mutable {
+        return static_cast<double>(flip_marked(layout, plane, spins));
+      };
+    });
+  }
+}
+
 /// Compares each line with the textbook line before it.
 class Ratios : public benchmark::BenchmarkReporter {
  public:
@@ -136,6 +163,7 @@ int main(int argc, char** argv) {
   }
   fixscale::bench::add_other_models();
   fixscale::bench::add_other_lattices();
+  fixscale::bench::add_limits();
   fixscale::bench::Ratios reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
 }
