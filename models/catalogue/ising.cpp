@@ -65,13 +65,14 @@ Mixture ising_mixture(const Point& point) {
             .warm_up_steps = 720,
             .updates_per_cluster_pass = 1000};
   }
-  if (size < 48) {
-    return {.updates_per_step = 1,
-            .updates_per_flood = 2,
-            .seeds = 16,
+  if (size < 64) {
+    const std::uint64_t step = size < 32 ? 2 : 3;
+    return {.updates_per_step = step,
+            .updates_per_flood = size < 48 ? 12U : 6U,
+            .seeds = size < 48 ? 48U : 32U,
             .floods = true,
-            .warm_up_steps = 200 + 4 * size,
-            .updates_per_cluster_pass = 256};
+            .warm_up_steps = 1200 / step,
+            .updates_per_cluster_pass = 256.0 * static_cast<double>(step)};
   }
   return {.updates_per_step = 3,
           .updates_per_flood = 3,

@@ -75,7 +75,7 @@ TEST_P(Resume, EndsLikeAnUnbrokenRunAfterFiftyKills) {
 TEST(GrownClusters, EndLikeAnUnbrokenRunAfterKills) {
   const Scratch scratch;
   const std::string options =
-      "--model blume-capel --param D=0.655 --dim 3 --sizes 32 --seed 5 --chains 2 --thermalize 20 "
+      "--model blume-capel --param D=0.655 --dim 3 --sizes 48 --seed 5 --chains 2 --thermalize 20 "
       "--blocks 64 --measurements ";
   std::mt19937 random(1);
   for (int kill = 0; kill < 10; ++kill) {
