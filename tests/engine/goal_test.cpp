@@ -35,14 +35,18 @@ TEST_F(Goals, CountSamplesWithDisorder) {
 }
 
 TEST_F(Goals, PrecisionIsReachedWithoutMuchToSpare) {
-  run(study,
-      "--dim 2 --sizes 8,16 --beta 0.3,0.4406867935 --precision chi=1e-3,dU4=0.05 --seed 1 "
-      "--chains 2");
-  for (const Json& point : query(study)) {
-    const Json& results = point[point["beta"] == 0.3 ? "standard" : "fixed"];
-    EXPECT_LE(relative_error(results["chi"]), 1e-3);
+  // Both goals lie beyond what the first round gives.
+  run(study, "--dim 2 --sizes 8,16 --beta 0.3 --precision chi=1e-3,dU4=0.05 --seed 1 --chains 2");
+  run(study, "--sizes 8,16 --beta 0.4406867935 --precision chi=2e-4,dU4=0.05");
+  const Json points = query(study);
+  ASSERT_EQ(points.size(), 4);
+  for (const Json& point : points) {
+    const bool critical = point["beta"] != 0.3;
+    const Json& results = point[critical ? "fixed" : "standard"];
+    const double wanted = critical ? 2e-4 : 1e-3;
+    EXPECT_LE(relative_error(results["chi"]), wanted);
     EXPECT_LE(relative_error(results["dU4"]), 0.05);
-    EXPECT_GT(relative_error(results["chi"]), 6e-4);
+    EXPECT_GT(relative_error(results["chi"]), 0.6 * wanted);
   }
   const Json before = numbers(study);
   run(study, "");

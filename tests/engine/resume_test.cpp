@@ -34,7 +34,7 @@ TEST_P(Resume, GivesTheSameNumbersOnAnyThreadsAndInAnySteps) {
   run(unbroken, options() + " --measurements 30000 --threads 1");
   run(broken, options() + " --measurements 100 --threads 2");
   run(broken, "--measurements 7777 --threads 3");
-  run(broken, "--measurements 30000 --threads 2 --memory 4500K");
+  run(broken, "--measurements 30000 --threads 2 --memory 5M");
   EXPECT_EQ(numbers(broken), numbers(unbroken));
 }
 

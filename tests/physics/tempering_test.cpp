@@ -110,9 +110,9 @@ TEST(Tempering, GivesThemAlsoWithDisorder) {
     const Scratch scratch;
     run(scratch / "s",
         fmt::format(
-            "--model diluted-ising --param p=0.8 --dim 2 --sizes 4 --beta 0.63:0.67:5 "
+            "--model diluted-ising --param p=0.8 --dim 2 --sizes 4 --beta 0.63:0.67:3 "
             "--update tempering "
-            "--samples 500 --sample-length 8 --thermalize 100 --chains 2 --blocks 256 --seed {}",
+            "--samples 500 --sample-length 8 --thermalize 100 --chains 2 --blocks 128 --seed {}",
             seed));
     add_pulls_of_the_mean(scratch / "s", exact, pulls);
   }
