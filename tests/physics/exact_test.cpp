@@ -59,13 +59,15 @@ TEST_P(EveryUpdate, IsSoundOnTheSmallestLatticeFromHotToFrozen) {
   const Enumeration exact(3);
   const Json points = query(scratch / "s");
   for (const Json& point : points) {
-    // On so small a lattice, some combination may meet its target even near 0.7.
+    // On nine sites no beta is many spreads of the energy from the critical one, so some
+    // combination may meet its target. Near beta = 0 the controls then leave no noise at all.
     if (const Json& fixed = point["fixed"]["chi"]; !fixed.is_null()) {
-      EXPECT_EQ(point["beta"], 0.7);
       Combination combination{{}, fixed["target"]};
       for (const auto& [name, weight] : fixed["lambda"].items())
         combination.lambda.emplace_back(name, weight);
-      EXPECT_LT(std::abs(pull(fixed, exact("chi", exact.beta_f(combination, 0.7)))), 4);
+      const double expected = exact("chi", exact.beta_f(combination, fixed["beta_f"]["value"]));
+      EXPECT_NEAR(fixed["value"], expected,
+                  fixed["error"].is_null() ? 1e-6 : 4 * fixed["error"].get<double>());
     }
     EXPECT_THAT(point["warnings"].dump(), HasSubstr("simulate at beta = "));
     if (point["beta"] == 50) continue;
