@@ -12,15 +12,16 @@ BLUE, ORANGE = "#0072b2", "#d55e00"
 
 
 def block_deviations() -> tuple[list[float], list[float]]:
-    """Rxi and chi of single blocks, in units of their scatter."""
+    """Rxi and chi of single blocks, in units of their largest deviation."""
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder) / "study"
         run(study, dim=3, sizes=16, measurements=2e5, seed=1, chains=2)
         samples = ask("query", study, "--jackknife")["points"][0]["jackknife"]["samples"]
 
     def scaled(values: list[float]) -> list[float]:
-        mean, spread = statistics.mean(values), statistics.stdev(values)
-        return [(mean - value) / spread for value in values[:SHOWN]]
+        mean = statistics.mean(values)
+        widest = max(abs(mean - value) for value in values[:SHOWN])
+        return [(mean - value) / widest for value in values[:SHOWN]]
 
     return scaled(samples["standard.Rxi"]), scaled(samples["standard.chi"])
 
@@ -35,15 +36,16 @@ def main() -> None:
           '<path d="M50 30V300H400" fill="none" stroke="#000"/>'
           '<path d="M225 30V300" stroke="#888" stroke-dasharray="4"/>')
     for index, (x, y) in enumerate(zip(coupling, chi)):
-        top, fixed = 165 - 42 * y, 165 - 42 * (y - slope * x)
+        top, fixed = 165 - 125 * y, 165 - 125 * (y - slope * x)
         across = index * 37 % 30
-        print(f'<g fill="{BLUE}" opacity=".6"><circle cx="{225 + 52 * x:.0f}" cy="{top:.0f}" '
+        print(f'<g fill="{BLUE}" opacity=".6"><circle cx="{225 + 165 * x:.0f}" cy="{top:.0f}" '
               f'r="2.5"/><circle cx="{445 + across}" cy="{top:.0f}" r="2"/></g><circle '
               f'cx="{545 + across}" cy="{fixed:.0f}" r="2" fill="{ORANGE}" opacity=".6"/>')
     for x, y in (max(zip(coupling, chi)), min(zip(coupling, chi))):
-        end = 165 - 42 * (y - slope * x)
-        print(f'<path d="M{225 + 52 * x:.0f} {165 - 42 * y:.0f}L225 {end:.0f}" stroke="{ORANGE}" '
-              f'stroke-width="1.5"/><circle cx="225" cy="{end:.0f}" r="4" fill="{ORANGE}"/>')
+        end = 165 - 125 * (y - slope * x)
+        print(f'<path d="M{225 + 165 * x:.0f} {165 - 125 * y:.0f}L225 {end:.0f}" '
+              f'stroke="{ORANGE}" stroke-width="1.5"/>'
+              f'<circle cx="225" cy="{end:.0f}" r="4" fill="{ORANGE}"/>')
     for left, base, text in ((225, 22, "target"), (225, 322, "Rξ of a block"), (30, 169, "χ"),
                              (460, 322, "χ as"), (460, 338, "measured"), (560, 322, "χ at"),
                              (560, 338, "fixed Rξ")):
