@@ -26,6 +26,10 @@ def block_deviations() -> tuple[list[float], list[float]]:
     return scaled(samples["standard.Rxi"]), scaled(samples["standard.chi"])
 
 
+def on_page(coupling: float, chi: float) -> tuple[int, int]:
+    return round(225 + 165 * coupling), round(165 - 125 * chi)
+
+
 def main() -> None:
     coupling, chi = block_deviations()
     slope = statistics.linear_regression(coupling, chi).slope
@@ -36,16 +40,15 @@ def main() -> None:
           '<path d="M50 30V300H400" fill="none" stroke="#000"/>'
           '<path d="M225 30V300" stroke="#888" stroke-dasharray="4"/>')
     for index, (x, y) in enumerate(zip(coupling, chi)):
-        top, fixed = 165 - 125 * y, 165 - 125 * (y - slope * x)
+        (left, top), (_, fixed) = on_page(x, y), on_page(0, y - slope * x)
         across = index * 37 % 30
-        print(f'<g fill="{BLUE}" opacity=".6"><circle cx="{225 + 165 * x:.0f}" cy="{top:.0f}" '
-              f'r="2.5"/><circle cx="{445 + across}" cy="{top:.0f}" r="2"/></g><circle '
-              f'cx="{545 + across}" cy="{fixed:.0f}" r="2" fill="{ORANGE}" opacity=".6"/>')
+        print(f'<g fill="{BLUE}" opacity=".6"><circle cx="{left}" cy="{top}" r="2.5"/>'
+              f'<circle cx="{445 + across}" cy="{top}" r="2"/></g>'
+              f'<circle cx="{545 + across}" cy="{fixed}" r="2" fill="{ORANGE}" opacity=".6"/>')
     for x, y in (max(zip(coupling, chi)), min(zip(coupling, chi))):
-        end = 165 - 125 * (y - slope * x)
-        print(f'<path d="M{225 + 165 * x:.0f} {165 - 125 * y:.0f}L225 {end:.0f}" '
-              f'stroke="{ORANGE}" stroke-width="1.5"/>'
-              f'<circle cx="225" cy="{end:.0f}" r="4" fill="{ORANGE}"/>')
+        (left, top), (target, fixed) = on_page(x, y), on_page(0, y - slope * x)
+        print(f'<path d="M{left} {top}L{target} {fixed}" stroke="{ORANGE}" stroke-width="1.5"/>'
+              f'<circle cx="{target}" cy="{fixed}" r="4" fill="{ORANGE}"/>')
     for left, base, text in ((225, 22, "target"), (225, 322, "Rξ of a block"), (30, 169, "χ"),
                              (460, 322, "χ as"), (460, 338, "measured"), (560, 322, "χ at"),
                              (560, 338, "fixed Rξ")):
