@@ -15,6 +15,8 @@ constexpr double kUnconstrained = 30;
 constexpr double kAnalyticRate = 3;
 // Of g for a model that is not improved. It is about 0.3 for the cubic Ising model.
 constexpr double kOrdinaryG = 0.3;
+// The cubic Ising and Blume-Capel models have h near 0.5.
+constexpr double kHOverGSquared = 6;
 // In the Blume-Capel model the common part of the term L^-4 is about twice the rest.
 constexpr double kShiftOverOwn = 2;
 
@@ -82,8 +84,8 @@ void ScalingModel::set_priors() {
     const double unit = quantities_[q].unit;
     width_(index(q, kConstant)) *= quantities_[q].kind == Kind::susceptibility ? 0 : 10 * unit;
     width_(index(q, kG)) = unit * ansatz_.leading_size;
-    width_(index(q, kH)) = unit * 2 * std::pow(ansatz_.typical_g, 2);
-    width_(index(q, kK)) = unit * 4 * std::pow(ansatz_.typical_g, 3);
+    width_(index(q, kH)) = unit * kHOverGSquared * std::pow(ansatz_.typical_g, 2);
+    width_(index(q, kK)) = unit * 2 * kHOverGSquared * std::pow(ansatz_.typical_g, 3);
   }
 }
 

@@ -31,7 +31,7 @@ struct Ansatz {
   double omega = 1;
   double omega_width = 0;     ///< Of its prior; 0 fixes it.
   double leading_size = 0;    ///< The prior's width of g; 0 leaves out the leading correction.
-  double typical_g = 0;       ///< h and k are about its square and cube.
+  double typical_g = 0;       ///< h and k scale with its square and cube.
   std::size_t reference = 0;  ///< The series with u = 1.
   /// Whether the data fix g well enough to tie the slopes' terms in u' to it.
   bool calibrated = false;

@@ -241,8 +241,9 @@ void GlobalFit::collect_results() {
     exponents_.beta_c[s] =
         result([&](const Solution& one) { return one.estimate(Model::index(s, Model::kBeta)); });
     if (options_.corrections && !exponents_.couplings.empty()) {
-      exponents_.amplitude[s] =
-          result([&](const Solution& one) { return amplitude_of(one, {{s, 1}}); });
+      exponents_.amplitude[s] = result([&](const Solution& one) {
+        return amplitude_of(one, {{s, 1}});
+      });
     }
   }
   for (const Weighted& trial : trials_) {
@@ -275,16 +276,13 @@ void GlobalFit::collect_slopes() {
 void GlobalFit::collect_omega() {
   constexpr double kLargestRelativeError = 0.15;
   if (!options_.corrections) return;
-  const auto omega_of = [](const Solution& solution) { return solution.estimate(Model::kOmega); };
-  Fitted omega = average(trials_, omega_of);
+  Fitted omega = average(trials_, [](const Solution& one) { return one.estimate(Model::kOmega); });
   if (exponents_.assumed_omega) {
     // In one series alone, or near 2, the leading correction cannot be told from the others.
     if (!best()->ansatz().calibrated || *exponents_.assumed_omega > 1.5) return;
-    Ansatz ansatz = best()->ansatz();
-    ansatz.omega_width = ansatz.omega;
-    const Solution freed(series_, ansatz, best());
-    if (!std::isfinite(freed.log_evidence())) return;
-    omega = omega_of(freed);
+    const std::optional<Fitted> freed = free_omega(*best());
+    if (!freed) return;
+    omega = *freed;
   }
   if (!(omega.error < kLargestRelativeError * omega.value)) return;
   exponents_.omega = omega;
@@ -330,8 +328,9 @@ void GlobalFit::collect_values() {
 std::optional<Fitted> GlobalFit::zero_of_amplitude(std::array<std::size_t, 2> series,
                                                    std::array<double, 2> values) const {
   if (!exponents_.amplitude[series[0]] || !exponents_.amplitude[series[1]]) return std::nullopt;
-  const Fitted rise = result(
-      [&](const Solution& one) { return amplitude_of(one, {{series[0], -1}, {series[1], 1}}); });
+  const Fitted rise = result([&](const Solution& one) {
+    return amplitude_of(one, {{series[0], -1}, {series[1], 1}});
+  });
   if (std::abs(rise.value) < kDisagreementInErrors * rise.error) return std::nullopt;
   const double share = -exponents_.amplitude[series[0]]->value / rise.value;
   const Fitted there = result([&](const Solution& one) {

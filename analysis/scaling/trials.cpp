@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -98,18 +99,22 @@ Powers powers_of(const Solution& solution) {
 /// The fit in which the series with the largest leading correction has u = 1. Then g is a linear
 /// parameter, and is not lost with u where a series is improved.
 Solution with_best_reference(const std::vector<ScalingSeries>& series, Ansatz ansatz) {
-  Solution best(series, ansatz);
+  if (series.size() == 1) return {series, ansatz};
+  // With powers of w, several u give the same correction, and the fit may settle on a wrong one.
+  const double typical_g = std::exchange(ansatz.typical_g, 0);
+  Solution linear(series, ansatz);
   for (std::size_t tries = 1; tries < series.size(); ++tries) {
     const auto size_of = [&](std::size_t s) {
-      return std::abs(best.parameters()(Model::index(s, Model::kU)));
+      return std::abs(linear.parameters()(Model::index(s, Model::kU)));
     };
     for (std::size_t s = 0; s < series.size(); ++s) {
       if (size_of(s) > size_of(ansatz.reference)) ansatz.reference = s;
     }
-    if (ansatz.reference == best.ansatz().reference) break;
-    best = Solution(series, ansatz);
+    if (ansatz.reference == linear.ansatz().reference) break;
+    linear = Solution(series, ansatz);
   }
-  return best;
+  ansatz.typical_g = typical_g;
+  return {series, ansatz, &linear};
 }
 
 /// Fits twice: the first fit tells how large the leading correction is, and so how large its
@@ -175,6 +180,30 @@ Trials fit_trials(const std::vector<ScalingSeries>& series, const FitOptions& op
         std::exp(trial.solution.log_evidence() - trials[0].solution.log_evidence());
   for (Weighted& trial : trials) trial.weight /= total;
   return trials;
+}
+
+// The least chi^2 tends to a small omega, under which the same priors allow larger corrections. The
+// evidence charges for that freedom, and too much where the priors are wider than the truth. So
+// half of the distance to its peak, found from a parabola, adds to the error.
+std::optional<Fitted> free_omega(const Solution& solution) {
+  const std::vector<ScalingSeries>& series = solution.model().series();
+  Ansatz ansatz = solution.ansatz();
+  ansatz.omega_width = ansatz.omega;
+  const Solution freed(series, ansatz, &solution);
+  if (!std::isfinite(freed.log_evidence())) return std::nullopt;
+  const Fitted least = freed.estimate(Model::kOmega);
+  ansatz.omega_width = 0;
+  const auto evidence = [&](double errors) {
+    ansatz.omega = least.value + errors * least.error;
+    return Solution(series, ansatz, &freed).log_evidence();
+  };
+  const double below = evidence(-1);
+  const double above = evidence(1);
+  const double bend = 2 * evidence(0) - below - above;
+  if (!std::isfinite(bend) || bend <= 0) return std::nullopt;
+  const double half_way = least.error * (above - below) / (4 * bend);
+  return Fitted{least.value, least.statistical, std::hypot(least.systematic, half_way),
+                std::hypot(least.error, half_way)};
 }
 
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "scaling/solution.hpp"
@@ -24,6 +25,9 @@ Solution rough_fit(const std::vector<ScalingSeries>& series, const FitOptions& o
 /// Every ansatz on the sizes from `options.min_size`, weighted by its evidence. Without
 /// `options.omega`, the trials also range over omega.
 Trials fit_trials(const std::vector<ScalingSeries>& series, const FitOptions& options);
+
+/// The omega that the data prefer, in a solution that has assumed one.
+std::optional<Fitted> free_omega(const Solution& solution);
 
 /// The weighted mean of an estimate. The scatter between the trials adds to its systematic error.
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate);

@@ -38,16 +38,16 @@ TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
   constexpr int kClasses = 400;
   std::array<double, 3> covered{};
   std::array<Pulls, 3> pulls;
+  Pulls of_omega;
   int warned = 0;
-  int warned_if_slow = 0;
   for (std::uint64_t seed = 0; seed < kClasses; ++seed) {
     const double omega = kOmegas[seed % kOmegas.size()];
     SyntheticClass truth(omega, unforeseen, seed);
     const std::vector<ScalingSeries> series =
         joint ? three_series(truth) : std::vector{truth.series(1, kSizes)};
     const Exponents fit = GlobalFit(series, with_omega(omega)).exponents();
-    // At omega = 0.3 the corrections reach 40%, and a third order in them is not always enough.
-    if (!fit.warnings.empty()) ++(omega > 0.3 ? warned : warned_if_slow);
+    if (!fit.warnings.empty()) ++warned;
+    if (fit.omega) of_omega.add(pull_of(fit.omega, omega));
 
     const std::array<double, 3> now{pull_of(fit.nu, kNu), pull_of(fit.eta, kEta),
                                     pull_of(fit.beta_c[0], kBetaC)};
@@ -57,13 +57,16 @@ TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
     }
   }
   for (std::size_t k = 0; k < covered.size(); ++k) {
-    std::printf("covered %.3f, rms %.2f; %d and %d warned\n", covered[k], pulls[k].rms(), warned,
-                warned_if_slow);
+    std::printf("covered %.3f, rms %.2f; %d warned\n", covered[k], pulls[k].rms(), warned);
     EXPECT_THAT(covered[k], testing::AllOf(testing::Ge(0.62), testing::Le(0.85))) << k;
     EXPECT_LT(pulls[k].rms(), 1.2) << k;
   }
+  if (joint) {
+    std::printf("omega: mean %.2f, rms %.2f\n", of_omega.mean(), of_omega.rms());
+    EXPECT_LT(of_omega.rms(), 1.2);
+  }
   if (!unforeseen) {
-    EXPECT_LT(warned, kClasses * 4 / 5 / 50);
+    EXPECT_LT(warned, kClasses / 50);
   }
 }
 
@@ -84,6 +87,23 @@ TEST(Fit, GainsFromCalibratingSeriesAndFindsOmegaAndTheImprovedPoint) {
   for (const auto& [name, slope] : fit.slopes) weights += slope.weight;
   EXPECT_NEAR(weights, 1, 1e-3);
   EXPECT_TRUE(warns(GlobalFit(series, with_omega(0.5)).exponents(), "omega"));
+}
+
+// The cubic Ising and Blume-Capel models have g near 0.3 and h near 0.5.
+TEST(Fit, CoversASecondOrderAsLargeAsThatOfRealModels) {
+  Pulls exponents;
+  Pulls omega;
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    SyntheticClass truth(0.83, false, seed);
+    truth.typical_h = 5.5 * truth.mean_square_g();
+    const Exponents fit = GlobalFit(three_series(truth), with_omega(0.83)).exponents();
+    exponents.add(pull_of(fit.nu, kNu));
+    exponents.add(pull_of(fit.eta, kEta));
+    if (fit.omega) omega.add(pull_of(fit.omega, 0.83));
+  }
+  std::printf("rms %.2f, and %.2f for omega\n", exponents.rms(), omega.rms());
+  EXPECT_NEAR(exponents.rms(), 1, 0.2);
+  EXPECT_NEAR(omega.rms(), 1, 0.2);
 }
 
 TEST(Fit, CoversAnOmegaThatIsNotKnown) {

@@ -25,6 +25,9 @@ class SyntheticClass {
   /// Adds to the correction of an entry at a size.
   std::function<double(int, Eigen::Index)> disturbance = [](int, Eigen::Index) { return 0.0; };
   double thermal = 1 / kNu;
+  double typical_h = 0.05;  ///< That of g is 0.25.
+
+  [[nodiscard]] double mean_square_g() const { return g_.square().mean(); }
 
   /// Its reference beta is a little off.
   ScalingSeries series(double u, const std::vector<int>& sizes) {
@@ -47,9 +50,10 @@ class SyntheticClass {
     const double rate = std::exp(0.5 * normal_(random_));  // Of the thermal scaling field.
     const double u_slope = 5 * normal_(random_);
     const double chi_slope = 5 * normal_(random_);
+    const Entries h = typical_h * h_;
     for (const int size : sizes) {
       const double w = u * std::pow(size, -omega_);
-      Entries correction = g_ * w + h_ * w * w + second * std::pow(size, -2) +
+      Entries correction = g_ * w + h * w * w + second * std::pow(size, -2) +
                            fourth * std::pow(size, -4) + other * std::pow(size / 6.0, -power);
       for (Eigen::Index i = 0; i < kEntries; ++i) correction(i) += disturbance(size, i);
       const double x_rate = 3 * rate * std::pow(size, thermal);
@@ -59,7 +63,7 @@ class SyntheticClass {
       for (Eigen::Index i = 4; i < kEntries; ++i) {
         const Eigen::Index of = made.quantities[static_cast<std::size_t>(i)].parent;
         data.first(of) = x_rate * kSlopes(of) * (1 + correction(i)) +
-                         u_slope * std::abs(kSlopes(of)) * (g_(of) + 2 * h_(of) * w) *
+                         u_slope * std::abs(kSlopes(of)) * (g_(of) + 2 * h(of) * w) *
                              std::pow(size, -omega_) / (of == 3 ? 1 + correction(3) : 1) +
                          (of == 3 ? chi_slope : 0);
         data.value(i) = std::log(std::abs(data.first(of)));
@@ -97,7 +101,7 @@ class SyntheticClass {
   double omega_;
   bool unforeseen_;
   Entries g_ = 0.25 * draw();
-  Entries h_ = 0.05 * draw();
+  Entries h_ = draw();
 };
 
 }  // namespace fixscale::test
