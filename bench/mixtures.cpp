@@ -4,14 +4,17 @@
 // trial's.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <filesystem>
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "fixscale/models.hpp"
 #include "fixscale/study.hpp"
@@ -21,6 +24,7 @@ namespace fixscale::bench {
 namespace {
 
 constexpr const char* kCadence = "updates per step";
+constexpr const char* kFloods = "updates per flood";
 using Values = std::map<std::string, std::uint64_t>;
 
 /// A model with other values on its dials. Without disorder, its warm-up is not charged.
@@ -93,6 +97,17 @@ Trial run_trial(const Model& model, const Point& point, const Values& values, do
   return trial;
 }
 
+/// The dials that turn together.
+using Move = std::vector<std::string>;
+
+// A measurement pays most just after a flood, so alone neither count can leave the other.
+std::vector<Move> moves_of(const Values& values) {
+  std::vector<Move> moves;
+  for (const auto& [name, value] : values) moves.push_back({name});
+  if (values.contains(kFloods)) moves.push_back({kCadence, kFloods});
+  return moves;
+}
+
 void search(const Model& model, const Point& point, double seconds) {
   Values values{{kCadence, model.plan(point).measure_every}};
   const std::unique_ptr<Chain> chain = model.make_chain(point, {});
@@ -102,18 +117,20 @@ void search(const Model& model, const Point& point, double seconds) {
   fmt::print("{} {}D L={}: {}\n", point.series.model, point.series.dim, point.size,
              model.plan(point).method);
   for (bool moved = true; std::exchange(moved, false);) {
-    for (const auto& entry : values) {
-      const std::string& name = entry.first;
-      const std::uint64_t present = best.values.at(name);
-      for (const std::uint64_t value : {present / 2, present * 2}) {
-        if (value == 0) continue;
+    for (const Move& move : moves_of(values)) {
+      for (const bool doubled : {false, true}) {
         Values changed = best.values;
-        changed[name] = value;
+        for (const std::string& name : move)
+          changed[name] = doubled ? changed[name] * 2 : changed[name] / 2;
+        if (std::ranges::any_of(move, [&](const auto& name) { return changed[name] == 0; }))
+          continue;
         const Trial trial = run_trial(model, point, changed, seconds);
         const bool better = trial.beats(best);
-        fmt::print("  {} {} -> {}: saves {:.2f} for chi and {:.2f} for dRxi, +-{:.0f}%{}\n", name,
-                   present, value, first.chi / trial.chi, first.slope / trial.slope,
-                   100 * std::hypot(trial.noise, first.noise), better ? ", taken" : "");
+        fmt::print("  {} {}: saves {:.2f} for chi and {:.2f} for dRxi, +-{:.0f}%{}\n",
+                   fmt::join(move, " and "), doubled ? "doubled" : "halved", first.chi / trial.chi,
+                   first.slope / trial.slope, 100 * std::hypot(trial.noise, first.noise),
+                   better ? ", taken" : "");
+        std::fflush(stdout);
         if (!better) continue;
         best = trial;
         moved = true;

@@ -39,10 +39,10 @@ Mixture blume_capel_mixture(const Point& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   const bool square = point.series.dim == 2;
   const bool grows = size >= (square ? 384 : 48);
-  const std::uint64_t step = size >= (square ? 384 : 24) ? 2 : 1;
+  const std::uint64_t step = grows ? 2 : 1;
   return {.updates_per_step = step,
           .updates_per_flood = step,
-          .seeds = square ? 3U : (size > 32 ? 20U : 16U),
+          .seeds = square ? 3U : (grows ? 20U : 32U),
           .floods = true,
           .warm_up_steps =
               square ? static_cast<std::uint64_t>(200 + 40 * std::log2(size)) : 250 + 6 * size,
