@@ -9,7 +9,7 @@
 #endif
 
 #include "discrete/measure.hpp"
-#include "lanes/vector-inl.hpp"
+#include "lanes/counters-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {

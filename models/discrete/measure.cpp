@@ -36,32 +36,30 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
                                 const Pure<kDim> slice, SpinSums* sums,
                                 ExchangeSums* /*exchanges*/) {
   constexpr std::size_t kTerms = 2 * kDim;
-  Counters<2 * kTerms> counters;
+  Counters<kTerms, 2> counters;
   for (Cursor site(layout); site.inside(); site.step()) {
     const Bits spin = load(slice.down, site.word);
     const std::array<Bits, 6> terms = digit_terms(slice.level(site, spin));
-    std::array<Bits, 2 * kTerms> counted;
-    for (std::size_t t = 0; t < kTerms; ++t) {
-      counted[t] = terms[t];
-      counted[kTerms + t] = terms[t] & spin;
-    }
-    counters.push(counted);
+    std::array<Bits, kTerms> counted;
+    for (std::size_t t = 0; t < kTerms; ++t) counted[t] = terms[t];
+    counters.push(counted, {hn::Not(none()), spin});
   }
   counters.finish();
   const std::size_t places = layout.replicas_per_column();
   for (std::size_t place = 0; place < places; ++place) {
-    const std::array<Bits, 2 * kTerms> totals = counters.totals(layout.replica_bits(place));
+    const std::array<Bits, kTerms> of_all = counters.totals(layout.replica_bits(place), 0);
+    const std::array<Bits, kTerms> of_down = counters.totals(layout.replica_bits(place), 1);
     // SiteShares::add_term, for all columns at once.
-    const auto sum_of = [&](double SpinSums::* member, std::size_t first) HWY_ATTR {
-      return weigh<kTerms>(&totals[first],
+    const auto sum_of = [&](double SpinSums::*member, const auto& totals) HWY_ATTR {
+      return weigh<kTerms>(totals.data(),
                            [&](std::size_t t) { return shares.of_term[1 + t].*member; });
     };
-    const Columns energy = sum_of(&SpinSums::energy, 0);
-    const Columns rate = sum_of(&SpinSums::rate, 0);
-    const Columns rate_down = sum_of(&SpinSums::rate, kTerms);
-    const Columns energy_rate = sum_of(&SpinSums::energy_rate, 0);
-    const Columns energy_rate_down = sum_of(&SpinSums::energy_rate, kTerms);
-    const Columns spread = sum_of(&SpinSums::energy_spread, 0);
+    const Columns energy = sum_of(&SpinSums::energy, of_all);
+    const Columns rate = sum_of(&SpinSums::rate, of_all);
+    const Columns rate_down = sum_of(&SpinSums::rate, of_down);
+    const Columns energy_rate = sum_of(&SpinSums::energy_rate, of_all);
+    const Columns energy_rate_down = sum_of(&SpinSums::energy_rate, of_down);
+    const Columns spread = sum_of(&SpinSums::energy_spread, of_all);
     for (std::size_t c = 0; c < kSliceColumns; ++c) {
       sums[c * places + place] = {
           energy[c], 0, 0, rate[c], rate_down[c], energy_rate[c], energy_rate_down[c], spread[c]};
@@ -76,15 +74,14 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
   }
 }
 
-/// Adds the shares of the sites of one state, which `counters` has by level.
+/// Adds the shares of the sites of one state, which `counters` has by state and level.
 template <std::size_t kSpacing, std::size_t kLevels>
 HWY_NOINLINE void add_shares(const LaneLayout& layout, const SiteShares& shares,
-                             Counters<kLevels>& counters, SiteShares::State state, SpinSums* sums,
-                             ExchangeSums* exchanges) {
-  counters.finish();
+                             const Counters<kLevels, 3>& counters, SiteShares::State state,
+                             SpinSums* sums, ExchangeSums* exchanges) {
   const std::size_t places = layout.replicas_per_column();
   for (std::size_t place = 0; place < places; ++place) {
-    const std::array<Bits, kLevels> totals = counters.totals(layout.replica_bits(place));
+    const std::array<Bits, kLevels> totals = counters.totals(layout.replica_bits(place), state);
     std::array<Reals, kLevels> counts;
     for (std::size_t i = 0; i < kLevels; ++i) counts[i] = to_reals(totals[i]);
     const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
@@ -106,19 +103,18 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
                                 const Slice slice, SpinSums* sums, ExchangeSums* exchanges) {
   constexpr std::size_t kLevels = Slice::kLevels;
   const std::size_t states = exchanges == nullptr ? 2 : 3;
-  std::array<Counters<kLevels>, 3> counters;
+  Counters<kLevels, 3> counters(states);
   for (Cursor site(layout); site.inside(); site.step()) {
     const auto at_level = split_by_level<kLevels>(slice.level(site, none()));
     const Bits down = load(slice.down, site.word);
     const Bits present = slice.present(site.word, hn::Not(none()));
-    const std::array<Bits, 3> of_state{present ^ down, down, hn::Not(present)};
-    for (std::size_t state = 0; state < states; ++state)
-      counters[state].push(at_level, of_state[state]);
+    counters.push(at_level, {present ^ down, down, hn::Not(present)});
   }
+  counters.finish();
   std::fill_n(sums, kSliceColumns * layout.replicas_per_column(), SpinSums{});
   for (std::size_t state = 0; state < states; ++state) {
-    add_shares<Slice::kSpacing>(layout, shares, counters[state],
-                                static_cast<SiteShares::State>(state), sums, exchanges);
+    add_shares<Slice::kSpacing>(layout, shares, counters, static_cast<SiteShares::State>(state),
+                                sums, exchanges);
   }
   measure_layers<2>(layout, shares, sums, [&](std::size_t word) HWY_ATTR {
     const Bits down = load(slice.down, word);
@@ -161,7 +157,8 @@ HWY_NOINLINE void energy_slice(const LaneLayout& layout, const Slice slice, doub
   const auto links = static_cast<double>(kHoles ? 0 : Slice::kDim * layout.volume());
   const std::size_t places = layout.replicas_per_column();
   for (std::size_t place = 0; place < places; ++place) {
-    const Columns sums = weigh<kHoles ? 4 : 2>(counters.totals(layout.replica_bits(place)).data(),
+    const Columns sums = weigh < kHoles ? 4
+                                        : 2 > (counters.totals(layout.replica_bits(place)).data(),
                                                [&](std::size_t i) { return kShares[i]; });
     for (std::size_t c = 0; c < kSliceColumns; ++c) energies[c * places + place] = links + sums[c];
   }

@@ -1,4 +1,4 @@
-// The vector primitives: random planes, Bernoulli lanes, counters and steps between regions.
+// The vector primitives: random planes, Bernoulli lanes and steps between regions.
 // Highway includes this file once per instruction set.
 
 #if defined(FIXSCALE_VECTOR_INL) == defined(HWY_TARGET_TOGGLE)
@@ -213,75 +213,6 @@ class RandomLanes {
   Generator even_;  // Two generators take turns, which hides the latency of each.
   Generator odd_;
   std::uint64_t* state_;
-};
-
-/// N counts of set bits in every lane, kept with carry-save adders.
-template <std::size_t N>
-class Counters {
- public:
-  using Row = std::array<Bits, N>;
-
-  HWY_INLINE void push(const Row& row) {
-    copy(row, waiting_[filled_++]);
-    if (HWY_UNLIKELY(filled_ == waiting_.size())) finish();
-  }
-
-  /// Counts only the given lanes.
-  HWY_INLINE void push(const Row& row, Bits lanes) {
-    Row masked;
-    HWY_UNROLL(13)
-    for (std::size_t n = 0; n < N; ++n) masked[n] = row[n] & lanes;
-    push(masked);
-  }
-
-  /// Folds what was pushed into the binary digits of the counts.
-  HWY_INLINE void finish() {
-    if (filled_ == 0) return;
-    pushed_ += filled_;
-    while (pushed_ >> depth_ != 0) digits_[depth_++].fill(none());
-    std::size_t count = filled_;
-    for (std::size_t k = 0; k < depth_; ++k) {
-      if (count % 2 == 1) waiting_[count++].fill(none());
-      count /= 2;
-      Row digit;
-      copy(digits_[k], digit);
-      for (std::size_t i = 0; i < count; ++i) {
-        for (std::size_t n = 0; n < N; ++n) {
-          const BitSum<Bits> sum = add_bits(waiting_[2 * i][n], waiting_[2 * i + 1][n], digit[n]);
-          digit[n] = sum.ones;
-          waiting_[i][n] = sum.twos;
-        }
-      }
-      copy(digit, digits_[k]);
-    }
-    filled_ = 0;
-  }
-
-  /// After `finish`: the counts of the given lanes, summed within each column.
-  [[nodiscard]] HWY_INLINE Row totals(std::uint64_t lanes) const {
-    Row sums;
-    sums.fill(none());
-    for (std::size_t k = depth_; k-- > 0;) {
-      for (std::size_t n = 0; n < N; ++n) {
-        sums[n] = hn::Add(hn::Add(sums[n], sums[n]),
-                          hn::PopulationCount(hn::And(digits_[k][n], all(lanes))));
-      }
-    }
-    return sums;
-  }
-
- private:
-  /// Word by word, since GCC copies a whole array through memory, with a slow string instruction.
-  HWY_INLINE static void copy(const Row& from, Row& to) {
-    HWY_UNROLL(13)
-    for (std::size_t n = 0; n < N; ++n) to[n] = from[n];
-  }
-
-  std::array<Row, N == 1 ? 64 : (N < 13 ? 32 : 16)> waiting_;
-  std::array<Row, 32> digits_;
-  std::size_t filled_ = 0;
-  std::size_t pushed_ = 0;
-  std::size_t depth_ = 0;
 };
 
 /// Gives each region the bits of the next one along the axis, periodically.

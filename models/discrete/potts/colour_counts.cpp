@@ -9,6 +9,7 @@
 
 #include "discrete/layers-inl.hpp"
 #include "discrete/potts/colours-inl.hpp"
+#include "lanes/counters-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
