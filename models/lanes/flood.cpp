@@ -17,8 +17,8 @@ namespace fixscale::HWY_NAMESPACE {
 
 /// Spreads marks layer by layer along the last of three axes. A layer that is in the cache anyway
 /// gets a pass in either direction, and one whose neighbours have not changed is skipped. The
-/// result does not depend on that order.
-template <std::size_t kDim>
+/// result does not depend on that order. `kRow` is the number of words in a row, or 0 for any.
+template <std::size_t kDim, std::size_t kRow = 0>
 class LayerFlood {
  public:
   LayerFlood(const LaneLayout& layout, const Words& bonds, Words& marks)
@@ -80,34 +80,40 @@ class LayerFlood {
   HWY_NOINLINE bool visit(std::size_t z) {
     const std::size_t first = z * axes_[2].stride;
     if constexpr (kDim == 2) {
-      return any(pass<kRising, false>(first, {}));
+      return any(pass<kRising, kRising, false>(first, {}));
     } else {
       const Source layer = source<kRising>(2, first, z, &beyond_[axes_[1].stride * kColumns]);
-      const Bits changed = pass<kRising, true>(first, layer);
-      return any(changed | pass<!kRising, false>(first, {}));
+      const Bits changed = pass<true, kRising, true>(first, layer);
+      return any(changed | pass<false, !kRising, false>(first, {}));
     }
   }
 
   /// Returns the bits that changed in any word. Along a row the marks stay in registers.
-  template <bool kRising, bool kFromLayer>
+  template <bool kForward, bool kRising, bool kFromLayer>
   HWY_INLINE Bits pass(std::size_t first, const Source layer) {
     constexpr std::size_t kSlices = kColumns / kSliceColumns;
     const LaneLayout::Axis along = axes_[0];
+    const std::size_t extent = kRow > 0 ? kRow : along.extent;
     const std::size_t rows = axes_[1].extent;
+    std::uint64_t* const marks = marks_ + first * kColumns;
+    const std::uint64_t* const along_rows = bonds(0, first);
+    const std::uint64_t* const between_rows = bonds(1, first);
+    Source row = source<kRising>(1, first + (kRising ? 0 : rows - 1) * extent,
+                                 kRising ? 0 : rows - 1, beyond_.data());
     Bits changed = none();
     for (std::size_t n = 0; n < rows; ++n) {
-      const std::size_t y = kRising ? n : rows - 1 - n;
-      const std::size_t start = y * along.extent;
-      const Source row = source<kRising>(1, first + start, y, beyond_.data());
-      std::uint64_t* const own = marks_ + (first + start) * kColumns;
-      const std::uint64_t* const links = bonds(0, first + start);
+      const std::size_t start = (kRising ? n : rows - 1 - n) * extent;
+      std::uint64_t* const own = marks + start * kColumns;
+      const std::uint64_t* const links = along_rows + start * kColumns;
       std::array<Bits, kSlices> carried;
+      std::array<Bits, kSlices> gate;  // Backwards, the bond that the carried marks must cross.
       for (std::size_t s = 0, c = 0; s < kSlices; ++s, c += kSliceColumns) {
-        carried[s] = kRising ? from_below(along, load(own + c, along.extent - 1))
-                             : from_above(along, load(own + c, 0) & load(links + c, 0));
+        carried[s] = kForward ? from_below(along, load(own + c, extent - 1))
+                              : from_above(along, load(own + c, 0) & load(links + c, 0));
+        gate[s] = carried[s];
       }
-      for (std::size_t k = 0; k < along.extent; ++k) {
-        const std::size_t x = kRising ? k : along.extent - 1 - k;
+      for (std::size_t k = 0; k < extent; ++k) {
+        const std::size_t x = kForward ? k : extent - 1 - k;
         for (std::size_t s = 0, c = 0; s < kSlices; ++s, c += kSliceColumns) {
           const Bits old = load(own + c, x);
           Bits mark = hn::OrAnd(old, load(row.marks + c, x), load(row.bonds + c, x));
@@ -115,12 +121,13 @@ class LayerFlood {
             mark =
                 hn::OrAnd(mark, load(layer.marks + c, start + x), load(layer.bonds + c, start + x));
           const Bits link = load(links + c, x);
-          mark = kRising ? hn::OrAnd(mark, carried[s], link) : mark | carried[s];
-          carried[s] = kRising ? mark : mark & link;
-          changed = changed | (mark ^ old);
-          store(mark, own + c, x);
+          carried[s] = hn::OrAnd(mark, carried[s], kForward ? link : gate[s]);
+          gate[s] = link;
+          changed = changed | (carried[s] ^ old);
+          store(carried[s], own + c, x);
         }
       }
+      row = {own, between_rows + (kRising ? start + extent : start) * kColumns};
     }
     return changed;
   }
@@ -132,9 +139,20 @@ class LayerFlood {
   Words beyond_;  ///< A row, then a layer.
 };
 
+/// Rows of the listed lengths have loops of their own, which are unrolled.
+template <std::size_t kRow, std::size_t... kOthers>
+void flood_cube(const LaneLayout& layout, const Words& bonds, Words& marks) {
+  if constexpr (kRow > 0 && kSliceColumns >= 4) {
+    if (layout.axis(0).extent == kRow) return LayerFlood<3, kRow>(layout, bonds, marks).run();
+    flood_cube<kOthers...>(layout, bonds, marks);
+  } else {
+    LayerFlood<3>(layout, bonds, marks).run();
+  }
+}
+
 void flood_words(const LaneLayout& layout, const Words& bonds, Words& marks) {
   if (layout.dim() == 2) return LayerFlood<2>(layout, bonds, marks).run();
-  LayerFlood<3>(layout, bonds, marks).run();
+  flood_cube<4, 6, 7, 8, 10, 0>(layout, bonds, marks);
 }
 
 std::size_t flip_words(const LaneLayout& layout, const Words& marks, Words& spins) {

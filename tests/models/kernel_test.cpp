@@ -99,7 +99,10 @@ INSTANTIATE_TEST_SUITE_P(Sizes, Lattices,
                                                                             {3, 8},
                                                                             {3, 15},
                                                                             {3, 16},
-                                                                            {3, 24}}));
+                                                                            {3, 24},
+                                                                            {3, 14},
+                                                                            {3, 32},
+                                                                            {3, 40}}));
 
 TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   const SiteShares shares(GetParam().first, GetParam().second, kBeta);
@@ -111,7 +114,8 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
     const auto spin = [&](std::size_t i) { return 1 - 2.0 * sites[i]; };
-    const NaiveSums naive = measure_naively(geometry, spin, [](auto...) { return 1; }, false);
+    const NaiveSums naive = measure_naively(
+        geometry, spin, [](auto...) { return 1; }, false);
     expect_same(sums[replica], naive.spins);
     expect_same(sums[replica].waves, naive.spins.waves);
     expect_same(means[replica], naive.means);
