@@ -202,18 +202,22 @@ void GlobalFit::check_for_crossover() {
        "the exponents are effective ones, and their errors are enlarged");
 }
 
-// Chi^2 alone does not find the smallest safe size. So the result is also compared with the fit
-// from the next one, and what chance does not explain of their distance adds to the error.
+// Chi^2 alone does not find the smallest safe size. So the result is also compared with the fits
+// from the next ones, and what chance does not explain of their distance adds to the error. The
+// very next may be too close to show anything.
 Fitted GlobalFit::result(const Estimator& estimate) const {
   const Fitted mean = average(trials_, estimate);
   double variance = (enlargement_ * enlargement_ - 1) * mean.error * mean.error;
-  if (!later_.empty()) {
-    const Fitted own = estimate(*best());
-    const Fitted next = estimate(later_[0]);
-    variance += std::max(std::pow(next.value - own.value, 2) -
-                             4 * std::abs(next.error * next.error - own.error * own.error),
-                         0.0);
+  const Fitted own = estimate(*best());
+  double unexplained = 0;
+  for (std::size_t i = 0; i < later_.size(); ++i) {
+    if (i > 0 && 3 * later_[i].ansatz().min_size > 4 * best()->ansatz().min_size) break;
+    const Fitted next = estimate(later_[i]);
+    unexplained =
+        std::max(unexplained, std::pow(next.value - own.value, 2) -
+                                  4 * std::abs(next.error * next.error - own.error * own.error));
   }
+  variance += unexplained;
   if (rival_) {
     const Fitted other = estimate(*rival_);
     variance += std::pow(other.value - mean.value, 2) + other.error * other.error;

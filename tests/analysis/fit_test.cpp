@@ -164,6 +164,24 @@ TEST(Fit, NamesTheSizesThatItLeavesOutAndASlopeThatDisagrees) {
   EXPECT_TRUE(warns(fit, "slopes-disagree")) << fit.warnings.at(0).text;
 }
 
+TEST(Fit, CoversAShiftThatShowsOnlyWithoutTheTwoSmallestSizes) {
+  int shifted = 0;
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    SyntheticClass truth(0.83, false, seed);
+    truth.disturbance = [](int size, Eigen::Index i) { return size < 8 && i > 3 ? 1e-3 : 0; };
+    const Exponents fit =
+        GlobalFit({truth.series(0.03, {6, 7, 8, 10, 14, 20, 32})}, with_omega(0.83)).exponents();
+    const Fitted all = fit.by_min_size.at(0).nu;
+    const Trial& from_8 = fit.by_min_size.at(2);
+    const double unexplained = std::pow(from_8.nu.value - all.value, 2) -
+                               4 * std::abs(std::pow(from_8.nu.error, 2) - all.error * all.error);
+    if (from_8.min_size != 8 || unexplained < all.error * all.error / 2) continue;
+    ++shifted;
+    EXPECT_GT(fit.nu->error, 0.95 * std::sqrt(all.error * all.error + unexplained)) << seed;
+  }
+  EXPECT_GE(shifted, 5);
+}
+
 TEST(Fit, AveragesThePointsOfOneSizeAndCoversThoseThatContradict) {
   const SizeData one = SyntheticClass(1, false, 3).series(0, {8}).sizes[0];
   bool contradict = true;
