@@ -15,7 +15,7 @@ Row = list[object]
 
 def threads(folder: Path) -> Iterator[Row]:
     one, two = (run(folder / str(count), dim=3, sizes="8,16,32", seed=1, chains=2, threads=count,
-                    measurements=3_000_000) for count in (1, 2))
+                    measurements=600_000) for count in (1, 2))
     yield ["speed of 2 threads over 1, 3D L = 8, 16, 32", f"{one.wall / two.wall:.2f}"]
 
 
