@@ -245,9 +245,8 @@ void GlobalFit::collect_results() {
     exponents_.beta_c[s] =
         result([&](const Solution& one) { return one.estimate(Model::index(s, Model::kBeta)); });
     if (options_.corrections && !exponents_.couplings.empty()) {
-      exponents_.amplitude[s] = result([&](const Solution& one) {
-        return amplitude_of(one, {{s, 1}});
-      });
+      exponents_.amplitude[s] =
+          result([&](const Solution& one) { return amplitude_of(one, {{s, 1}}); });
     }
   }
   for (const Weighted& trial : trials_) {
@@ -332,9 +331,8 @@ void GlobalFit::collect_values() {
 std::optional<Fitted> GlobalFit::zero_of_amplitude(std::array<std::size_t, 2> series,
                                                    std::array<double, 2> values) const {
   if (!exponents_.amplitude[series[0]] || !exponents_.amplitude[series[1]]) return std::nullopt;
-  const Fitted rise = result([&](const Solution& one) {
-    return amplitude_of(one, {{series[0], -1}, {series[1], 1}});
-  });
+  const Fitted rise = result(
+      [&](const Solution& one) { return amplitude_of(one, {{series[0], -1}, {series[1], 1}}); });
   if (std::abs(rise.value) < kDisagreementInErrors * rise.error) return std::nullopt;
   const double share = -exponents_.amplitude[series[0]]->value / rise.value;
   const Fitted there = result([&](const Solution& one) {

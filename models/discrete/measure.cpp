@@ -50,7 +50,7 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
     const std::array<Bits, kTerms> of_all = counters.totals(layout.replica_bits(place), 0);
     const std::array<Bits, kTerms> of_down = counters.totals(layout.replica_bits(place), 1);
     // SiteShares::add_term, for all columns at once.
-    const auto sum_of = [&](double SpinSums::*member, const auto& totals) HWY_ATTR {
+    const auto sum_of = [&](double SpinSums::* member, const auto& totals) HWY_ATTR {
       return weigh<kTerms>(totals.data(),
                            [&](std::size_t t) { return shares.of_term[1 + t].*member; });
     };
@@ -157,8 +157,7 @@ HWY_NOINLINE void energy_slice(const LaneLayout& layout, const Slice slice, doub
   const auto links = static_cast<double>(kHoles ? 0 : Slice::kDim * layout.volume());
   const std::size_t places = layout.replicas_per_column();
   for (std::size_t place = 0; place < places; ++place) {
-    const Columns sums = weigh < kHoles ? 4
-                                        : 2 > (counters.totals(layout.replica_bits(place)).data(),
+    const Columns sums = weigh<kHoles ? 4 : 2>(counters.totals(layout.replica_bits(place)).data(),
                                                [&](std::size_t i) { return kShares[i]; });
     for (std::size_t c = 0; c < kSliceColumns; ++c) energies[c * places + place] = links + sums[c];
   }

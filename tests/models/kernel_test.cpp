@@ -114,8 +114,7 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
     const auto spin = [&](std::size_t i) { return 1 - 2.0 * sites[i]; };
-    const NaiveSums naive = measure_naively(
-        geometry, spin, [](auto...) { return 1; }, false);
+    const NaiveSums naive = measure_naively(geometry, spin, [](auto...) { return 1; }, false);
     expect_same(sums[replica], naive.spins);
     expect_same(sums[replica].waves, naive.spins.waves);
     expect_same(means[replica], naive.means);
