@@ -100,7 +100,7 @@ Trial run_trial(const Model& model, const Point& point, const Values& values, do
 /// The dials that turn together.
 using Move = std::vector<std::string>;
 
-// A measurement pays most just after a flood, so alone neither count can leave the other.
+// A measurement pays most just after a flood, so the two counts also turn together.
 std::vector<Move> moves_of(const Values& values) {
   std::vector<Move> moves;
   for (const auto& [name, value] : values) moves.push_back({name});

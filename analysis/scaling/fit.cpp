@@ -35,12 +35,6 @@ std::optional<Fitted> local_power(const ScalingSeries& series) {
                 .error = std::sqrt(large.covariance(i, i) + small->covariance(i, i)) / span};
 }
 
-Fitted with_more_error(Fitted fitted, double variance) {
-  fitted.systematic = std::sqrt(fitted.systematic * fitted.systematic + std::max(variance, 0.0));
-  fitted.error = std::hypot(fitted.statistical, fitted.systematic);
-  return fitted;
-}
-
 Trial describe(const Solution& solution, const Weighted& kind, double weight) {
   const Ansatz& ansatz = solution.ansatz();
   const Solution::Quality quality = solution.quality();

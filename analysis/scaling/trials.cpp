@@ -202,8 +202,7 @@ std::optional<Fitted> free_omega(const Solution& solution) {
   const double bend = 2 * evidence(0) - below - above;
   if (!std::isfinite(bend) || bend <= 0) return std::nullopt;
   const double half_way = least.error * (above - below) / (4 * bend);
-  return Fitted{least.value, least.statistical, std::hypot(least.systematic, half_way),
-                std::hypot(least.error, half_way)};
+  return with_more_error(least, half_way * half_way);
 }
 
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate) {
@@ -221,6 +220,12 @@ Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)
   total = std::max(total - shift * shift, statistical);
   return {first.value + shift, std::sqrt(statistical), std::sqrt(total - statistical),
           std::sqrt(total)};
+}
+
+Fitted with_more_error(Fitted fitted, double variance) {
+  fitted.systematic = std::sqrt(fitted.systematic * fitted.systematic + std::max(variance, 0.0));
+  fitted.error = std::hypot(fitted.statistical, fitted.systematic);
+  return fitted;
 }
 
 Fitted inverse(const Fitted& fitted) {

@@ -32,6 +32,9 @@ std::optional<Fitted> free_omega(const Solution& solution);
 /// The weighted mean of an estimate. The scatter between the trials adds to its systematic error.
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate);
 
+/// Adds to the systematic error.
+Fitted with_more_error(Fitted fitted, double variance);
+
 Fitted nu_of(const Solution& solution);
 Fitted eta_of(const Solution& solution);
 /// From an estimate of 1/nu.

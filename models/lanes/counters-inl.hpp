@@ -28,7 +28,6 @@ class Counters {
   /// Only the first `groups` masks are counted.
   HWY_INLINE explicit Counters(std::size_t groups = kGroups) : groups_(groups) {}
 
-  /// Word by word, since GCC copies a whole array through memory, with a slow string instruction.
   HWY_INLINE void push(const Row& row, const std::array<Bits, kMasks>& masks = {}) {
     HWY_UNROLL(13)
     for (std::size_t n = 0; n < N; ++n) waiting_[n][filled_] = row[n];
