@@ -152,7 +152,7 @@ void LaneChain::measure(std::size_t channel, std::span<double> table) {
   if (channel == kSignChannel) return measure_signs(table);
   if (channel == kSpinChannel) measure_lanes(layout_, shares_, spins_, sums_, exchanges_);
   if (channel == kControlChannel && !quenched())
-    mean_spins_.measure(layout_, shares_, spins_, mean_waves_);
+    mean_spins_.measure(layout_, shares_, spins_, sums_, mean_waves_);
   const bool has_own = table.size() > sums_.size() * kCommonPrimaries[channel];
   TableWriter out(table);
   const auto write = [&](const auto& common) {

@@ -10,48 +10,52 @@
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
 
-// The mean is odd in the field. Plane 0 has the sites of negative field, and plane j differs from
-// it where the field has its j-th magnitude. The difference of their counts is the number of those
-// fields that are positive, less the negative ones.
+// The mean is odd in the field. Plane j has the sites of negative field, but is inverted where the
+// field has its j-th magnitude. Its count is that of all negative fields, plus the number of the
+// j-th ones that are positive, less the negative ones. The weights are the means less a multiple of
+// the field, chosen so that they add up to zero; the first of those counts then cancels. The
+// field's own waves are multiples of the spins'.
 template <class Slice>
 HWY_NOINLINE void mean_slice(const LaneLayout& layout, const SiteShares& shares, const Slice slice,
-                             const double* means, Words& scratch, Waves* waves) {
-  constexpr std::size_t kMiddle = Slice::kLevels / 2;
-  constexpr std::size_t kPlanes = kMiddle + 1;
+                             const double* means, const SpinSums* sums, Words& scratch,
+                             Waves* waves) {
+  constexpr std::size_t kPlanes = Slice::kLevels / 2;
   scratch.resize(layout.words() * kPlanes * kSliceColumns);
-  const auto plane = [planes = scratch.data()](std::size_t word, std::size_t j) {
-    return planes + (word * kPlanes + j) * kSliceColumns;
-  };
+  std::uint64_t* out = scratch.data();
   for (Cursor site(layout); site.inside(); site.step()) {
     const auto at_level = split_by_level<Slice::kLevels>(slice.level(site, none()));
     Bits negative = none();
     HWY_UNROLL(6)
-    for (std::size_t j = 1; j < kPlanes; ++j) negative = negative | at_level[kMiddle + j];
-    hn::StoreU(negative, Tag(), plane(site.word, 0));
+    for (std::size_t j = 1; j <= kPlanes; ++j) negative = negative | at_level[kPlanes + j];
     HWY_UNROLL(6)
-    for (std::size_t j = 1; j < kPlanes; ++j) {
-      hn::StoreU(hn::Xor3(negative, at_level[kMiddle - j], at_level[kMiddle + j]), Tag(),
-                 plane(site.word, j));
+    for (std::size_t j = 1; j <= kPlanes; ++j, out += kSliceColumns)
+      store(hn::Xor3(negative, at_level[kPlanes - j], at_level[kPlanes + j]), out, 0);
+  }
+  constexpr std::size_t kSumOfFields = Slice::kSpacing * kPlanes * (kPlanes + 1) / 2;
+  double per_field = 0;
+  for (std::size_t j = 1; j <= kPlanes; ++j) per_field += means[j * Slice::kSpacing] / kSumOfFields;
+  WeightedPlanes<kPlanes> planes{{}, {}, kPlanes * kSliceColumns};
+  for (std::size_t j = 0; j < kPlanes; ++j) {
+    const std::size_t field = (j + 1) * Slice::kSpacing;
+    planes.bits[j] = &scratch[j * kSliceColumns];
+    planes.weights[j] = means[field] - per_field * static_cast<double>(field);
+  }
+  measure_waves(layout, shares, planes,
+                [waves](std::size_t replica) -> Waves& { return waves[replica]; });
+  for (std::size_t replica = 0; replica < kSliceColumns * layout.replicas_per_column(); ++replica) {
+    for (std::size_t k = 0; k < 1 + 2 * Slice::kDim; ++k) {
+      const double neighbours = 2 * (Slice::kDim - 1 + shares.cosines[k == 0 ? 0 : 1]);
+      waves[replica][k] += per_field * neighbours * sums[replica].waves[k];
     }
   }
-  std::array<double, kPlanes> weights{};
-  for (std::size_t j = 1; j < kPlanes; ++j) weights[0] -= weights[j] = means[j * Slice::kSpacing];
-  measure_waves(
-      layout, shares, weights,
-      [&](std::size_t word, Counters<kPlanes>& counters) HWY_ATTR {
-        std::array<Bits, kPlanes> row;
-        HWY_UNROLL(7)
-        for (std::size_t j = 0; j < kPlanes; ++j) row[j] = hn::LoadU(Tag(), plane(word, j));
-        counters.push(row);
-      },
-      [waves](std::size_t replica) -> Waves& { return waves[replica]; });
 }
 
 void mean_words(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
-                const double* means, Words& scratch, std::span<Waves> waves) {
+                const double* means, std::span<const SpinSums> sums, Words& scratch,
+                std::span<Waves> waves) {
   for_each_slice(layout, spins, [&](const auto& slice, std::size_t column) HWY_ATTR {
-    mean_slice(layout, shares, slice, means, scratch,
-               &waves[column * layout.replicas_per_column()]);
+    const std::size_t first = column * layout.replicas_per_column();
+    mean_slice(layout, shares, slice, means, &sums[first], scratch, &waves[first]);
   });
 }
 
@@ -69,8 +73,8 @@ MeanSpins::MeanSpins(double beta, std::optional<double> cost) {
 }
 
 void MeanSpins::measure(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
-                        std::span<Waves> waves) {
-  HWY_DYNAMIC_DISPATCH(mean_words)(layout, shares, spins, means_.data(), planes_, waves);
+                        std::span<const SpinSums> sums, std::span<Waves> waves) {
+  HWY_DYNAMIC_DISPATCH(mean_words)(layout, shares, spins, means_.data(), sums, planes_, waves);
 }
 
 }  // namespace fixscale

@@ -13,17 +13,18 @@ namespace fixscale {
 class MeanSpins {
  public:
   /// In words per site.
-  static constexpr int kMostPlanes = 7;
+  static constexpr int kMostPlanes = 6;
 
   /// `cost` is D if the empty sites move; otherwise there must be none.
   MeanSpins(double beta, std::optional<double> cost);
 
-  /// One entry of `waves` per replica.
+  /// One entry of `waves` per replica. `sums` must be those of the same spins, and no bond
+  /// may be negative.
   void measure(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,
-               std::span<Waves> waves);
+               std::span<const SpinSums> sums, std::span<Waves> waves);
 
  private:
-  std::array<double, kMostPlanes> means_;  ///< By the field.
+  std::array<double, kMostPlanes + 1> means_;  ///< By the field.
   Words planes_;
 };
 

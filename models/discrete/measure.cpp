@@ -31,18 +31,18 @@ HWY_INLINE Columns weigh(const Count* counts, const Share& share) {
 }
 
 /// Pure spins, by the digits of their levels.
-template <std::size_t kDim>
-HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shares,
-                                const Pure<kDim> slice, SpinSums* sums,
-                                ExchangeSums* /*exchanges*/) {
+template <std::size_t kDim, class Counts>
+HWY_NOINLINE void count_terms(const LaneLayout& layout, const SiteShares& shares,
+                              const Pure<kDim> slice, SpinSums* sums) {
   constexpr std::size_t kTerms = 2 * kDim;
-  Counters<kTerms, 2> counters;
+  const Bits used = all(layout.used_bits());
+  Counts counters;
   for (Cursor site(layout); site.inside(); site.step()) {
     const Bits spin = load(slice.down, site.word);
     const std::array<Bits, 6> terms = digit_terms(slice.level(site, spin));
     std::array<Bits, kTerms> counted;
     for (std::size_t t = 0; t < kTerms; ++t) counted[t] = terms[t];
-    counters.push(counted, {hn::Not(none()), spin});
+    counters.push(counted, {used, spin & used});
   }
   counters.finish();
   const std::size_t places = layout.replicas_per_column();
@@ -65,61 +65,85 @@ HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shar
           energy[c], 0, 0, rate[c], rate_down[c], energy_rate[c], energy_rate_down[c], spread[c]};
     }
   }
-  measure_layers<1>(layout, shares, sums, [slice](std::size_t word) HWY_ATTR {
-    return std::array{load(slice.down, word)};
+}
+
+/// Adds the shares of the sites of one state, which `totals` has by level.
+template <std::size_t kSpacing, std::size_t kLevels>
+HWY_NOINLINE void add_shares(const SiteShares& shares, const std::array<Bits, kLevels>& totals,
+                             SiteShares::State state, std::size_t places, SpinSums* sums,
+                             ExchangeSums* exchanges) {
+  std::array<Reals, kLevels> counts;
+  for (std::size_t i = 0; i < kLevels; ++i) counts[i] = to_reals(totals[i]);
+  const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
+    const Columns columns =
+        weigh<kLevels>(counts.data(), [&](std::size_t i) { return table[i * kSpacing].*member; });
+    for (std::size_t c = 0; c < kSliceColumns; ++c) to[c * places].*member += columns[c];
+  };
+  for (const auto member : kSharedSums) {
+    if (state != SiteShares::kEmpty) add(shares.of_flips[state], member, sums);
+  }
+  if (exchanges == nullptr) return;
+  for (const auto member : kExchangeSums) add(shares.of_exchanges[state], member, exchanges);
+}
+
+/// Any spins, by counting the sites of the first `kStates` states at each level.
+template <std::size_t kStates, class Counts, class Slice>
+HWY_NOINLINE void count_levels(const LaneLayout& layout, const SiteShares& shares,
+                               const Slice slice, SpinSums* sums, ExchangeSums* exchanges) {
+  const Bits used = all(layout.used_bits());
+  Counts counters;
+  for (Cursor site(layout); site.inside(); site.step()) {
+    const auto at_level = split_by_level<Slice::kLevels>(slice.level(site, none()));
+    const Bits down = load(slice.down, site.word) & used;
+    const Bits present = slice.present(site.word, used);
+    if constexpr (kStates == 3) {
+      counters.push(at_level, {present ^ down, down, present ^ used});
+    } else {
+      counters.push(at_level, {present ^ down, down});
+    }
+  }
+  counters.finish();
+  const std::size_t places = layout.replicas_per_column();
+  std::fill_n(sums, kSliceColumns * places, SpinSums{});
+  for (std::size_t place = 0; place < places; ++place) {
+    HWY_UNROLL(3)
+    for (std::size_t state = 0; state < kStates; ++state) {
+      add_shares<Slice::kSpacing>(shares, counters.totals(layout.replica_bits(place), state),
+                                  static_cast<SiteShares::State>(state), places, sums + place,
+                                  kStates == 3 ? exchanges + place : nullptr);
+    }
+  }
+}
+
+template <std::size_t kDim>
+void measure_slice(const LaneLayout& layout, const SiteShares& shares, const Pure<kDim> slice,
+                   SpinSums* sums, ExchangeSums* /*exchanges*/) {
+  with_counters<2 * kDim, 2>(layout, [&]<class Counts>() HWY_ATTR {
+    count_terms<kDim, Counts>(layout, shares, slice, sums);
   });
+  measure_layers(layout, shares, sums, 1, WeightedPlanes<1>{{slice.down}, {-2}});
   const auto volume = static_cast<double>(layout.volume());
-  for (SpinSums& replica : std::span(sums, kSliceColumns * places)) {
+  for (SpinSums& replica : std::span(sums, kSliceColumns * layout.replicas_per_column())) {
     shares.add_term(0, volume, (volume - replica.magnetization) / 2, replica);
   }
 }
 
-/// Adds the shares of the sites of one state, which `counters` has by state and level.
-template <std::size_t kSpacing, std::size_t kLevels>
-HWY_NOINLINE void add_shares(const LaneLayout& layout, const SiteShares& shares,
-                             const Counters<kLevels, 3>& counters, SiteShares::State state,
-                             SpinSums* sums, ExchangeSums* exchanges) {
-  const std::size_t places = layout.replicas_per_column();
-  for (std::size_t place = 0; place < places; ++place) {
-    const std::array<Bits, kLevels> totals = counters.totals(layout.replica_bits(place), state);
-    std::array<Reals, kLevels> counts;
-    for (std::size_t i = 0; i < kLevels; ++i) counts[i] = to_reals(totals[i]);
-    const auto add = [&](const auto& table, auto member, auto* to) HWY_ATTR {
-      const Columns columns =
-          weigh<kLevels>(counts.data(), [&](std::size_t i) { return table[i * kSpacing].*member; });
-      for (std::size_t c = 0; c < kSliceColumns; ++c) to[c * places + place].*member += columns[c];
-    };
-    for (const auto member : kSharedSums) {
-      if (state != SiteShares::kEmpty) add(shares.of_flips[state], member, sums);
-    }
-    if (exchanges == nullptr) continue;
-    for (const auto member : kExchangeSums) add(shares.of_exchanges[state], member, exchanges);
-  }
-}
-
-/// Any spins, by counting the sites of each state at each level.
 template <class Slice>
-HWY_NOINLINE void measure_slice(const LaneLayout& layout, const SiteShares& shares,
-                                const Slice slice, SpinSums* sums, ExchangeSums* exchanges) {
-  constexpr std::size_t kLevels = Slice::kLevels;
-  const std::size_t states = exchanges == nullptr ? 2 : 3;
-  Counters<kLevels, 3> counters(states);
-  for (Cursor site(layout); site.inside(); site.step()) {
-    const auto at_level = split_by_level<kLevels>(slice.level(site, none()));
-    const Bits down = load(slice.down, site.word);
-    const Bits present = slice.present(site.word, hn::Not(none()));
-    counters.push(at_level, {present ^ down, down, hn::Not(present)});
+void measure_slice(const LaneLayout& layout, const SiteShares& shares, const Slice slice,
+                   SpinSums* sums, ExchangeSums* exchanges) {
+  const auto count = [&]<std::size_t kStates>() HWY_ATTR {
+    with_counters<Slice::kLevels, kStates>(layout, [&]<class Counts>() HWY_ATTR {
+      count_levels<kStates, Counts>(layout, shares, slice, sums, exchanges);
+    });
+  };
+  if constexpr (Slice::kSpacing == 1) {
+    exchanges == nullptr ? count.template operator()<2>() : count.template operator()<3>();
+    measure_layers(layout, shares, sums, 0,
+                   WeightedPlanes<2>{{slice.down, slice.occupied}, {-2, 1}});
+  } else {
+    count.template operator()<2>();
+    measure_layers(layout, shares, sums, 1, WeightedPlanes<1>{{slice.down}, {-2}});
   }
-  counters.finish();
-  std::fill_n(sums, kSliceColumns * layout.replicas_per_column(), SpinSums{});
-  for (std::size_t state = 0; state < states; ++state) {
-    add_shares<Slice::kSpacing>(layout, shares, counters, static_cast<SiteShares::State>(state),
-                                sums, exchanges);
-  }
-  measure_layers<2>(layout, shares, sums, [&](std::size_t word) HWY_ATTR {
-    const Bits down = load(slice.down, word);
-    return std::array{down, hn::Not(slice.present(word, hn::Not(down)))};
-  });
 }
 
 void measure_words(const LaneLayout& layout, const SiteShares& shares, const LaneSpins& spins,

@@ -8,14 +8,116 @@
 #endif
 
 #include <algorithm>
+#include <span>
 
 #include "lanes/vector-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
 
-/// N counts as binary digits, or N for each of `kMasks` sets of lanes. Stores limit the speed, so
-/// rows wait until a tree of carry-save adders can take 16 of them in registers.
+/// A tree of carry-save adders. It adds 2^kLevel words from `next()` to the binary digits below
+/// that level, and returns the carry.
+template <std::size_t kLevel, class Next>
+HWY_INLINE Bits add_words(const Next& next, Bits* low) {
+  if constexpr (kLevel == 0) {
+    return next();
+  } else {
+    const Bits first = add_words<kLevel - 1>(next, low);
+    const Bits second = add_words<kLevel - 1>(next, low);
+    const BitSum<Bits> sum = add_bits(first, second, low[kLevel - 1]);
+    low[kLevel - 1] = sum.ones;
+    return sum.twos;
+  }
+}
+
+/// Adds `carry` to a binary digit, and returns the carry for the next one.
+HWY_INLINE Bits add_carry(Bits carry, Bits& digit) {
+  const Bits old = digit;
+  digit = old ^ carry;
+  return old & carry;
+}
+
+/// N counts in every lane, as binary digits.
+template <std::size_t N>
+using Digits = std::array<std::array<Bits, N>, 32>;
+
+/// The counts of the given lanes, summed within each column.
+template <std::size_t N>
+HWY_INLINE std::array<Bits, N> sum_lanes(const Digits<N>& digits, std::size_t depth,
+                                         std::uint64_t lanes) {
+  std::array<Bits, N> sums;
+  sums.fill(none());
+  for (std::size_t k = depth; k-- > 0;) {
+    for (std::size_t n = 0; n < N; ++n)
+      sums[n] = hn::Add(hn::Add(sums[n], sums[n]), hn::PopulationCount(digits[k][n] & all(lanes)));
+  }
+  return sums;
+}
+
+/// N counts of words that are in memory already.
+template <std::size_t N>
+class StoredCounts {
+  static constexpr std::size_t kLevels = 4;
+  using Planes = std::array<const std::uint64_t*, N>;
+  using Low = std::array<std::array<Bits, kLevels>, N>;
+
+ public:
+  /// Of the words that start at each of the `offsets` in each plane.
+  HWY_INLINE StoredCounts(const Planes& planes, std::span<const std::size_t> offsets)
+      : depth_(static_cast<std::size_t>(std::bit_width(offsets.size()))) {
+    Low low;
+    for (auto& digits : low) digits = {none(), none(), none(), none()};
+    for (std::size_t k = kLevels; k < depth_; ++k) digits_[k].fill(none());
+    add_rest<0>(planes, offsets, low);
+    while (!offsets.empty()) {
+      std::array<Bits, N> carries = add_next<kLevels>(planes, offsets, low);
+      for (std::size_t k = kLevels; k < depth_; ++k) {
+        for (std::size_t n = 0; n < N; ++n) carries[n] = add_carry(carries[n], digits_[k][n]);
+      }
+    }
+    for (std::size_t k = 0; k < kLevels; ++k) {
+      for (std::size_t n = 0; n < N; ++n) digits_[k][n] = low[n][k];
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE std::array<Bits, N> totals(std::uint64_t lanes) const {
+    return sum_lanes(digits_, depth_, lanes);
+  }
+
+ private:
+  /// Takes 2^kLevel of the offsets, and returns the carries.
+  template <std::size_t kLevel>
+  HWY_INLINE static std::array<Bits, N> add_next(const Planes& planes,
+                                                 std::span<const std::size_t>& offsets, Low& low) {
+    std::array<Bits, N> carries;
+    HWY_UNROLL(6)
+    for (std::size_t n = 0; n < N; ++n) {
+      const std::size_t* offset = offsets.data();
+      const auto next = [&]() HWY_ATTR { return load(planes[n] + *offset++, 0); };
+      carries[n] = add_words<kLevel>(next, low[n].data());
+    }
+    offsets = offsets.subspan(std::size_t{1} << kLevel);
+    return carries;
+  }
+
+  /// Leaves a multiple of 16 offsets. The smallest tree comes first, so that each carry finds its
+  /// digit still empty.
+  template <std::size_t kLevel>
+  HWY_INLINE static void add_rest(const Planes& planes, std::span<const std::size_t>& offsets,
+                                  Low& low) {
+    if ((offsets.size() >> kLevel & 1) != 0) {
+      const std::array<Bits, N> carries = add_next<kLevel>(planes, offsets, low);
+      for (std::size_t n = 0; n < N; ++n) low[n][kLevel] = carries[n];
+    }
+    if constexpr (kLevel + 1 < kLevels) add_rest<kLevel + 1>(planes, offsets, low);
+  }
+
+  Digits<N> digits_;
+  std::size_t depth_;
+};
+
+/// N counts of words as they are made, or N for each of `kMasks` sets of lanes. Stores limit the
+/// speed, so rows wait until a tree of carry-save adders can take 16 of them in registers.
 template <std::size_t N, std::size_t kMasks = 0>
 class Counters {
   static constexpr std::size_t kGroups = std::max<std::size_t>(kMasks, 1);
@@ -24,9 +126,6 @@ class Counters {
 
  public:
   using Row = std::array<Bits, N>;
-
-  /// Only the first `groups` masks are counted.
-  HWY_INLINE explicit Counters(std::size_t groups = kGroups) : groups_(groups) {}
 
   HWY_INLINE void push(const Row& row, const std::array<Bits, kMasks>& masks = {}) {
     HWY_UNROLL(13)
@@ -44,64 +143,83 @@ class Counters {
 
   /// After `finish`: the counts of the given lanes, summed within each column.
   [[nodiscard]] HWY_INLINE Row totals(std::uint64_t lanes, std::size_t group = 0) const {
-    Row sums;
-    sums.fill(none());
-    for (std::size_t k = depth_; k-- > 0;) {
-      for (std::size_t n = 0; n < N; ++n) {
-        sums[n] = hn::Add(hn::Add(sums[n], sums[n]),
-                          hn::PopulationCount(hn::And(digits_[k][group][n], all(lanes))));
-      }
-    }
-    return sums;
+    return sum_lanes(digits_[group], depth_, lanes);
   }
 
  private:
-  /// Adds 2^kLevel bits, from `row` on, to the digits below that level, and returns the carry.
-  template <std::size_t kLevel>
-  HWY_INLINE Bits add_rows(std::size_t row, std::size_t n, std::size_t group, Bits* low) const {
-    if constexpr (kLevel == 0) {
-      if constexpr (kMasks > 0) return waiting_[n][row] & waiting_[N + group][row];
-      return waiting_[n][row];
-    } else {
-      const Bits first = add_rows<kLevel - 1>(row, n, group, low);
-      const Bits second = add_rows<kLevel - 1>(row + (1U << (kLevel - 1)), n, group, low);
-      const BitSum<Bits> sum = add_bits(first, second, low[kLevel - 1]);
-      low[kLevel - 1] = sum.ones;
-      return sum.twos;
-    }
-  }
-
   /// Takes the last 2^kLevel rows.
   template <std::size_t kLevel>
   HWY_NOINLINE void fold() {
     const std::size_t first = filled_ -= std::size_t{1} << kLevel;
     pushed_ += std::size_t{1} << kLevel;
     for (; pushed_ >> depth_ != 0; ++depth_) {
-      for (Row& row : digits_[depth_]) row.fill(none());
+      for (Digits<N>& digits : digits_) digits[depth_].fill(none());
     }
     const std::size_t depth = depth_;
-    for (std::size_t group = 0, groups = groups_; group < groups; ++group) {
+    for (std::size_t group = 0; group < kGroups; ++group) {
       for (std::size_t n = 0; n < N; ++n) {
         std::array<Bits, kLevels> low;
-        for (std::size_t k = 0; k != kLevel; ++k) low[k] = digits_[k][group][n];
-        Bits carry = add_rows<kLevel>(first, n, group, low.data());
-        for (std::size_t k = 0; k != kLevel; ++k) digits_[k][group][n] = low[k];
-        for (std::size_t k = kLevel; k < depth; ++k) {
-          const Bits digit = digits_[k][group][n];
-          digits_[k][group][n] = digit ^ carry;
-          carry = digit & carry;
-        }
+        for (std::size_t k = 0; k != kLevel; ++k) low[k] = digits_[group][k][n];
+        std::size_t row = first;
+        const auto next = [&]() HWY_ATTR {
+          const std::size_t at = row++;
+          if constexpr (kMasks > 0) return waiting_[n][at] & waiting_[N + group][at];
+          return waiting_[n][at];
+        };
+        Bits carry = add_words<kLevel>(next, low.data());
+        for (std::size_t k = 0; k != kLevel; ++k) digits_[group][k][n] = low[k];
+        for (std::size_t k = kLevel; k < depth; ++k) carry = add_carry(carry, digits_[group][k][n]);
       }
     }
   }
 
   std::array<std::array<Bits, kRows>, N + kMasks> waiting_;
-  std::array<std::array<Row, kGroups>, 32> digits_;
-  std::size_t groups_;
+  std::array<Digits<N>, kGroups> digits_;
   std::size_t filled_ = 0;
   std::size_t pushed_ = 0;
   std::size_t depth_ = 0;
 };
+
+/// Whether one instruction counts the bits of every column.
+inline constexpr bool kCountsColumns = HWY_TARGET == HWY_AVX3_DL;
+
+/// Takes the place of `Counters` where that holds and each column has one replica, whose lanes the
+/// masks must pick. The counts stay in registers.
+template <std::size_t N, std::size_t kMasks>
+class ColumnCounters {
+ public:
+  using Row = std::array<Bits, N>;
+
+  HWY_INLINE ColumnCounters() {
+    for (Row& row : counts_) row.fill(none());
+  }
+
+  HWY_INLINE void push(const Row& row, const std::array<Bits, kMasks>& masks) {
+    HWY_UNROLL(13)
+    for (std::size_t n = 0; n < N; ++n) {
+      HWY_UNROLL(3)
+      for (std::size_t m = 0; m < kMasks; ++m)
+        counts_[m][n] = hn::Add(counts_[m][n], hn::PopulationCount(row[n] & masks[m]));
+    }
+  }
+  HWY_INLINE void finish() {}
+  [[nodiscard]] HWY_INLINE Row totals(std::uint64_t /*lanes*/, std::size_t group) const {
+    return counts_[group];
+  }
+
+ private:
+  std::array<Row, kMasks> counts_;
+};
+
+/// Calls the template `work` with the faster kind of counters.
+template <std::size_t N, std::size_t kMasks, class Work>
+HWY_INLINE void with_counters(const LaneLayout& layout, const Work& work) {
+  if constexpr (kCountsColumns) {
+    if (layout.replicas_per_column() == 1)
+      return work.template operator()<ColumnCounters<N, kMasks>>();
+  }
+  work.template operator()<Counters<N, kMasks>>();
+}
 
 }  // namespace fixscale::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -31,10 +31,11 @@ inline constexpr std::size_t kSliceColumns = hn::MaxLanes(Tag());
 HWY_INLINE Bits all(std::uint64_t column) { return hn::Set(Tag(), column); }
 HWY_INLINE Bits none() { return hn::Zero(Tag()); }
 HWY_INLINE bool any(Bits bits) { return !hn::AllTrue(Tag(), hn::Eq(bits, none())); }
-/// Bit by bit. With AVX-512 that is one instruction, given by its truth table.
+/// Bit by bit. With AVX-512 that is one instruction, given by its truth table. It overwrites its
+/// first operand and may read its last from memory, so the order saves copies and loads.
 HWY_INLINE Bits select(Bits mask, Bits yes, Bits no) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  return {_mm512_ternarylogic_epi64(mask.raw, yes.raw, no.raw, 0xca)};
+  return {_mm512_ternarylogic_epi64(no.raw, mask.raw, yes.raw, 0xb8)};
 #else
   return hn::Or(hn::And(mask, yes), hn::AndNot(mask, no));
 #endif
@@ -64,6 +65,14 @@ HWY_INLINE BitSum<Word> add_bits(Word a, Word b, Word c) {
   return {differ ^ c, select(differ, c, a)};
 }
 
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+/// In two instructions: the carry is set if two of `a`, `b` and the inverted ones are.
+HWY_INLINE BitSum<Bits> add_bits(Bits a, Bits b, Bits c) {
+  const Bits ones = hn::Xor3(c, a, b);
+  return {ones, {_mm512_ternarylogic_epi64(a.raw, ones.raw, b.raw, 0xb2)}};
+}
+#endif
+
 /// xoshiro256++ (Blackman and Vigna, arXiv:1805.01407) in every column.
 struct Generator {
   HWY_INLINE static Generator read(const std::uint64_t* state) {
@@ -78,7 +87,7 @@ struct Generator {
   HWY_INLINE Bits next() {
     const Bits plane = hn::Add(hn::RotateRight<64 - 23>(hn::Add(a, d)), a);
     const Bits bd = hn::Xor(b, d);
-    *this = {hn::Xor(a, bd), hn::Xor3(a, b, c), hn::Xor3(a, c, hn::ShiftLeft<17>(b)),
+    *this = {hn::Xor(a, bd), hn::Xor3(b, a, c), hn::Xor3(hn::ShiftLeft<17>(b), a, c),
              hn::RotateRight<64 - 45>(bd)};
     return plane;
   }

@@ -109,7 +109,7 @@ TEST_P(Lattices, BothMeasurementsMatchANaiveOne) {
   std::vector<SpinSums> sums(layout.replicas());
   measure_lanes(layout, shares, {spins}, sums);
   std::vector<Waves> means(layout.replicas());
-  MeanSpins(kBeta, std::nullopt).measure(layout, shares, {spins}, means);
+  MeanSpins(kBeta, std::nullopt).measure(layout, shares, {spins}, sums, means);
   SpinBits bits(geometry);
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
     const Sites sites = replica_of(spins, replica);
@@ -131,11 +131,9 @@ TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
     for (std::size_t i = 0; holes && i < spins.size(); ++i) spins[i] &= drawn[i];
     lattice.down = spins;
     std::vector<SpinSums> sums(layout.replicas());
-    std::vector<ExchangeSums> exchanges(layout.replicas());
+    std::vector<ExchangeSums> exchanges(holes ? layout.replicas() : 0);
     const SiteShares shares(GetParam().first, GetParam().second, kBeta, kCost);
     measure_lanes(layout, shares, lattice, sums, exchanges);
-    std::vector<Waves> means(layout.replicas());
-    MeanSpins(kBeta, kCost).measure(layout, shares, lattice, means);
 
     const std::size_t replica = layout.replicas() - 1;
     const Sites down = replica_of(spins, replica);
@@ -152,12 +150,15 @@ TEST_P(Lattices, HolesAndSignsAreMeasuredLikeInANaiveCode) {
     const NaiveSums naive = measure_naively(geometry, spin, bond);
     expect_same(sums[replica], naive.spins);
     expect_same(sums[replica].waves, naive.spins.waves);
-    expect_same(means[replica], naive.means);
-    for (const auto member : kExchangeSums)
-      expect_close(exchanges[replica].*member, naive.moves.*member);
     std::vector<double> links(layout.replicas());
     count_links(layout, lattice, links);
     EXPECT_EQ(links[replica], naive.links);
+    if (!holes) continue;
+    for (const auto member : kExchangeSums)
+      expect_close(exchanges[replica].*member, naive.moves.*member);
+    std::vector<Waves> means(layout.replicas());
+    MeanSpins(kBeta, kCost).measure(layout, shares, lattice, sums, means);
+    expect_same(means[replica], naive.means);
   }
 }
 
