@@ -65,22 +65,17 @@ Mixture ising_mixture(const Point& point) {
             .warm_up_steps = 720,
             .updates_per_cluster_pass = 1000};
   }
-  if (size < 64) {
-    const std::uint64_t step = size < 32 ? 2 : 3;
-    return {.updates_per_step = step,
-            .updates_per_flood = size < 48 ? 12U : 6U,
-            .seeds = size < 48 ? 48U : 32U,
-            .floods = true,
-            .warm_up_steps = 1200 / step,
-            .updates_per_cluster_pass = 256.0 * static_cast<double>(step)};
-  }
-  return {.updates_per_step = 3,
-          .updates_per_flood = 3,
-          .seeds = 24,
+  const bool grows = size >= 64;
+  const std::uint64_t step = size < 32 ? 2 : 3;
+  const std::uint64_t cycle = 12;
+  const std::uint64_t warm_up_cycles = grows ? 100 + size : (size < 48 ? 100 : 200);
+  return {.updates_per_step = step,
+          .updates_per_flood = cycle,
+          .seeds = grows ? 24U : 48U,
           .floods = true,
-          .warm_up_steps = 100 + size,
-          .updates_per_cluster_pass = 600,
-          .grows = true};
+          .warm_up_steps = warm_up_cycles * cycle / step,
+          .updates_per_cluster_pass = size < 32 ? 512.0 : 1536.0,
+          .grows = grows};
 }
 
 bool has_scalar_clusters(const Series& series) {

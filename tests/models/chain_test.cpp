@@ -90,7 +90,7 @@ TEST(Chains, AreTheSameOnEveryProcessor) {
     std::uint64_t& digest = digests[point.series.model == "spin-glass" ? 2 : (first ? 0 : 1)];
     for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
   }
-  EXPECT_THAT(digests, testing::ElementsAre(332405792217164777U, 15281334527038234031U,
+  EXPECT_THAT(digests, testing::ElementsAre(233960440884078722U, 15281334527038234031U,
                                             12639955170055682037U));
 }
 

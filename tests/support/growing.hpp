@@ -7,11 +7,12 @@
 namespace fixscale::test {
 
 /// The Ising and the Blume-Capel model with the updates and controls of their large lattices at
-/// every size, so that exact values can test those.
+/// every size, so that exact values can test those. As there, some measurements of the Ising model
+/// do not follow a cluster move.
 inline Models growing_models() {
-  constexpr MixtureRule kGrowing = [](const Point& /*point*/) {
+  constexpr MixtureRule kGrowing = [](const Point& point) {
     return Mixture{.updates_per_step = 6,
-                   .updates_per_flood = 6,
+                   .updates_per_flood = point.series.model == "ising" ? 12U : 6U,
                    .seeds = 4,
                    .floods = true,
                    .warm_up_steps = 50,
