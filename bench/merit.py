@@ -5,6 +5,7 @@ Every figure is a saving: the baseline's merit over ours. It is the product of
   kernel     the baseline's time per flipped spin over that of a whole `--update wolff` run,
   algorithm  the rest of the saving under the standard analysis, and
   analysis   the gain at fixed coupling: the paper's, or ours with the controls.
+The last column is the saving with `query --rescale`.
 """
 
 import argparse
@@ -44,7 +45,9 @@ def simulate(dim: int, size: int, update: str, seconds: float) -> Outcome:
                   blocks=2048, seed=1, progress="none").cpu
         ours = ask("query", study)["points"][0]
         paper = ask("query", study, "--no-controls")["points"][0]
-    results = {"standard": ours["standard"], "paper": paper["fixed"], "ours": ours["fixed"]}
+        rescaled = ask("query", study, "--rescale")["points"][0]
+    results = {"standard": ours["standard"], "paper": paper["fixed"], "ours": ours["fixed"],
+               "rescaled": rescaled["fixed"]}
     return Outcome({analysis: {name: merit(estimates[name], cpu) for name in NAMES}
                     for analysis, estimates in results.items()},
                    cpu / ours["spin_updates"], ours["blocks"])
@@ -73,12 +76,14 @@ def compare(dim: int, size: int, seconds: float) -> list[list[object]]:
     kernel = base["seconds_per_flip"] / outcomes["wolff"].seconds_per_spin
     rows: list[list[object]] = []
     for update, outcome in outcomes.items():
-        standard, paper, ours = (outcome.merits[key] for key in ("standard", "paper", "ours"))
+        standard, paper, ours, rescaled = (outcome.merits[key]
+                                           for key in ("standard", "paper", "ours", "rescaled"))
         rows.append([f"{dim}D {size}", update, outcome.blocks, f"{kernel:.1f}",
                      triple([base[name] / standard[name] / kernel for name in NAMES]),
                      triple([standard[name] / paper[name] for name in NAMES]),
                      triple([standard[name] / ours[name] for name in NAMES]),
-                     triple([base[name] / ours[name] for name in NAMES])])
+                     triple([base[name] / ours[name] for name in NAMES]),
+                     triple([base[name] / rescaled[name] for name in NAMES])])
     return rows
 
 
@@ -89,7 +94,7 @@ def main() -> None:
     chosen = [(int(dim), int(size))
               for dim, size in (text.split(":") for text in parser.parse_args().lattices)]
     rows: list[list[object]] = [["lattice", "update", "blocks", "kernel", "algorithm",
-                                 "the paper's analysis", "our analysis", "saving"]]
+                                 "the paper's analysis", "our analysis", "saving", "rescaled"]]
     for dim, size in chosen or SECONDS:
         rows += compare(dim, size, SECONDS.get((dim, size), 10))
     print("Triples are " + " / ".join(NAMES) + ".\n")

@@ -29,13 +29,32 @@ std::optional<Resamples> find_root(const Taylor& mismatch, double start, double 
   return std::nullopt;
 }
 
-/// The full data's result with the `dropped` highest orders of both series left out.
-double value_without(int dropped, const Taylor& observable, const Taylor& mismatch, double start,
+/// An observable times exp(-exponent). Their series converge faster than that of the product.
+struct Rescaled {
+  Taylor observable;
+  Taylor exponent;
+
+  /// With `cut` applied to both series.
+  template <class Cut>
+  [[nodiscard]] Resamples at(const Resamples& shift, const Cut& cut) const {
+    return cut(observable).at(shift) / cut(exponent).at(shift).exp();
+  }
+};
+
+/// The full data's result with the `dropped` highest orders of all series left out.
+double value_without(int dropped, const Rescaled& rescaled, const Taylor& mismatch, double start,
                      double spread) {
-  const auto shift =
-      find_root(mismatch.central().truncated(mismatch.order() - dropped), start, spread);
-  if (!shift) return HUGE_VAL;
-  return observable.central().truncated(observable.order() - dropped).at(*shift)(0);
+  const auto cut = [dropped](const Taylor& series) {
+    return series.central().truncated(series.order() - dropped);
+  };
+  const auto shift = find_root(cut(mismatch), start, spread);
+  return shift ? rescaled.at(*shift, cut)(0) : HUGE_VAL;
+}
+
+Taylor mismatch_of(const Expansion& expansion, const Named<double>& weights, double target) {
+  Taylor mismatch = Taylor::constant(expansion.jackknife().shares().size() + 1, -target);
+  for (const auto& [name, weight] : weights) mismatch = mismatch + weight * expansion[name];
+  return mismatch;
 }
 
 }  // namespace
@@ -44,10 +63,8 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
                           const Combination& combination, std::optional<int> order) {
   const Jackknife& jackknife = expansion.jackknife();
   const Taylor& full = expansion[observable];
-  Taylor mismatch = Taylor::constant(full.samples(), -combination.target);
-  for (const auto& [name, weight] : combination.lambda) {
-    mismatch = mismatch + weight * expansion[name];
-  }
+  const Rescaled rescaled{full, mismatch_of(expansion, combination.mu, combination.mu_target)};
+  const Taylor mismatch = mismatch_of(expansion, combination.lambda, combination.target);
 
   FixedSolution solution;
   if (std::min(full.order(), mismatch.order()) < 1 || !full.coefficients().allFinite() ||
@@ -74,11 +91,12 @@ FixedSolution solve_fixed(const Expansion& expansion, const std::string& observa
     return solution;
   }
   solution.shift = *shift;
-  solution.value = full.truncated(kept).at(*shift);
+  solution.value =
+      rescaled.at(*shift, [kept](const Taylor& series) { return series.truncated(kept); });
   const double value = solution.value(0);
   const double error = std::max(jackknife.error(solution.value), 1e-9 * std::abs(value));
   const auto without = [&](int dropped) {
-    return value_without(dropped, full, mismatch, (*shift)(0), spread);
+    return value_without(dropped, rescaled, mismatch, (*shift)(0), spread);
   };
   const double distance = std::abs((*shift)(0)) * spread;
   const double whole = order ? without(0) : value;

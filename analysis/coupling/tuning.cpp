@@ -15,6 +15,7 @@ constexpr double kBlocksPerCoupling = 3;
 constexpr double kWorthDamping = 0.97;
 constexpr double kTolerableLoss = 1.2;
 constexpr double kBlocksForGoodLambda = 8;
+constexpr double kValueInErrors = 4;
 
 /// Everything that the search for one observable's combination needs.
 struct Search {
@@ -27,6 +28,9 @@ struct Search {
 struct Candidates {
   Eigen::VectorXd optimal;
   Eigen::VectorXd steepest;
+  /// Their difference times d ln O/dbeta. It has no slope, and stays finite where O has none.
+  /// It is 0 if O may be 0.
+  Eigen::VectorXd mu;
 };
 
 Candidates candidates_at(const Search& search, double shift) {
@@ -42,9 +46,12 @@ Candidates candidates_at(const Search& search, double shift) {
   const Taylor& observable = search.expansion[search.observable];
   const double slope = observable.central().derivative().at(shift)(0);
   const Eigen::MatrixXd covariance = deviations.transpose() * deviations;
-  const Eigen::VectorXd cross = deviations.transpose() * jackknife.deviations(observable.at(shift));
+  const Resamples values = observable.at(shift);
+  const Eigen::VectorXd cross = deviations.transpose() * jackknife.deviations(values);
+  const bool has_logarithm = std::abs(values(0)) > kValueInErrors * jackknife.error(values);
   return {optimal_lambda(covariance, cross, slopes, slope) / slope,
-          optimal_lambda(covariance, Eigen::VectorXd::Zero(couplings), slopes, 1)};
+          optimal_lambda(covariance, Eigen::VectorXd::Zero(couplings), slopes, 1),
+          optimal_lambda(covariance, cross, slopes, 0) * (has_logarithm ? 1 / values(0) : 0)};
 }
 
 /// From slope 1 to a largest coefficient of 1.
@@ -58,6 +65,18 @@ Combination scaled_combination(const std::vector<Quantity>& couplings,
     const double weight = lambda(static_cast<Eigen::Index>(i)) / lambda(largest);
     combination.lambda.emplace_back(couplings[i].name, weight);
     combination.target += weight * couplings[i].target.value_or(0);
+  }
+  return combination;
+}
+
+// To first order in the noise, the result is that at the optimal lambda.
+Combination rescaling_combination(const std::vector<Quantity>& couplings,
+                                  const Candidates& candidates) {
+  Combination combination = scaled_combination(couplings, candidates.steepest);
+  for (std::size_t i = 0; i < couplings.size(); ++i) {
+    const double weight = candidates.mu(static_cast<Eigen::Index>(i));
+    combination.mu.emplace_back(couplings[i].name, weight);
+    combination.mu_target += weight * couplings[i].target.value_or(0);
   }
   return combination;
 }
@@ -78,6 +97,10 @@ std::vector<Combination> damped_combinations(const Search& search, const Request
   if (order != 1 && candidates.steepest.allFinite()) {
     const FixedSolution near = solve(scaled_combination(search.couplings, candidates.steepest));
     if (is_solved(near)) candidates = candidates_at(search, near.shift(0));
+  }
+  if (request.rescale) {
+    if (!candidates.steepest.allFinite() || !candidates.mu.allFinite()) return {};
+    return {rescaling_combination(search.couplings, candidates)};
   }
   if (!request.damping) {
     if (!candidates.optimal.allFinite()) return {};

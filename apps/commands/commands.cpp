@@ -87,6 +87,10 @@ void add_query_options(Options& options, Query& query) {
       "no-damping",
       "never move lambda off the optimum; with --no-controls --order 1, exactly the paper's method",
       request.damping, false);
+  options.add_switch("rescale",
+                     "fix the couplings that give beta_f best, and cancel the other noise by a "
+                     "factor; best for dU4 in 3D",
+                     request.rescale);
   options.add({"targets", "R=VALUE,...",
                "or auto, from the crossings of the sizes (default: the critical values)", true},
               or_word("auto", [](std::string_view text) { return parse_assignments(text); }),

@@ -54,6 +54,9 @@ class TableWriter : public Writer {
                    {format_estimate(fixed->estimate), format_gain(*fixed),
                     format_estimate(in_t_ ? temperature_of(fixed->beta_f) : fixed->beta_f),
                     format_lambda(fixed->combination)});
+        if (fixed->combination.mu.empty()) continue;
+        row.push_back(format_sum(fixed->combination.mu));
+        rows[0].resize(row.size(), "mu");
       }
     }
     out << indented_table(rows, width_);

@@ -85,13 +85,18 @@ std::string format_duration(double seconds) {
   return fmt::format("{}d{:02}h", whole / 86400, whole / 3600 % 24);
 }
 
-std::string format_lambda(const Combination& combination) {
+std::string format_sum(const Named<double>& weights) {
   std::string text;
-  for (const auto& [name, weight] : combination.lambda) {
+  for (const auto& [name, weight] : weights) {
     if (!text.empty()) text += weight < 0 ? " " : " +";
     text += weight == 1 ? name
                         : fmt::format("{:.{}f} {}", weight, std::abs(weight) < 0.1 ? 3 : 2, name);
   }
+  return text;
+}
+
+std::string format_lambda(const Combination& combination) {
+  const std::string text = format_sum(combination.lambda);
   return combination.damping > 0 ? fmt::format("{} (damping {})", text, combination.damping) : text;
 }
 

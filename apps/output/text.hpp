@@ -21,6 +21,8 @@ std::string format_gain(const FixedEstimate& fixed);
 std::string format_count(std::uint64_t measurements, std::optional<std::uint64_t> samples);
 /// 45s, 12m30s, 3h05m or 2d04h.
 std::string format_duration(double seconds);
+/// U4 -0.43 U6 +0.15 Rxi
+std::string format_sum(const Named<double>& weights);
 /// U4 -0.43 U6 +0.15 Rxi (damping 0.2)
 std::string format_lambda(const Combination& combination);
 

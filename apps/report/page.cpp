@@ -94,6 +94,8 @@ std::vector<Row> lambda_rows(const SeriesDigest& digest) {
       known[name] = {
           name, format_lambda(fixed.combination), fmt::format("{:.7g}", fixed.combination.target),
           point.results.lambda_size ? fmt::format("L = {}", *point.results.lambda_size) : "--fix"};
+      if (!fixed.combination.mu.empty())
+        known[name][1] += "; rescaled with μ = " + format_sum(fixed.combination.mu);
     }
   }
   std::vector<Row> rows{{"observable", "combination λ", "target", "from"}};

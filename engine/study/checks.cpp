@@ -149,6 +149,8 @@ void check(const Request& request) {
   if (!request.fix.empty() && !request.couplings.empty()) {
     throw InputError("--couplings chooses for the optimal combination, but --fix gives another");
   }
+  if (!request.fix.empty() && request.rescale)
+    throw InputError("--rescale applies the optimal combination, but --fix gives another");
   check_finite("--targets", request.targets);
   check_range("--order", request.order, 1, static_cast<int>(kTerms) - 1);
   if (request.at_beta) check_beta("--at-beta", *request.at_beta);

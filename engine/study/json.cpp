@@ -22,6 +22,8 @@ Json json_of(const FixedEstimate& fixed) {
   json["damping"] = fixed.combination.damping;
   json["beta_f"] = json_of(fixed.beta_f);
   for (const auto& [name, weight] : fixed.combination.lambda) json["lambda"][name] = weight;
+  for (const auto& [name, weight] : fixed.combination.mu) json["mu"][name] = weight;
+  if (!fixed.combination.mu.empty()) json["mu_target"] = fixed.combination.mu_target;
   return json;
 }
 

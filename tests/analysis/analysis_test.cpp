@@ -100,6 +100,38 @@ TEST(OptimalLambda, ErrorsStayHonestWhenLambdaIsTunedOnFewBlocks) {
   EXPECT_NEAR(pulls.mean(), 0, 0.08);
 }
 
+// The optimal combination of such an observable determines no beta_f.
+TEST(Rescaling, CancelsTheNoiseOfAnObservableWithoutASlope) {
+  Schema schema = gaussian_schema();
+  schema.quantities[0].formula = "o - 2*x";
+  const Pool pool = gaussian_pool(5, 1 << 19, 2048);
+  Request request;
+  request.controls = false;
+  request.damping = false;
+  EXPECT_FALSE(fixed_o(analyse(pool, request, schema)).estimate.value);
+  request.rescale = true;
+  const FixedEstimate rescaled = fixed_o(analyse(pool, request, schema));
+  // By hand: O = 5 + n1 + n2 + noise of variance 0.08. The combinations without a slope are
+  // u = A + C = 2 n1 + n5 and v = B - A/2 = n2 - n1/2, with the covariances 5, -1 and 1.25, and 2
+  // and 0.5 with O. The best is 4/7 u + 6/7 v, which takes 11/7 of the variance.
+  EXPECT_NEAR(std::pow(error_of(rescaled.estimate), 2) * (1 << 19) / (2.08 - 11.0 / 7), 1, 0.13);
+  EXPECT_LT(std::abs(pull_of(rescaled.estimate, 5)), 4);
+  const Named<double>& mu = rescaled.combination.mu;
+  EXPECT_THAT((std::vector{5 * mu.at(0).second, 5 * mu.at(1).second, 5 * mu.at(2).second}),
+              testing::Pointwise(testing::DoubleNear(0.07), {1.0 / 7, 6.0 / 7, 4.0 / 7}));
+}
+
+TEST(Rescaling, LeavesAnObservableThatMayBeZeroWithoutAFactor) {
+  Schema schema = gaussian_schema();
+  schema.quantities[0].formula = "o - 5";
+  Request request;
+  request.rescale = true;
+  const FixedEstimate fixed = fixed_o(analyse(gaussian_pool(6, 1 << 16, 256), request, schema));
+  EXPECT_THAT(fixed.combination.mu, testing::Each(testing::Pair(testing::_, 0)));
+  EXPECT_LT(std::abs(pull_of(fixed.estimate, 0)), 4);
+  EXPECT_LT(error_of(fixed.estimate), 0.01);
+}
+
 TEST(FixedCoupling, AFlatCombinationGivesAReasonInsteadOfANumber) {
   Request request;
   request.fix = {{"A", 1}, {"C", 1}};

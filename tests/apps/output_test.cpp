@@ -142,14 +142,20 @@ TEST_F(Queries, ADefinitionCanBeAnObservableOrACoupling) {
       query(study, fmt::format("--fix U4 --targets U4={}", 1 / 0.85))[3]["fixed"]["chi"];
   EXPECT_NEAR(pull(by_q, by_u4["value"]), 0, 1e-3);
   EXPECT_EQ(query(study, "--couplings U4,Rxi")[0]["fixed"]["chi"]["lambda"].size(), 2);
+  EXPECT_EQ(query(study, "--couplings U4,Rxi --rescale")[0]["fixed"]["chi"]["mu"].size(), 2);
 }
 
 TEST_F(Queries, RefuseWhatDoesNotFitBeforePrintingAnything) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"--fix U5", "U5 is not a coupling"},     {"--couplings chi", "chi is not a coupling"},
-      {"--fix U4=0", "every coefficient is 0"}, {"--define chi=m2", "already taken"},
-      {"--define Q=m3", "m3 is unknown"},       {"--define Q=m2 --fix Q", "add --targets Q=VALUE"},
-      {"--order 8", "outside 1 to 7"},          {"--sizes 16", "no point of the study"}};
+      {"--fix U4 --rescale", "--fix gives another"},
+      {"--fix U5", "U5 is not a coupling"},
+      {"--couplings chi", "chi is not a coupling"},
+      {"--fix U4=0", "every coefficient is 0"},
+      {"--define chi=m2", "already taken"},
+      {"--define Q=m3", "m3 is unknown"},
+      {"--define Q=m2 --fix Q", "add --targets Q=VALUE"},
+      {"--order 8", "outside 1 to 7"},
+      {"--sizes 16", "no point of the study"}};
   for (const auto& [options, message] : cases) {
     const Reply reply = call("query", study, options + " --format json");
     EXPECT_EQ(reply.code, 2);

@@ -53,6 +53,23 @@ TEST(Lambda, ServesSmallSizesWhereTheOptimumIsNearlyFlat) {
   }
 }
 
+TEST(Lambda, IsNotLostToDampingWithRescaling) {
+  const Scratch scratch;
+  run(scratch / "s", "--dim 3 --sizes 6,8,16 --measurements 4e5 --chains 2 --seed 1");
+  const Json damped = query(scratch / "s");
+  const Json rescaled = query(scratch / "s", "--rescale");
+  for (std::size_t i = 0; i < 3; ++i) {
+    const Json& fixed = rescaled[i]["fixed"]["dU4"];
+    EXPECT_GT(fixed.at("gain"), 1.5 * damped[i]["fixed"]["dU4"]["gain"].get<double>());
+    EXPECT_EQ(fixed.at("mu"), rescaled[2]["fixed"]["dU4"]["mu"]);
+    EXPECT_EQ(rescaled[i]["warnings"], Json::array());
+  }
+  // Where there is no damping, both cancel the same noise.
+  EXPECT_NEAR(rescaled[2]["fixed"]["chi"]["gain"].get<double>() /
+                  damped[2]["fixed"]["chi"]["gain"].get<double>(),
+              1, 0.1);
+}
+
 // For two couplings, the paper's formula is a ratio that follows from the exported covariances.
 TEST(Lambda, IsThePapersOwnWithoutDamping) {
   const Scratch scratch;

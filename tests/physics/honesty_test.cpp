@@ -12,8 +12,10 @@ constexpr double kBeta = 0.4406867935;
 // With 100 seeds the bounds below are 2.8 sigma, and one of so many would often fail by chance.
 constexpr int kSeeds = 250;
 
-/// A run with the default settings and its query, without the files between them.
-Results simulate(const std::string& kind, std::uint64_t seed, std::uint64_t measurements) {
+/// A run with the default settings and its queries, without the files between them. The second
+/// query has --rescale.
+std::vector<Results> simulate(const std::string& kind, std::uint64_t seed,
+                              std::uint64_t measurements) {
   const auto [model, update] = ising_with(kind);
   const Point point{{"ising", 2, {}, update}, 4, kBeta};
   const Plan plan = model->plan(point);
@@ -31,10 +33,14 @@ Results simulate(const std::string& kind, std::uint64_t seed, std::uint64_t meas
     runner.advance(entry.quota_in_steps(), HUGE_VAL, never);
     data.add(runner.record());
   }
-  Results results;
-  evaluate_series(
-      {point.series, plan.schema, {{point.size, point.beta}}}, [&](std::size_t) { return data; },
-      {}, [&](const PointResults& evaluated) { results = evaluated.results; });
+  std::vector<Results> results;
+  for (const bool rescale : {false, true}) {
+    Query query;
+    query.request.rescale = rescale;
+    evaluate_series(
+        {point.series, plan.schema, {{point.size, point.beta}}}, [&](std::size_t) { return data; },
+        query, [&](const PointResults& evaluated) { results.push_back(evaluated.results); });
+  }
   return results;
 }
 
@@ -57,17 +63,22 @@ TEST_P(ErrorBars, AreHonestAndWarningsRare) {
   std::map<std::string, Pulls> pulls;
   int warned = 0;
   for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
-    const Results results = simulate(update, seed, measurements);
-    if (!results.warnings.empty()) ++warned;
-    for (const auto& [name, estimate] : results.standard) {
+    const std::vector<Results> results = simulate(update, seed, measurements);
+    if (!results.at(0).warnings.empty() || !results.at(1).warnings.empty()) ++warned;
+    for (const auto& [name, estimate] : results[0].standard) {
       pulls["standard " + name].add(pull_of(estimate, exact(name, kBeta)));
     }
-    for (const auto& [name, fixed] : results.fixed) {
-      const double beta_f = exact.beta_f(fixed.combination, kBeta);
-      pulls["fixed " + name].add(pull_of(fixed.estimate, exact(name, beta_f)));
-      pulls["beta_f " + name].add(pull_of(fixed.beta_f, beta_f));
+    for (const Results& one : results) {
+      for (const auto& [name, fixed] : one.fixed) {
+        const std::string label = (fixed.combination.mu.empty() ? "" : "rescaled ") + name;
+        const double beta_f = exact.beta_f(fixed.combination, kBeta);
+        pulls["fixed " + label].add(
+            pull_of(fixed.estimate, exact.fixed(name, fixed.combination, beta_f)));
+        pulls["beta_f " + label].add(pull_of(fixed.beta_f, beta_f));
+      }
     }
   }
+  EXPECT_TRUE(pulls.contains("fixed rescaled dU4"));
   EXPECT_LT(warned, kSeeds / 50);
   for (const auto& [name, pull] : pulls) {
     EXPECT_NEAR(pull.rms(), 1, 0.2) << name;

@@ -80,6 +80,14 @@ double Enumeration::beta_f(const Combination& combination, double start) const {
   return beta;
 }
 
+double Enumeration::fixed(const std::string& name, const Combination& combination,
+                          double beta_f) const {
+  double exponent = combination.mu_target;
+  for (const auto& [coupling, weight] : combination.mu)
+    exponent -= weight * (*this)(coupling, beta_f);
+  return (*this)(name, beta_f) * std::exp(exponent);
+}
+
 std::vector<TableRow> exact_table(const std::string& file) {
   std::istringstream lines(read_file(FIXSCALE_SOURCE "/tests/data/" + file));
   std::vector<std::string> names;

@@ -20,6 +20,9 @@ class Enumeration {
   [[nodiscard]] double operator()(const std::string& name, double beta) const;
   /// The beta near `start` that meets the condition.
   [[nodiscard]] double beta_f(const Combination& combination, double start) const;
+  /// A quantity at `beta_f`, with the combination's factor if it has one.
+  [[nodiscard]] double fixed(const std::string& name, const Combination& combination,
+                             double beta_f) const;
 
  private:
   int size_;

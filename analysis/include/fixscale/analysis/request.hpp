@@ -42,6 +42,9 @@ struct Request {
   bool plots = false;     ///< Adds the couplings' curves and the binning levels to the results.
   bool samples = false;   ///< Keeps the jackknife samples in the results.
   bool damping = true;    ///< False gives the paper's lambda, also where it is nearly flat.
+  /// Fixes the combination that determines beta_f best, and applies the rest of the optimal lambda
+  /// as a factor. That needs no damping.
+  bool rescale = false;
 };
 
 }  // namespace fixscale

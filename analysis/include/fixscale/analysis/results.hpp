@@ -47,6 +47,9 @@ struct Combination {
   /// Of an optimal one: the sign of its slope at beta_f. A nearly flat combination can turn and
   /// meet its target again, with the other sign.
   int direction = 0;
+  /// With `Request::rescale`, the value at beta_f is multiplied by exp(mu_target - sum mu * R).
+  Named<double> mu = {};
+  double mu_target = 0;
 };
 
 struct FixedEstimate {
