@@ -163,6 +163,22 @@ Eigen::MatrixXd ScalingModel::noise(std::size_t s) const {
       });
 }
 
+DerivativeNoise ScalingModel::first_noise(std::size_t s) const {
+  const std::vector<Row>& rows = rows_[s];
+  if (std::ranges::all_of(rows, [](const Row& row) { return row.data->first_noise.empty(); }))
+    return {};
+  const auto by_rows = [&](const Eigen::MatrixXd DerivativeNoise::* matrix) -> Eigen::MatrixXd {
+    return Eigen::MatrixXd::NullaryExpr(
+        std::ssize(rows), std::ssize(rows), [&](Eigen::Index i, Eigen::Index j) {
+          const Row& a = rows[static_cast<std::size_t>(i)];
+          const Row& b = rows[static_cast<std::size_t>(j)];
+          const DerivativeNoise& noise = a.data->first_noise;
+          return a.data == b.data && !noise.empty() ? (noise.*matrix)(a.entry, b.entry) : 0.0;
+        });
+  };
+  return {by_rows(&DerivativeNoise::cross), by_rows(&DerivativeNoise::own)};
+}
+
 // Each row of `shapes` is one term at its prior's width, with an independent amplitude for each
 // quantity. But true corrections are coherent, and the fit must not average them away. So the
 // slopes have half of their variance in common, and `shifts` moves all quantities as a change of

@@ -85,6 +85,8 @@ class ScalingModel {
   /// The covariance of the measurements, and that of the further terms.
   [[nodiscard]] Eigen::MatrixXd noise(std::size_t series) const;
   [[nodiscard]] Eigen::MatrixXd further_terms(std::size_t series) const;
+  /// That of the rows' derivatives, by which they are reweighted to beta_c.
+  [[nodiscard]] DerivativeNoise first_noise(std::size_t series) const;
 
  private:
   void add_rows(const ScalingSeries& series);

@@ -99,6 +99,12 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
          "no omega is known for this model, so the results cover any from 0.3 to 2; give --class "
          "or --omega for smaller errors");
   }
+  if (best()->distance_left() > 1) {
+    warn("bad-fit",
+         fmt::format("the search for the best fit gave up at least {:.1f} errors short of it, so "
+                     "the results may be wrong; check the class, or add sizes",
+                     best()->distance_left()));
+  }
   check_for_crossover();
   collect_results();
   collect_slopes();
@@ -273,23 +279,25 @@ void GlobalFit::collect_slopes() {
 void GlobalFit::collect_omega() {
   constexpr double kLargestRelativeError = 0.15;
   if (!options_.corrections) return;
-  Fitted omega = average(trials_, [](const Solution& one) { return one.estimate(Model::kOmega); });
-  if (exponents_.assumed_omega) {
-    // In one series alone, or near 2, the leading correction cannot be told from the others.
-    if (!best()->ansatz().calibrated || *exponents_.assumed_omega > 1.5) return;
-    const std::optional<Fitted> freed = free_omega(*best());
-    if (!freed) return;
-    omega = *freed;
-  }
-  if (!(omega.error < kLargestRelativeError * omega.value)) return;
-  exponents_.omega = omega;
-  if (std::abs(omega.value - exponents_.assumed_omega.value_or(omega.value)) <=
-      kDisagreementInErrors * omega.error)
+  const auto report = [&](const Fitted& omega) {
+    if (omega.error < kLargestRelativeError * omega.value) exponents_.omega = omega;
+  };
+  if (!exponents_.assumed_omega) {
+    report(average(trials_, [](const Solution& one) { return one.estimate(Model::kOmega); }));
     return;
-  warn("omega",
-       fmt::format(
-           "the data give omega = {:.3f} +- {:.3f}, but the results assume {}; check the class",
-           omega.value, omega.error, *exponents_.assumed_omega));
+  }
+  const double assumed = *exponents_.assumed_omega;
+  // In one series alone, or near 2, the leading correction cannot be told from the others.
+  if (!best()->ansatz().calibrated || assumed > 1.5) return;
+  const std::optional<FreeOmega> freed = free_omega(*best());
+  if (!freed) return;
+  const Fitted& omega = freed->omega;
+  if (freed->has_peak) report(omega);
+  // An omega that is too rough to report can still contradict the assumed one.
+  if (std::abs(omega.value - assumed) <= kDisagreementInErrors * omega.error) return;
+  warn("omega", fmt::format("the data give omega = {:.3f} +- {:.3f}, but the results assume {}; "
+                            "check the class",
+                            omega.value, omega.error, assumed));
 }
 
 void GlobalFit::collect_values() {

@@ -10,6 +10,23 @@
 
 namespace fixscale {
 
+namespace {
+
+/// The inverse variance of each entry, or 0 where it is missing.
+Eigen::ArrayXd weights_of(const SizeData& point) {
+  const Eigen::ArrayXd variance = point.covariance.diagonal();
+  return (variance > 0).select(variance.inverse(), 0);
+}
+
+}  // namespace
+
+void SizeData::square_deviations() {
+  const Eigen::Index count = value.size();
+  const Eigen::MatrixXd all = deviations.transpose() * deviations;
+  covariance = all.topLeftCorner(count, count);
+  first_noise = {all.bottomLeftCorner(count, count), all.bottomRightCorner(count, count)};
+}
+
 std::optional<Fitted> last_crossing(const ScalingSeries& series) {
   std::vector<const SizeData*> sizes;
   for (auto data = series.sizes.rbegin(); data != series.sizes.rend(); ++data) {
@@ -46,9 +63,10 @@ SizeData average_on_same_blocks(const std::vector<SizeData>& points) {
     const double share = weight / (total += weight);
     for (const auto member : {&SizeData::value, &SizeData::first, &SizeData::second})
       mean.*member += share * (point.*member - mean.*member).cwiseProduct(used);
-    mean.deviations += share * (point.deviations - mean.deviations) * used.asDiagonal();
+    mean.deviations +=
+        share * (point.deviations - mean.deviations) * used.replicate(2, 1).asDiagonal();
   }
-  if (total > 1) mean.covariance = mean.deviations.transpose() * mean.deviations;
+  if (total > 1) mean.square_deviations();
   mean.deviations = Eigen::MatrixXd();
   return mean;
 }
@@ -64,8 +82,7 @@ SizeData average(const std::vector<SizeData>& points, bool& contradict) {
   // nothing cancels.
   Eigen::ArrayXd totals = zero;
   for (const SizeData& point : points) {
-    const Eigen::ArrayXd variance = point.covariance.diagonal();
-    const Eigen::ArrayXd weight = (variance > 0).select(variance.inverse(), 0);
+    const Eigen::ArrayXd weight = weights_of(point);
     totals += weight;
     mean.value.array() += weight * point.value.array();
     mean.first.array() += weight * point.first.array();
@@ -73,10 +90,11 @@ SizeData average(const std::vector<SizeData>& points, bool& contradict) {
     mean.cpu_seconds += point.cpu_seconds;
     mean.spread = std::max(mean.spread, point.spread);
   }
-  for (Eigen::VectorXd* sum : {&mean.value, &mean.first, &mean.second})
-    sum->array() *= (totals > 0).select(totals.inverse(), 0);
+  const Eigen::ArrayXd per_total = (totals > 0).select(totals.inverse(), 0);
+  for (Eigen::VectorXd* sum : {&mean.value, &mean.first, &mean.second}) sum->array() *= per_total;
 
   Eigen::MatrixXd precision = Eigen::MatrixXd::Zero(count, count);
+  mean.first_noise = {precision, precision};
   Eigen::VectorXd pull = zero;
   double chi2 = 0;
   auto dof = -static_cast<double>((totals > 0).count());
@@ -87,8 +105,13 @@ SizeData average(const std::vector<SizeData>& points, bool& contradict) {
     pull += own * distance;
     chi2 += distance.dot(own * distance);
     dof += static_cast<double>((point.covariance.diagonal().array() > 0).count());
+    if (point.first_noise.empty()) continue;
+    const Eigen::VectorXd share = weights_of(point) * per_total;
+    mean.first_noise.cross += share.asDiagonal() * point.first_noise.cross * own;
+    mean.first_noise.own += share.asDiagonal() * point.first_noise.own * share.asDiagonal();
   }
   mean.covariance = invert_covariance(precision);
+  mean.first_noise.cross *= mean.covariance;
   mean.value += mean.covariance * pull;
   chi2 -= pull.dot(mean.covariance * pull);
   // Estimated covariances give chi^2 a longer tail, so a small excess proves nothing.

@@ -23,6 +23,14 @@ struct ScalingQuantity {
   bool auxiliary = false;   ///< Such a coupling may have larger corrections.
 };
 
+/// The noise of the derivatives in beta. Both matrices are empty if they count as exact.
+struct DerivativeNoise {
+  Eigen::MatrixXd cross;  ///< The covariance of each derivative (row) with each value (column).
+  Eigen::MatrixXd own;    ///< That of the derivatives with one another.
+
+  [[nodiscard]] bool empty() const { return own.size() == 0; }
+};
+
 /// One size at the series' reference beta, with an entry for each quantity.
 struct SizeData {
   int size = 0;
@@ -31,9 +39,13 @@ struct SizeData {
   Eigen::VectorXd value;
   Eigen::VectorXd first;  ///< The derivatives in beta.
   Eigen::VectorXd second;
-  Eigen::MatrixXd covariance;       ///< Zero for an entry that is missing.
-  Eigen::MatrixXd deviations = {};  ///< Of one point, block x entry. Its square is the covariance.
+  Eigen::MatrixXd covariance;  ///< Zero for an entry that is missing.
+  DerivativeNoise first_noise = {};
+  /// Of one point: a row for each block, and a column for each value and then each `first`.
+  Eigen::MatrixXd deviations = {};
 
+  /// Sets all covariances to the products of the deviations.
+  void square_deviations();
   [[nodiscard]] bool has(Eigen::Index i) const { return covariance(i, i) > 0; }
 };
 

@@ -81,14 +81,17 @@ std::optional<SizeData> ScalingPoint::at(double beta) const {
   const Eigen::Index count = std::ssize(quantities_);
   const Eigen::VectorXd zero = Eigen::VectorXd::Zero(count);
   SizeData data{0, 0, spread_, zero, zero, zero, {}};
-  Eigen::MatrixXd deviations = Eigen::MatrixXd::Zero(leverage_.size(), count);
+  Eigen::MatrixXd deviations = Eigen::MatrixXd::Zero(leverage_.size(), 2 * count);
+  const auto deviations_of = [&](const Resamples& samples) -> Eigen::VectorXd {
+    return jackknife_.deviations(samples).array() / (1 - leverage_);
+  };
   double used = 0;
   for (Eigen::Index i = 0; i < count; ++i) {
     const ScalingQuantity& quantity = quantities_[static_cast<std::size_t>(i)];
     const Taylor& taylor = taylors_[static_cast<std::size_t>(i)];
     if (taylor.order() < 1 || !taylor.coefficients().allFinite()) continue;
     const Resamples samples = taylor.at(shift);
-    const Eigen::VectorXd own = jackknife_.deviations(samples).array() / (1 - leverage_);
+    const Eigen::VectorXd own = deviations_of(samples);
     const double unit = quantity.kind == Kind::coupling ? 1 : samples(0);
     if (!(own.norm() > 1e-12 * std::abs(samples(0))) ||
         (quantity.kind != Kind::coupling && own.norm() > kLargestErrorForLog * std::abs(unit)) ||
@@ -100,16 +103,18 @@ std::optional<SizeData> ScalingPoint::at(double beta) const {
     data.value(i) = samples(0);
     data.first(i) = first.at(shift)(0) / unit;
     data.second(i) = first.order() > 0 ? first.derivative().at(shift)(0) / unit : 0;
+    deviations.col(i) = own / unit;
+    deviations.col(count + i) = deviations_of(taylor.derivative().at(shift)) / unit;
     if (quantity.kind != Kind::coupling) {
       data.value(i) = std::log(std::abs(unit));
       data.second(i) -= data.first(i) * data.first(i);
+      deviations.col(count + i) -= data.first(i) * deviations.col(i);
     }
-    deviations.col(i) = own / unit;
     ++used;
   }
   if (used == 0) return std::nullopt;
   data.deviations = deviations * std::sqrt(wishart_factor(jackknife_.effective_blocks(), used));
-  data.covariance = data.deviations.transpose() * data.deviations;
+  data.square_deviations();
   return data;
 }
 

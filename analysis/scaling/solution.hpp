@@ -22,6 +22,10 @@ class Solution {
   /// The logarithm of the probability of the data under this ansatz, up to a constant. It is
   /// minus infinity if the fit failed.
   [[nodiscard]] double log_evidence() const { return log_evidence_; }
+  /// What the search minimises: the whole chi^2, of the data and the priors.
+  [[nodiscard]] double minimum() const { return chi2_; }
+  /// The length in errors of the step at which the search gave up; 0 if it arrived.
+  [[nodiscard]] double distance_left() const { return distance_left_; }
 
   /// A function of the parameters, from its value and gradient. The statistical error is what the
   /// noise of the data causes, and the systematic one what the priors leave open.
@@ -48,21 +52,30 @@ class Solution {
  private:
   /// The rows of one series. Jacobians are by the parameters in units of their priors' widths.
   struct Block {
-    Eigen::MatrixXd noise;
+    Eigen::MatrixXd reference_noise;
+    DerivativeNoise first_noise;
+    Eigen::MatrixXd further_terms;
+    Eigen::MatrixXd noise;              ///< Of the rows, reweighted to beta_c.
     Eigen::LLT<Eigen::MatrixXd> total;  ///< With the further terms.
     Eigen::VectorXd residuals;          ///< This and the next are whitened by `total`.
     Eigen::MatrixXd jacobian;
+
+    /// Also renews `total`.
+    void set_noise(Eigen::MatrixXd covariance);
   };
 
   /// Fills the blocks, and returns chi^2 with the priors.
   double linearise(const Eigen::VectorXd& scaled);
   void minimise(Eigen::VectorXd scaled);
+  [[nodiscard]] Eigen::MatrixXd false_curvature() const;
 
   ScalingModel model_;
   std::vector<Block> blocks_;
   Eigen::VectorXd parameters_;
-  Eigen::LLT<Eigen::MatrixXd> curvature_;
+  Eigen::LLT<Eigen::MatrixXd> curvature_;        ///< From the Jacobians.
+  Eigen::LDLT<Eigen::MatrixXd> true_curvature_;  ///< Less the false one.
   double chi2_ = 0;
+  double distance_left_ = 0;
   double log_evidence_ = -HUGE_VAL;
 };
 

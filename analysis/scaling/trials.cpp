@@ -44,9 +44,12 @@ std::vector<Term> predicted_terms(const Powers& powers, const FitOptions& option
       {2, 0.4},                                  // The lattice breaks the symmetry of rotations.
       {background + powers.thermal, 0.3, true},  // The background's slope.
       {background + powers.dim - powers.thermal, 0.3},  // The field in the thermal scaling field.
-      {4, 2},
-      {6, 10}};
-  for (Term& term : terms) term.size = factor * term.size * std::pow(length, term.exponent);
+      {4, 2}};
+  for (Term& term : terms) term.size *= factor;
+  // This one stands for all higher orders too. With its size, precise Blume-Capel data give the
+  // same exponents from L = 6, 7 and 8; with a sixth of it, nu from L = 6 is two errors too low.
+  terms.push_back({6, 60});
+  for (Term& term : terms) term.size *= std::pow(length, term.exponent);
   for (std::size_t i = 1; i < options.omega.size(); ++i) terms.push_back({options.omega[i], 0.5});
   return terms;
 }
@@ -185,13 +188,17 @@ Trials fit_trials(const std::vector<ScalingSeries>& series, const FitOptions& op
 // The least chi^2 tends to a small omega, under which the same priors allow larger corrections. The
 // evidence charges for that freedom, and too much where the priors are wider than the truth. So
 // half of the distance to its peak, found from a parabola, adds to the error.
-std::optional<Fitted> free_omega(const Solution& solution) {
+std::optional<FreeOmega> free_omega(const Solution& solution) {
   const std::vector<ScalingSeries>& series = solution.model().series();
   Ansatz ansatz = solution.ansatz();
   ansatz.omega_width = ansatz.omega;
   const Solution freed(series, ansatz, &solution);
   if (!std::isfinite(freed.log_evidence())) return std::nullopt;
-  const Fitted least = freed.estimate(Model::kOmega);
+  Fitted least = freed.estimate(Model::kOmega);
+  // Chi^2 may be far from a parabola. Its rise to the assumed omega limits the distance in errors.
+  const double rise = std::max(solution.minimum() - freed.minimum(), 1.0);
+  least = with_more_error(
+      least, std::pow(least.value - ansatz.omega, 2) / rise - least.error * least.error);
   ansatz.omega_width = 0;
   const auto evidence = [&](double errors) {
     ansatz.omega = least.value + errors * least.error;
@@ -200,9 +207,9 @@ std::optional<Fitted> free_omega(const Solution& solution) {
   const double below = evidence(-1);
   const double above = evidence(1);
   const double bend = 2 * evidence(0) - below - above;
-  if (!std::isfinite(bend) || bend <= 0) return std::nullopt;
+  if (!std::isfinite(bend) || bend <= 0) return FreeOmega{least, false};
   const double half_way = least.error * (above - below) / (4 * bend);
-  return with_more_error(least, half_way * half_way);
+  return FreeOmega{with_more_error(least, half_way * half_way)};
 }
 
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate) {

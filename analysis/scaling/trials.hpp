@@ -26,8 +26,12 @@ Solution rough_fit(const std::vector<ScalingSeries>& series, const FitOptions& o
 /// `options.omega`, the trials also range over omega.
 Trials fit_trials(const std::vector<ScalingSeries>& series, const FitOptions& options);
 
+struct FreeOmega {
+  Fitted omega;
+  bool has_peak = true;  ///< Whether the evidence has one. If not, the error lacks a part.
+};
 /// The omega that the data prefer, in a solution that has assumed one.
-std::optional<Fitted> free_omega(const Solution& solution);
+std::optional<FreeOmega> free_omega(const Solution& solution);
 
 /// The weighted mean of an estimate. The scatter between the trials adds to its systematic error.
 Fitted average(const Trials& trials, const std::function<Fitted(const Solution&)>& estimate);

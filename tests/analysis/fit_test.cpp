@@ -70,6 +70,45 @@ TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
   }
 }
 
+/// What `fit` takes from 35 CPU minutes of the cubic Ising and Blume-Capel models, at L = 6 to 24.
+std::vector<ScalingSeries> cubic_series() {
+  const auto vector_of = [](const std::vector<double>& numbers) -> Eigen::VectorXd {
+    return Eigen::Map<const Eigen::VectorXd>(numbers.data(), std::ssize(numbers));
+  };
+  const Json data = Json::parse(read_file(FIXSCALE_SOURCE "/tests/data/cubic_series.json"));
+  std::vector<ScalingQuantity> quantities;
+  for (const Json& one : data["quantities"])
+    quantities.push_back({one["name"], one["kind"], one["parent"], one["auxiliary"]});
+  const Eigen::Index count = std::ssize(quantities);
+  std::vector<ScalingSeries> all;
+  for (const Json& series : data["series"]) {
+    std::vector<SizeData> sizes;
+    for (const Json& size : series["sizes"]) {
+      const double spread = std::pow(size["L"].get<double>(), 1.6);  // It only bounds beta_c.
+      sizes.push_back({size["L"], 1, spread, vector_of(size["value"]), vector_of(size["first"]),
+                       vector_of(size["second"]),
+                       vector_of(size["covariance"]).reshaped(count, count)});
+    }
+    all.push_back({series["name"], 3, series["beta"], quantities, sizes});
+  }
+  return all;
+}
+
+// The bootstrap's exponents (arXiv:2411.15300). The fits are taken before their disagreement
+// enlarges the error, which in a study with fewer sizes it may not do.
+TEST(Fit, IsNotBiasedByTheSmallestSizesOfPreciseCubicData) {
+  const Exponents fit = GlobalFit(cubic_series(), with_omega(0.82968)).exponents();
+  EXPECT_TRUE(fit.warnings.empty());
+  for (std::size_t i = 0; i < 3; ++i) {
+    const Trial& trial = fit.by_min_size.at(i);
+    EXPECT_EQ(trial.min_size, 6 + i);
+    EXPECT_LT(std::abs(pull_of(trial.nu, 0.62997097)), 2);
+    EXPECT_LT(std::abs(pull_of(trial.eta, 0.03629761)), 2);
+    EXPECT_LT(trial.nu.error, 2e-4);
+    EXPECT_LT(trial.eta.error, 4e-4);
+  }
+}
+
 TEST(Fit, GainsFromCalibratingSeriesAndFindsOmegaAndTheImprovedPoint) {
   SyntheticClass truth(0.83, false, 1);
   const std::vector<ScalingSeries> series{truth.series(0.03, kSizes), truth.series(3, kSizes),
@@ -87,6 +126,39 @@ TEST(Fit, GainsFromCalibratingSeriesAndFindsOmegaAndTheImprovedPoint) {
   for (const auto& [name, slope] : fit.slopes) weights += slope.weight;
   EXPECT_NEAR(weights, 1, 1e-3);
   EXPECT_TRUE(warns(GlobalFit(series, with_omega(0.5)).exponents(), "omega"));
+}
+
+TEST(Fit, DoubtsTheAssumedOmegaEvenWhereItCannotReportOne) {
+  int doubted = 0;
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    SyntheticClass truth(0.3, false, seed);
+    const std::vector<ScalingSeries> series{truth.series(0.03, kSizes),
+                                            truth.series(0.5, {6, 8, 12, 16})};
+    const Exponents fit = GlobalFit(series, with_omega(0.83)).exponents();
+    if (warns(fit, "omega") && !fit.omega) ++doubted;
+  }
+  EXPECT_GT(doubted, 0);
+}
+
+// A wrong omega bends the valley of u g so far that some searches do not get to its end.
+TEST(Fit, ArrivesAtTheLeastChiSquaredOrSaysThatItGaveUp) {
+  int given_up = 0;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    SyntheticClass truth(0.3, true, seed);
+    const GlobalFit fit({truth.series(0.03, kSizes), truth.series(3, {6, 8, 12, 16, 24}),
+                         truth.series(-2.1, {6, 8, 12, 16})},
+                        with_omega(3));
+    if (std::ranges::any_of(fit.exponents().warnings, [](const Warning& warning) {
+          return warning.text.find("gave up") != std::string::npos;
+        })) {
+      ++given_up;
+      continue;
+    }
+    const Solution& stopped = *fit.best();
+    const Solution further(stopped.model().series(), stopped.ansatz(), &stopped);
+    EXPECT_LT(std::abs(pull_of(nu_of(stopped), nu_of(further).value)), 1) << seed;
+  }
+  EXPECT_THAT(given_up, testing::AllOf(testing::Gt(0), testing::Lt(5)));
 }
 
 // The cubic Ising and Blume-Capel models have g near 0.3 and h near 0.5.
@@ -166,12 +238,16 @@ TEST(Fit, NamesTheSizesThatItLeavesOutAndASlopeThatDisagrees) {
 
 TEST(Fit, CoversAShiftThatShowsOnlyWithoutTheTwoSmallestSizes) {
   int shifted = 0;
+  Pulls of_best_ansatz;
+  Pulls reported;
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     SyntheticClass truth(0.83, false, seed);
     truth.disturbance = [](int size, Eigen::Index i) { return size < 8 && i > 3 ? 1e-3 : 0; };
     const Exponents fit =
         GlobalFit({truth.series(0.03, {6, 7, 8, 10, 14, 20, 32})}, with_omega(0.83)).exponents();
     const Fitted all = fit.by_min_size.at(0).nu;
+    of_best_ansatz.add(pull_of(all, kNu));
+    reported.add(pull_of(fit.nu, kNu));
     const Trial& from_8 = fit.by_min_size.at(2);
     const double unexplained = std::pow(from_8.nu.value - all.value, 2) -
                                4 * std::abs(std::pow(from_8.nu.error, 2) - all.error * all.error);
@@ -180,6 +256,8 @@ TEST(Fit, CoversAShiftThatShowsOnlyWithoutTheTwoSmallestSizes) {
     EXPECT_GT(fit.nu->error, 0.95 * std::sqrt(all.error * all.error + unexplained)) << seed;
   }
   EXPECT_GE(shifted, 5);
+  EXPECT_GT(of_best_ansatz.rms(), 1.2);
+  EXPECT_LT(reported.rms(), 1.2);
 }
 
 TEST(Fit, AveragesThePointsOfOneSizeAndCoversThoseThatContradict) {
@@ -194,6 +272,40 @@ TEST(Fit, AveragesThePointsOfOneSizeAndCoversThoseThatContradict) {
   EXPECT_TRUE(contradict);
   EXPECT_NEAR(torn.value(3), one.value(3) + 0.01, 1e-9);
   EXPECT_GE(std::sqrt(torn.covariance(3, 3)), 0.01);
+}
+
+// As in the spin glass, much of what the Jacobian seems to know of beta_c is noise. Taken for
+// knowledge, it would make the rms of these pulls 1.4.
+TEST(Fit, DoesNotTakeTheNoiseOfDerivativesForKnowledgeOfTheCriticalPoint) {
+  std::mt19937_64 random(1);
+  std::normal_distribution<double> normal;
+  Pulls pulls;
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    ScalingSeries series = SyntheticClass(0.83, false, seed).series(1, kSizes);
+    const double error = GlobalFit({series}, with_omega(0.83)).exponents().beta_c[0].value().error;
+    for (SizeData& data : series.sizes) {
+      Eigen::VectorXd widths = data.covariance.diagonal().cwiseSqrt() / (3 * error);
+      widths.head(4).setZero();
+      for (Eigen::Index i = 0; i < widths.size(); ++i) data.first(i) += widths(i) * normal(random);
+      data.first_noise = {0 * data.covariance, widths.cwiseAbs2().asDiagonal()};
+    }
+    pulls.add(pull_of(GlobalFit({series}, with_omega(0.83)).exponents().beta_c[0], kBetaC));
+  }
+  EXPECT_THAT(pulls.rms(), testing::AllOf(testing::Gt(0.6), testing::Lt(1.2)));
+}
+
+// Where a derivative is a multiple of the value, so is its noise, whatever the points' weights.
+TEST(Fit, AveragesTheNoiseOfTheDerivativesWithTheirOwnWeights) {
+  std::vector<SizeData> points;
+  for (const double scale : {1.0, 3.0}) {
+    SizeData& point = points.emplace_back(SyntheticClass(1, false, 3).series(0, {8}).sizes[0]);
+    point.covariance *= scale;
+    point.first_noise = {-5 * point.covariance, 25 * point.covariance};
+  }
+  bool contradict = true;
+  const SizeData mean = average(points, contradict);
+  EXPECT_TRUE(mean.first_noise.cross.isApprox(-5 * mean.covariance, 1e-9));
+  EXPECT_TRUE(mean.first_noise.own.isApprox(25 * mean.covariance, 1e-9));
 }
 
 // A slope and its parent's derivative are the same noisy number. In the shape of a term, that noise

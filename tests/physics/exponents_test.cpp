@@ -3,6 +3,7 @@
 #include "cli/cli.hpp"
 #include "fixscale/models.hpp"
 #include "support/command.hpp"
+#include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -43,6 +44,21 @@ TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
           << name << " of " << point["L"] << " at " << point["beta"];
     }
   }
+}
+
+// Many short points at close sizes fix beta_c only weakly, so the noise of their derivatives
+// counts.
+TEST(Exponents, ComeWithAnHonestCriticalPointFromShortRuns) {
+  Pulls pulls;
+  for (int seed = 0; seed < 30; ++seed) {
+    const Scratch scratch;
+    run(scratch / "s",
+        "--model potts --param q=3 --dim 2 --sizes 6,7,8,10,12,14,16,20,24 "
+        "--measurements 1e5 --chains 1 --blocks 256 --seed " +
+            std::to_string(seed));
+    pulls.add(pull(ask("fit", scratch / "s")["series"][0]["beta_c"], std::log(1 + std::sqrt(3))));
+  }
+  EXPECT_NEAR(pulls.rms(), 1, 0.4);
 }
 
 TEST(Exponents, AreWithheldAtAFirstOrderTransition) {

@@ -57,6 +57,12 @@ void add_pulls_of_the_mean(const Path& study, const Exact& exact,
         quantity->kind == ScalingQuantity::Kind::coupling ? value : std::log(value);
     pulls[name].add((mean.value(i) - expected) / std::sqrt(mean.covariance(i, i)));
   }
+  for (const std::string name : {"U4", "Rxi"}) {
+    const Eigen::Index i =
+        std::ranges::find(read.quantities, name, &ScalingQuantity::name) - read.quantities.begin();
+    pulls["derivative of " + name].add((mean.first(i) - exact("d" + name, read.beta)) /
+                                       std::sqrt(mean.first_noise.own(i, i)));
+  }
 }
 
 /// The pull of a difference between two points, with the jackknife that a user would make.

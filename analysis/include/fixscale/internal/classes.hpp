@@ -16,7 +16,8 @@ inline std::vector<double> corrections_of(const std::string& universality) {
   if (universality == "o2-3d") return {0.789};                 // arXiv:1910.05916
   if (universality == "o3-3d") return {0.759};                 // arXiv:2005.04448
   if (universality == "o4-3d") return {0.755};                 // arXiv:2112.03783, second-hand
-  if (universality == "potts3-2d") return {0.8};
+  // The second thermal field, and the second magnetic one against the first: 4/3 - 2/15.
+  if (universality == "potts3-2d") return {0.8, 1.2};
   if (universality == "spin-glass-3d") return {1.0};  // arXiv:0809.3329
   // Over the sizes that can be reached, powers of 1/ln L fall about like these.
   if (universality == "marginal-4d") return {0.25, 1};
