@@ -7,8 +7,10 @@ target_link_libraries(fixscale_test_support
   PUBLIC fixscale_apps nlohmann_json::nlohmann_json fmt::fmt GTest::gmock)
 target_compile_definitions(fixscale_test_support PUBLIC
   FIXSCALE_COMMAND="$<TARGET_FILE:fixscale>" FIXSCALE_SOURCE="${PROJECT_SOURCE_DIR}")
-# The tests spend their time in the libraries, and compile much faster like this.
-target_compile_options(fixscale_test_support PUBLIC -O1)
+if(NOT FIXSCALE_SANITIZE)
+  # The tests spend their time in the libraries, and compile much faster like this.
+  target_compile_options(fixscale_test_support PUBLIC -O1)
+endif()
 add_dependencies(fixscale_test_support fixscale)
 
 # One program per folder. Its tests carry the folder's name as their label.
