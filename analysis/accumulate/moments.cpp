@@ -1,8 +1,8 @@
 #include "accumulate/moments.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
+#include <cstring>
 #include <string>
 
 #include "fixscale/errors.hpp"
@@ -20,12 +20,30 @@ std::size_t index_of(const Channel& channel, const std::string& name) {
   return static_cast<std::size_t>(found - channel.primaries.begin());
 }
 
-[[gnu::always_inline]] inline std::array<double, kTerms> powers_of(double x) {
+/// The powers 0 to 7 of a number. Given plain arrays, GCC vectorises across the primaries instead,
+/// and spends most of its time transposing them.
+struct Monomials {
   static_assert(kTerms == 8);
+  using Four [[gnu::vector_size(32)]] = double;
+
+  [[gnu::always_inline]] void add_to(double* sums, double factor) const {
+    for (const Four* powers : {&low, &high}) {
+      Four sum;
+      std::memcpy(&sum, sums, sizeof sum);
+      sum += factor * *powers;
+      std::memcpy(sums, &sum, sizeof sum);
+      sums += 4;
+    }
+  }
+
+  Four low;
+  Four high;
+};
+
+[[gnu::always_inline]] inline Monomials powers_of(double x) {
   const double x2 = x * x;
-  const double x3 = x2 * x;
-  const double x4 = x2 * x2;
-  return {1, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3};
+  const Monomials::Four low{1, x, x2, x2 * x};
+  return {low, low * (x2 * x2)};
 }
 
 // A paired primary is reweighted with the conjugates of both its replicas.
@@ -35,22 +53,19 @@ template <bool kPaired>
                                             std::size_t rows, const ChannelRows& channel,
                                             double origin, std::span<const double> table) {
   const std::size_t conjugate = channel.conjugate.value_or(0);
+  const std::size_t primaries = channel.primaries;
   std::size_t replica = 0;
-  for (std::size_t at = 0; at < table.size(); at += channel.primaries) {
+  for (std::size_t at = 0; at < table.size(); at += primaries) {
     const double* const values = &table[at];
     const double x = values[conjugate] - origin;
-    std::array<double, kTerms> powers = powers_of(x);
+    Monomials powers = powers_of(x);
     double* sums = slot + (block_of[replica] * rows + channel.first) * kTerms;
-    for (std::size_t k = 0; k < kTerms; ++k) sums[k] += powers[k];
+    powers.add_to(sums, 1);
     if (kPaired) {
       const std::size_t next = (at + table.size() / kReplicasPerSample) % table.size();
       powers = powers_of(x + (table[next + conjugate] - origin));
     }
-    for (std::size_t p = 0; p < channel.primaries; ++p) {
-      sums += kTerms;
-      const double value = values[p];
-      for (std::size_t k = 0; k < kTerms; ++k) sums[k] += value * powers[k];
-    }
+    for (std::size_t p = 0; p < primaries; ++p) powers.add_to(sums += kTerms, values[p]);
     if (++replica == block_of.size()) replica = 0;
   }
 }

@@ -25,26 +25,29 @@ using OfReplicas = std::array<Polynomial, kReplicas>;
 /// Entry j is the sum of all products of j different z_r; it starts at order t^j.
 using Symmetric = std::array<Polynomial, kGapTerm>;
 
-/// sum += factor a b, where b starts at order `lowest`.
-void add_product(Polynomial& sum, double factor, const Polynomial& a, const Polynomial& b,
-                 std::size_t lowest = 0) {
-  for (std::size_t i = lowest; i < b.size(); ++i) {
+/// sum += factor a b, where b starts at order `lowest`. Unrolled, the sum stays in registers.
+[[gnu::always_inline]] inline void add_product(Polynomial& sum, double factor, const Polynomial& a,
+                                               const Polynomial& b, std::size_t lowest = 0) {
+#pragma GCC unroll 7
+  for (std::size_t i = lowest; i < kGapTerm; ++i) {
     const double scaled = factor * b[i];
-    for (std::size_t k = 0; i + k < sum.size(); ++k) sum[i + k] += scaled * a[k];
+#pragma GCC unroll 7
+    for (std::size_t k = i; k < kGapTerm; ++k) sum[k] += scaled * a[k - i];
   }
 }
 
 Symmetric symmetric_sums(const OfReplicas& z) {
   Symmetric sums{{{1}}};
   for (const Polynomial& one : z) {
-    for (std::size_t j = sums.size() - 1; j > 0; --j)
-      add_product(sums[j], 1, one, sums[j - 1], j - 1);
+#pragma GCC unroll 7
+    for (std::size_t j = kGapTerm - 1; j > 0; --j) add_product(sums[j], 1, one, sums[j - 1], j - 1);
   }
   return sums;
 }
 
 Symmetric without(Symmetric sums, const Polynomial& z) {
-  for (std::size_t j = 1; j < sums.size(); ++j) add_product(sums[j], -1, z, sums[j - 1], j - 1);
+#pragma GCC unroll 7
+  for (std::size_t j = 1; j < kGapTerm; ++j) add_product(sums[j], -1, z, sums[j - 1], j - 1);
   return sums;
 }
 
