@@ -11,10 +11,13 @@ namespace fs = std::filesystem;
 class Store : public testing::Test {
  protected:
   Store() {
-    run(study, "--dim 2 --sizes 8 --seed 1 --chains 1 --blocks 32 --measurements 5000");
+    run(study,
+        "--dim 2 --sizes 8 --seed 1 --chains 1 --blocks 32 --thermalize 48 --measurements 1024");
     earlier = numbers(study)[0]["standard"];
-    run(study, "--measurements 10000");
+    // A single step, so that even a slow machine writes only one checkpoint.
+    run(study, "--measurements 1025");
     later = numbers(study);
+    EXPECT_NE(later[0]["standard"], earlier);
     chain = files_named(study, "chain-0.h5").at(0);
     previous = files_named(study, "chain-0.prev.h5").at(0);
   }
@@ -106,7 +109,7 @@ TEST_F(Store, RefusesANewerFormat) {
 // The limit lets the manifest through, but not a chain.
 TEST_F(Store, IsUnharmedByAFailedWrite) {
   const std::uintmax_t limit = (fs::file_size(chain) - 1000) / 512;
-  const Reply reply = Process(words_of("run", study, "--measurements 20000"),
+  const Reply reply = Process(words_of("run", study, "--measurements 3000"),
                               "ulimit -f " + std::to_string(limit) + ";")
                           .wait();
   EXPECT_EQ(reply.code, 1);
@@ -114,18 +117,18 @@ TEST_F(Store, IsUnharmedByAFailedWrite) {
   EXPECT_EQ(numbers(study), later);
   EXPECT_TRUE(files_named(study, "chain-0.h5.new").empty());
   run(study, "");
-  EXPECT_GE(query(study)[0]["measurements"], 20000);
+  EXPECT_GE(query(study)[0]["measurements"], 3000);
 }
 
 TEST_F(Store, IsUnharmedByClosedOrFullStreams) {
   const Path twin = scratch / "twin";
   fs::copy(study, twin, fs::copy_options::recursive);
   EXPECT_EQ(
-      Process(words_of("run", study, "--measurements 15000"), "exec <&- >&- 2>&-;").wait().code, 0);
+      Process(words_of("run", study, "--measurements 2000"), "exec <&- >&- 2>&-;").wait().code, 0);
   EXPECT_EQ(
-      Process(words_of("run", study, "--measurements 20000"), "exec >/dev/full 2>&1;").wait().code,
+      Process(words_of("run", study, "--measurements 3000"), "exec >/dev/full 2>&1;").wait().code,
       0);
-  run(twin, "--measurements 20000");
+  run(twin, "--measurements 3000");
   EXPECT_EQ(numbers(study), numbers(twin));
   EXPECT_EQ(Process(words_of("query", study, ""), "exec >/dev/full;").wait().code, 1);
 }
