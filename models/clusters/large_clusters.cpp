@@ -22,8 +22,9 @@ FIXSCALE_CLONES void deal_tiles(const std::array<BitSquares, 3>& planes, std::si
                                 std::span<const std::uint32_t> offsets, BondTile* __restrict tiles,
                                 double& bonds) {
   int count = 0;
-  for (const std::uint32_t offset : offsets) {
-    BondTile& tile = tiles[offset];
+  // In a cloned function, unoptimised Clang 19 leaves the span's iterators undefined.
+  for (std::size_t i = 0; i < offsets.size(); ++i) {
+    BondTile& tile = tiles[offsets[i]];
     for (std::size_t a = 0; a < planes.size(); ++a)
       count += std::popcount(tile.bonds[a] = planes[a].words[lane]);
     tile.taken = 0;
