@@ -39,6 +39,9 @@ add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-semantic-i
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)  # GCC 12 sees an overlap in every "x" + std::string.
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(--param=ggc-min-heapsize=500000)  # It then collects garbage less often.
+endif()
 if(FIXSCALE_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -110,10 +113,15 @@ if(missing)
   message(FATAL_ERROR "Missing or too old libraries, with their Debian packages:\n  ${missing}")
 endif()
 
+# The two units that take longest to compile come first, and the many small ones fill the gaps.
 add_subdirectory(analysis)
-add_subdirectory(models)
 add_subdirectory(engine)
+add_subdirectory(models)
 add_subdirectory(apps)
+# Only the kernels gain from -O3, and each level takes a fifth longer to compile.
+target_compile_options(fixscale_analysis PRIVATE $<$<CONFIG:Release>:-O2>)
+target_compile_options(fixscale_engine PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(fixscale_apps PRIVATE $<$<CONFIG:Release>:-O1>)
 if(FIXSCALE_TESTS)
   enable_testing()
   add_subdirectory(tests)
