@@ -23,7 +23,7 @@ test_packages=(libgtest-dev libgmock-dev librapidcheck-dev python3-h5py python3-
   python3-matplotlib python3-dev pybind11-dev iproute2)
 bench_packages=(libbenchmark-dev python3-numpy time)
 deb_packages=(dpkg-dev file)
-lint_packages=(clang-format-19 clang-tidy-19 flake8 mypy git)
+lint_packages=(clang-19 libclang-rt-19-dev clang-format-19 clang-tidy-19 flake8 mypy git)
 
 install_packages() {
   if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
