@@ -14,7 +14,7 @@
 #include "reweight/controls.hpp"
 #include "reweight/expansion.hpp"
 #include "reweight/regression.hpp"
-#include "scaling/scaling_point.hpp"
+#include "reweight/scaling_point.hpp"
 #include "schema/names.hpp"
 
 namespace fixscale {

@@ -15,6 +15,8 @@ namespace {
 
 // Per test and primary. bench/false_alarms.py counts the healthy runs that they warn of.
 constexpr double kFalseAlarmRate = 2e-4;
+// A planned study has some twenty points, each with four tests of eight primaries.
+constexpr double kFalseAlarmRateOfDrift = 1e-5;
 constexpr double kFalseAlarmRateOfReplicas = 2e-5;
 // In T steps with the autocorrelation time tau, the variance between replicas is 3 tau / T times
 // that within one. So these call a run stuck only if tau exceeds 100 steps and 3 times its length.
@@ -61,15 +63,15 @@ bool drifts(const std::vector<Track>& tracks, std::size_t primary, std::size_t p
       epochs[b < track.blocks() / parts ? 0 : 1].add_block(track, b, primary);
     }
   }
-  return Anova(epochs).differ(kFalseAlarmRate);
+  return Anova(epochs).differ(kFalseAlarmRateOfDrift);
 }
 
 /// Student's test.
-bool differs_from_zero(const Scatter& values) {
+bool differs_from_zero(const Scatter& values, double rate = kFalseAlarmRate) {
   if (values.count < 8) return false;
   const double t2 = values.mean * values.mean * values.weight * (values.count - 1) / values.squares;
   if (!std::isfinite(t2)) return values.mean != 0;
-  return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < kFalseAlarmRate;
+  return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < rate;
 }
 
 /// The same comparison within each track, which needs no independence of blocks in time. Of the
@@ -189,7 +191,7 @@ void check_drift(const Pool& pool, const Channel& channel, const Blocking& block
   std::vector<std::string> names;
   for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
     const auto drifts_after = [&](std::size_t parts) {
-      return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts)) ||
+      return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts), kFalseAlarmRateOfDrift) ||
              (!blocking.short_blocks && drifts(blocking.tracks, p, parts));
     };
     if (varies(pool, p) && (drifts_after(2) || drifts_after(8)))

@@ -75,14 +75,7 @@ Commands all_commands() {
   return commands;
 }
 
-void add_query_options(Options& options, Query& query) {
-  Request& request = query.request;
-  options.add({"fix", "COMBINATION", "optimal (default), a coupling such as Rxi, or U4=1,Rxi=-0.5"},
-              parse_fix, request.fix);
-  options.add({"couplings", "R1,R2,...", "those that may be used (default: all)"}, parse_list,
-              request.couplings);
-  options.add_switch("no-controls", "leave out the control variates and the auxiliary couplings",
-                     request.controls, false);
+void add_fixing_options(Options& options, Request& request) {
   options.add_switch(
       "no-damping",
       "never move lambda off the optimum; with --no-controls --order 1, exactly the paper's method",
@@ -95,6 +88,16 @@ void add_query_options(Options& options, Query& query) {
                "or auto, from the crossings of the sizes (default: the critical values)", true},
               or_word("auto", [](std::string_view text) { return parse_assignments(text); }),
               set_or_flag(request.targets, request.own_targets));
+}
+
+void add_query_options(Options& options, Query& query) {
+  Request& request = query.request;
+  options.add({"fix", "COMBINATION", "optimal (default), a coupling such as Rxi, or U4=1,Rxi=-0.5"},
+              parse_fix, request.fix);
+  options.add({"couplings", "R1,R2,...", "those that may be used (default: all)"}, parse_list,
+              request.couplings);
+  options.add_switch("no-controls", "leave out the control variates and the auxiliary couplings",
+                     request.controls, false);
   options.add({"order", "K", "cut the series in beta after order K, 1 to 7; 1 is the paper's"},
               parse_int, request.order);
   options.add({"define", "NAME=FORMULA", "a further quantity, such as 'Q=m2^2/m4'", true},
@@ -142,8 +145,15 @@ void add_fit_options(Options& options, FitOptions& fit) {
                 fit.corrections = omega.has_value();
               });
   options.add(
-      {"class", "NAME", "the universality class of series that name none, such as ising-3d"},
+      {"class", "NAME", "the universality class, such as ising-3d, in place of the model's"},
       lower_case, fit.universality);
+  options.add({"boundary", "KIND", "of imported data: periodic or open (default: the data decide)"},
+              [](std::string_view text) {
+                const std::string word = lower_case(text);
+                if (word != "periodic" && word != "open") throw InputError("give periodic or open");
+                return word == "open" ? Boundary::open : Boundary::periodic;
+              },
+              fit.boundary);
 }
 
 void add_progress_option(Options& options, std::string& style) {

@@ -57,6 +57,8 @@ void add_run_options(Options& options, RunOptions& run);
 void add_ingest_options(Options& options, IngestOptions& ingest);
 void add_reweighting_options(Options& options, Request& request);
 
+/// Those that only change the results at fixed coupling.
+void add_fixing_options(Options& options, Request& request);
 void add_query_options(Options& options, Query& query);
 void add_fit_options(Options& options, FitOptions& fit);
 void add_progress_option(Options& options, std::string& style);

@@ -13,7 +13,7 @@ class FitCommand : public Command {
   FitCommand()
       : Command({"fit", "STUDY",
                  "Fit nu, eta and beta_c to all couplings, sizes and series at once.",
-                 "fixscale fit cubic --min-size 8"}) {
+                 "fixscale fit cubic --format json"}) {
     add_fit_options(options, fit_);
     add_query_options(options, query_);
     add_format_option(options, {"table", "json", "csv", "latex"}, format_);

@@ -13,6 +13,7 @@ class QueryCommand : public Command {
       : Command({"query", "STUDY", "Evaluate a study, also while it runs.",
                  "fixscale query cubic --fix Rxi --define 'Q=m2^2/m4' --format json"}) {
     add_query_options(options, query_);
+    add_fixing_options(options, query_.request);
     add_reweighting_options(options, query_.request);
     options.add_choice("in", "VARIABLE", "beta or T, for the table and LaTeX (default: beta)",
                        {"beta", "t"}, format_.variable);

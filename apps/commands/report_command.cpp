@@ -20,6 +20,7 @@ class ReportCommand : public Command {
     options.add({"output,o", "FILE", "default: report.html"}, parse_text, file_);
     add_fit_options(options, fit_);
     add_query_options(options, query_);
+    add_fixing_options(options, query_.request);
   }
 
   int run(const Context& context) override {

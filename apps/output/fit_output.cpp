@@ -59,14 +59,25 @@ JointFit as_joint(const SeriesFit& fit) {
 }
 
 std::vector<JointFit> leading_fits(const StudyFit& fit) {
-  std::vector<JointFit> fits = fit.joint;
+  std::vector<JointFit> joint = fit.joint;
+  std::erase_if(joint, [](const JointFit& one) { return !one.exponents.nu; });
+  std::vector<JointFit> fits = joint;
   for (const SeriesFit& one : fit.series) {
-    const auto has_it = [&](const JointFit& joint) {
-      return std::ranges::count(joint.series, one.series) > 0;
+    const auto has_it = [&](const JointFit& other) {
+      return std::ranges::count(other.series, one.series) > 0;
     };
-    if (std::ranges::none_of(fit.joint, has_it)) fits.push_back(as_joint(one));
+    if (std::ranges::none_of(joint, has_it)) fits.push_back(as_joint(one));
   }
   return fits;
+}
+
+Warnings leading_warnings(const StudyFit& fit) {
+  Warnings warnings = fit.warnings;
+  for (const JointFit& joint : fit.joint) {
+    std::ranges::copy_if(joint.exponents.warnings, std::back_inserter(warnings),
+                         [](const Warning& warning) { return warning.code == "joint-fit"; });
+  }
+  return warnings;
 }
 
 Warnings all_warnings(const StudyFit& fit) {
@@ -88,7 +99,7 @@ std::string title_of(const JointFit& fit) {
 std::string basis_of(const Exponents& exponents) {
   if (exponents.trials.empty()) return "";
   const Trial& best = exponents.trials[0];
-  std::string leading = exponents.amplitude[0] ? "fitted, with omega free" : "left out";
+  std::string leading = exponents.amplitude[0] ? "fitted, with omega unknown" : "left out";
   if (exponents.assumed_omega)
     leading = fmt::format("fitted, with omega = {}", *exponents.assumed_omega);
   return fmt::format("From L = {}, chi2/dof = {:.0f}/{}. The leading correction is {}.",
@@ -102,6 +113,11 @@ std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings) {
   for (const ImprovedPoint& point : fit.improved)
     results.emplace_back("improved " + point.parameter, point.value);
   if (with_couplings) {
+    for (const auto& [name, derived] : {std::pair{"gamma", fit.exponents.gamma},
+                                        {"beta", fit.exponents.beta},
+                                        {"alpha", fit.exponents.alpha}}) {
+      if (derived) results.emplace_back(name, derived);
+    }
     for (const auto& [name, value] : fit.exponents.couplings)
       results.emplace_back(name + "*", value);
     if (fit.series.size() == 1 && fit.exponents.amplitude[0])
@@ -126,6 +142,27 @@ std::vector<Row> series_rows(const JointFit& fit) {
   return rows;
 }
 
+std::vector<Row> budget_rows(const JointFit& fit) {
+  Named<ErrorParts> columns;
+  for (const auto& [name, parts] : fit.exponents.budget) {
+    if (name == "nu" || name == "eta") columns.emplace_back(name, parts);
+  }
+  if (fit.series.size() == 1) columns.emplace_back("beta_c", fit.exponents.beta_c_budget[0]);
+  std::vector<Row> rows{{"error from"}};
+  for (const auto& [name, parts] : columns) {
+    rows[0].push_back(name);
+    for (const auto& [part, error] : parts) {
+      auto row = std::ranges::find(rows, part, [](const Row& one) { return one[0]; });
+      if (row == rows.end()) {
+        row = rows.insert(row, Row(columns.size() + 1, "0"));
+        row->front() = part;
+      }
+      (*row)[rows[0].size() - 1] = fmt::format("{:.2g}", error);
+    }
+  }
+  return rows;
+}
+
 std::vector<Row> trial_rows(const std::vector<Trial>& trials) {
   std::vector<Row> rows{{"from L", "nu", "eta", "chi2/dof"}};
   for (const Trial& trial : trials) {
@@ -144,7 +181,7 @@ void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
   if (fit.series.size() > 1)
     context.out << '\n' << indented_table(series_rows(fit), context.columns);
   if (whole)
-    context.out << '\n' << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
+    context.out << '\n' << indented_table(budget_rows(fit), context.columns) << '\n' << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
   context.out << '\n' << paragraph("  " + basis_of(fit.exponents), context.columns);
 }
 

@@ -10,8 +10,10 @@ namespace fixscale {
 
 /// One series is shown like a class that has no other.
 JointFit as_joint(const SeriesFit& fit);
-/// The joint fits, and the series that are in none.
+/// The joint fits that give exponents, and the series that are in none.
 std::vector<JointFit> leading_fits(const StudyFit& fit);
+/// Those about the study, and about joint fits that have failed.
+Warnings leading_warnings(const StudyFit& fit);
 /// Each once.
 Warnings all_warnings(const StudyFit& fit);
 
@@ -21,9 +23,10 @@ std::string basis_of(const Exponents& exponents);
 // Tables, with a heading first.
 std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings);
 std::vector<Row> series_rows(const JointFit& fit);
+std::vector<Row> budget_rows(const JointFit& fit);
 std::vector<Row> trial_rows(const std::vector<Trial>& trials);
 
-/// `whole` adds the couplings, and the results from larger smallest sizes.
+/// `whole` adds the other results, the parts of the errors, and the fits from larger sizes.
 void write_fit_table(const JointFit& fit, bool whole, const Context& context);
 /// `format` is table, json, csv or latex.
 void write_fits(const StudyFit& fit, const std::string& format, const Context& context);

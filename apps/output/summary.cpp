@@ -46,7 +46,7 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
 
   if (shards <= kMostShards && points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
     const StudyFit fit = study.fit();
-    pass_on(fit.warnings, observer);
+    pass_on(leading_warnings(fit), observer);
     for (const JointFit& one : leading_fits(fit)) {
       write_fit_table(one, false, context);
       context.out.flush();

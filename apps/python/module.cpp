@@ -94,10 +94,11 @@ IngestOptions ingest_options(const Words& words) {
 }
 
 /// With `fit`, its options are taken in place of those that reweight.
-Query query_of(const Words& words, Hold& hold, FitOptions* fit = nullptr) {
+Query query_of(const Words& words, Hold& hold, FitOptions* fit = nullptr, bool fixes = true) {
   Query query;
   Options options;
   add_query_options(options, query);
+  if (fixes) add_fixing_options(options, query.request);
   if (fit != nullptr) {
     add_fit_options(options, *fit);
   } else {
@@ -146,7 +147,7 @@ Words query_points(const std::string& folder, const Words& words, bool samples, 
 
 std::string fit_exponents(const std::string& folder, const Words& words, Hold& hold) {
   FitOptions options;
-  const Query query = query_of(words, hold, &options);
+  const Query query = query_of(words, hold, &options, false);
   const StudyFit fit = study_at(folder).fit(query, options);
   hold.warn_of(all_warnings(fit));
   return to_json(fit);

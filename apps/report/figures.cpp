@@ -1,5 +1,5 @@
 #include "report/figures.hpp"
-#include "report/literature.hpp"
+#include "fixscale/internal/classes.hpp"
 
 #include <fmt/format.h>
 #include <string>
@@ -164,7 +164,7 @@ std::vector<Plot> fit_plots(const JointFit& fit) {
 }
 
 std::vector<Plot> min_size_plots(const JointFit& fit) {
-  const std::vector<Published> published = published_for(fit.universality);
+  const std::vector<Published> published = class_named(fit.universality).published;
   const auto plot_of = [&](const std::string& symbol, Fitted Trial::* result,
                            Fitted Published::* known) {
     Plot plot{symbol + " against the smallest size",

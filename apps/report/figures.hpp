@@ -6,7 +6,7 @@
 
 #include "fixscale/study.hpp"
 #include "report/plot.hpp"
-#include "scaling/crossing.hpp"
+#include "coupling/crossing.hpp"
 
 namespace fixscale {
 

@@ -7,10 +7,10 @@
 #include <utility>
 #include <vector>
 
+#include "fixscale/internal/classes.hpp"
 #include "output/fit_output.hpp"
 #include "output/ladder_output.hpp"
 #include "report/figures.hpp"
-#include "report/literature.hpp"
 
 namespace fixscale {
 
@@ -110,7 +110,7 @@ std::string literature_table(const JointFit& fit) {
   std::vector<Row> rows{
       {"source", "ν", "η"},
       {"this study", format_fitted(fit.exponents.nu), format_fitted(fit.exponents.eta)}};
-  for (const Published& one : published_for(fit.universality))
+  for (const Published& one : class_named(fit.universality).published)
     rows.push_back({one.source, shown(one.nu), shown(one.eta)});
   return rows.size() > 2 ? table(rows) : "";
 }
@@ -120,18 +120,10 @@ std::string fit_section(const JointFit& fit) {
   const std::string html =
       element("h2", "Exponents: " + title_of(fit)) + table(exponent_rows(fit, true));
   if (exponents.trials.empty()) return html;
-  std::vector<Row> trials = trial_rows(exponents.trials);
-  trials[0].insert(trials[0].end(), {"length", "unforeseen terms", "weight"});
-  for (std::size_t i = 0; i < exponents.trials.size(); ++i) {
-    const Trial& trial = exponents.trials[i];
-    trials[i + 1].insert(trials[i + 1].end(),
-                         {fmt::format("{}", trial.length), trial.unforeseen ? "yes" : "no",
-                          fmt::format("{:.3f}", trial.weight)});
-  }
   return html + element("p", basis_of(exponents)) +
          (fit.series.size() > 1 ? table(series_rows(fit)) : "") + literature_table(fit) +
-         figures(min_size_plots(fit)) + element("h3", "The fit") + figures(fit_plots(fit)) +
-         "<details><summary>All ansatzes</summary>" + table(trials) + "</details>\n";
+         table(budget_rows(fit)) + figures(min_size_plots(fit)) + element("h3", "The fit") +
+         figures(fit_plots(fit));
 }
 
 std::string warning_list(const std::vector<std::string>& warnings) {
@@ -187,7 +179,7 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
     if (warnings.size() <= kMostWarnings && std::ranges::count(warnings, warning) == 0)
       warnings.push_back(warning);
   };
-  for (const Warning& warning : fit.warnings) note(format_warning(warning));
+  for (const Warning& warning : leading_warnings(fit)) note(format_warning(warning));
   const std::vector<JointFit> fits = leading_fits(fit);
   for (const JointFit& one : fits) {
     for (const Warning& warning : one.exponents.warnings) note(format_warning(warning));
@@ -203,13 +195,14 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
   std::string html = kHead + element("title", title) + "</head><body>" + element("h1", title) +
                      element("p", fmt::format("State of the study: {}, {:.0f}% done.",
                                               name_of(status.state), 100 * status.fraction));
+  html += element("h2", "Warnings") + warning_list(warnings);
   for (const JointFit& one : fits) html += fit_section(one);
   for (const JointFit& one : fits) {
     for (std::size_t s = 0; s < one.series.size(); ++s)
       html += series_section(one, s, digests[format_series(one.series[s])]) +
               ladder_section(status, one.series[s]);
   }
-  html += element("h2", "Warnings") + warning_list(warnings) + provenance(status, command) +
+  html += provenance(status, command) +
           "</body></html>\n";
   return {html, !warnings.empty(), fit.lost_chains};
 }

@@ -3,13 +3,14 @@
 #include <fmt/format.h>
 #include <cmath>
 #include "fixscale/internal/classes.hpp"
-#include "scaling/fit.hpp"
+#include "fit/fit.hpp"
 
 namespace fixscale {
 
 namespace {
 
 std::string class_of(const SeriesPoints& series, const Models& models, const FitOptions& options) {
+  if (!options.universality.empty()) return options.universality;
   if (!series.schema.universality.empty()) return series.schema.universality;
   for (const auto& model : models) {
     const ModelInfo info = model->info();
@@ -19,7 +20,7 @@ std::string class_of(const SeriesPoints& series, const Models& models, const Fit
     if (std::string name = model->plan(series.point(0)).schema.universality; !name.empty())
       return name;
   }
-  return options.universality;
+  return "";
 }
 
 /// The name of the one parameter in which two series of a model differ.
@@ -74,27 +75,80 @@ void check_susceptibility(const Series& series, Exponents& exponents) {
                    2 - eta->value, eta->value > 0 ? "a factor" : "a division by", series.dim)});
 }
 
+/// Why the joint fit cannot stand beside a series' own one; empty if it can.
+std::string objection(const GlobalFit& joint, std::size_t s, const SeriesFit& own) {
+  const Exponents& all = joint.exponents();
+  if (joint.best() == nullptr) return "it gives no exponents";
+  if (!joint.best()->fits) return "one law does not fit all series";
+  if (all.contradicts_class) return "it contradicts the class";
+  for (const auto& [name, together, alone] :
+       {std::tuple{"nu", all.nu, own.exponents.nu},
+        {"eta", all.eta, own.exponents.eta},
+        {"beta_c", all.beta_c[s], own.exponents.beta_c[0]}}) {
+    if (!together || !alone) continue;
+    const double pull =
+        std::abs(together->value - alone->value) / std::max(together->error, alone->error);
+    if (pull > kDisagreementInErrors)
+      return fmt::format("its {} lies {:.0f} errors from that of {} alone", name, pull,
+                         format_series(own.series));
+  }
+  return "";
+}
+
+/// `own` has the fit of each series of `data`.
+JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
+                     const std::vector<const SeriesFit*>& own, const Warnings& of_data) {
+  const GlobalFit fit(std::move(data), group.options);
+  JointFit joint{group.name, {}, with_warnings(fit.exponents(), group.name, of_data), {}};
+  for (const SeriesFit* one : own) joint.series.push_back(one->series);
+  if (std::ranges::none_of(own, [](const SeriesFit* one) { return one->exponents.nu.has_value(); }) &&
+      fit.best() == nullptr)
+    return joint;
+  for (std::size_t s = 0; s < own.size(); ++s) {
+    const std::string reason = objection(fit, s, *own[s]);
+    if (reason.empty()) continue;
+    joint.exponents = {};
+    joint.exponents.beta_c.resize(own.size());
+    joint.exponents.beta_c_budget.resize(own.size());
+    joint.exponents.amplitude.resize(own.size());
+    joint.exponents.warnings = {
+        {"joint-fit",
+         fmt::format("the joint fit has failed, since {}; each series' own results stand", reason),
+         group.name}};
+    return joint;
+  }
+  joint.improved = improved_points(fit, joint.series);
+  return joint;
+}
+
 void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& query,
                StudyFit& fits) {
   const ClassData read = read_class(
       group,
       [&](const SeriesPoints& series, std::size_t i) { return load_point(study, series, i); },
       query);
+  std::vector<SeriesFit> own;
+  own.reserve(read.members.size());
+  std::vector<const SeriesFit*> joined;
+  std::vector<ScalingSeries> data;
+  Warnings of_data;
   for (const auto& [series, critical] : read.members) {
     fits.lost_chains = fits.lost_chains || critical.lost_chains;
-
     Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
     if (critical.refused) exponents.warnings.clear();
     check_susceptibility(series, exponents);
-    fits.series.push_back(
-        {series, group.name,
-         with_warnings(std::move(exponents), critical.data.name, critical.warnings)});
+    const bool in_class = !exponents.contradicts_class;
+    const bool joins = in_class && !critical.data.sizes.empty() &&
+                       std::ranges::count(exponents.warnings, "first-order", &Warning::code) == 0;
+    own.push_back({series, in_class ? group.name : "",
+                   with_warnings(std::move(exponents), critical.data.name, critical.warnings)});
+    if (!joins) continue;
+    joined.push_back(&own.back());
+    data.push_back(critical.data);
+    std::ranges::copy(critical.warnings, std::back_inserter(of_data));
   }
-  if (read.data.size() < 2) return;
-  const GlobalFit fit(read.data, group.options);
-  fits.joint.push_back({group.name, read.fitted,
-                        with_warnings(fit.exponents(), group.name, read.warnings),
-                        improved_points(fit, read.fitted)});
+  if (joined.size() > 1) fits.joint.push_back(fit_jointly(group, std::move(data), joined, of_data));
+  std::ranges::move(own, std::back_inserter(fits.series));
 }
 
 }  // namespace
@@ -107,14 +161,14 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& seri
     auto group = std::ranges::find_if(classes, [&](const SeriesClass& known) {
       return !name.empty() && known.name == name &&
              known.members[0]->series.dim == one.series.dim &&
-             known.members[0]->schema.shape == one.schema.shape && caveat_of(name).text.empty();
+             known.members[0]->schema.shape == one.schema.shape && class_named(name).caveat.empty();
     });
     if (group == classes.end()) group = classes.insert(group, {name, options, {}});
     group->members.push_back(&one);
     group->options.universality = name;
     std::vector<double>& omega = group->options.omega;
-    if (omega.empty()) omega = corrections_of(name);
-    if (omega.empty() && one.schema.omega) omega = {*one.schema.omega};
+    if (omega.empty() && class_named(name).omega.empty() && one.schema.omega)
+      omega = {*one.schema.omega};
   }
   return classes;
 }

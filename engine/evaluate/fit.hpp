@@ -11,7 +11,7 @@ namespace fixscale {
 /// The series of one universality class; or one series that names none.
 struct SeriesClass {
   std::string name;
-  FitOptions options;  ///< With the class's corrections.
+  FitOptions options;  ///< With the class, or else the schema's omega.
   std::vector<const SeriesPoints*> members;
 };
 

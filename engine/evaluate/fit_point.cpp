@@ -4,11 +4,23 @@
 #include <fmt/ranges.h>
 #include <set>
 
-#include "fixscale/internal/classes.hpp"
-#include "scaling/fit.hpp"
+#include "reweight/scaling_point.hpp"
+#include "fit/fit.hpp"
 #include "schema/matching.hpp"
 
 namespace fixscale {
+
+ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
+                           const FitOptions& options) {
+  return {.name = format_series(series.series),
+          .dim = series.series.dim,
+          .beta = series.places[0].beta,
+          .quantities = scaling_quantities(series.schema, query.request),
+          .sizes = {},
+          .boundary = series.series.update == kExternal ? options.boundary : Boundary::periodic,
+          .free_shape = !series.series.cell.empty() &&
+                        series.schema.shape.starts_with(series.series.lattice)};
+}
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
                       std::size_t index) {
@@ -33,8 +45,7 @@ std::vector<std::size_t> points_to_fit(const SeriesPoints& series, const Query& 
   std::vector<std::size_t> wanted = wanted_points(series, query);
   std::set<int> sizes;
   for (const std::size_t i : wanted) sizes.insert(series.places[i].size);
-  const int min_size = smallest_size({sizes.begin(), sizes.end()}, options,
-                                     smallest_safe_size(options.universality));
+  const int min_size = smallest_size({sizes.begin(), sizes.end()}, options);
   std::erase_if(wanted, [&](std::size_t i) { return series.places[i].size < min_size; });
   sizes.erase(sizes.lower_bound(min_size), sizes.end());
   if (options.min_size == 0 && !sizes.empty()) {

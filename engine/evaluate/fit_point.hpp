@@ -4,10 +4,15 @@
 
 #include "coupling/analysis.hpp"
 #include "evaluate/point_data.hpp"
+#include "reweight/scaling_data.hpp"
 
 // What the readers of series with and without derivatives have in common.
 
 namespace fixscale {
+
+/// What the fit knows of a series before it has read a point.
+ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
+                           const FitOptions& options);
 
 /// A point as the fit sees it.
 struct FitPoint {

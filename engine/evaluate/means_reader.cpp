@@ -7,8 +7,8 @@
 #include "evaluate/fit_point.hpp"
 #include "evaluate/in_order.hpp"
 #include "evaluate/series_reader.hpp"
-#include "scaling/critical_window.hpp"
-#include "scaling/scaling_point.hpp"
+#include "fit/curves/critical_window.hpp"
+#include "reweight/scaling_point.hpp"
 
 namespace fixscale {
 
@@ -24,18 +24,12 @@ struct ReadMeans {
 
 class MeansReader {
  public:
-  MeansReader(const SeriesPoints& series, const PointLoader& load, const Query& query)
+  MeansReader(const SeriesPoints& series, const PointLoader& load, const Query& query,
+              const FitOptions& options)
       : series_(series),
         load_(load),
         query_(query),
-        critical_{{format_series(series.series),
-                   series.series.dim,
-                   series.places[0].beta,
-                   scaling_quantities(series.schema, query.request),
-                   {}},
-                  {},
-                  false,
-                  {}},
+        critical_{blank_series(series, query, options), {}, false, {}},
         measured_(static_cast<std::size_t>(
             std::ranges::count_if(critical_.data.quantities, [](const ScalingQuantity& quantity) {
               return quantity.kind != ScalingQuantity::Kind::slope;
@@ -169,7 +163,7 @@ class MeansReader {
 
 CriticalSeries read_critical_means(const SeriesPoints& series, const PointLoader& load,
                                    const Query& query, const FitOptions& options) {
-  return MeansReader(series, load, query).read(options);
+  return MeansReader(series, load, query, options).read(options);
 }
 
 }  // namespace fixscale

@@ -15,6 +15,11 @@
 
 namespace fixscale {
 
+inline constexpr const char* kFrustrated =
+    "the lattice is frustrated. The simulation is valid, but clusters may not speed it up, and M "
+    "is the uniform magnetisation, which need not be the order parameter; if it is not, the "
+    "couplings, beta_c and the exponents mean nothing";
+
 /// The replicas of a point by how they began: the updates of --thermalize, and between
 /// measurements. Those with the model's own warm-up are not listed.
 using Starts = std::map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t>;

@@ -12,7 +12,6 @@
 #include "evaluate/in_order.hpp"
 #include "evaluate/point_data.hpp"
 #include "evaluate/targets.hpp"
-#include "fixscale/internal/classes.hpp"
 #include "import/meaning/table_schema.hpp"
 #include "schema/matching.hpp"
 #include "schema/names.hpp"
@@ -168,9 +167,8 @@ Warnings query_study(const StudyIndex& study, const Query& query, const ResultSi
   for (const SeriesPoints& series : study.series()) {
     evaluate_series(
         series, [&](std::size_t index) { return load_point(study, series, index); }, query, sink);
-    if (series.schema.universality == "frustrated" && !wanted_points(series, query).empty())
-      warnings.push_back(
-          {"frustrated", caveat_of("frustrated").text, format_series(series.series)});
+    if (series.schema.frustrated && !wanted_points(series, query).empty())
+      warnings.push_back({"frustrated", kFrustrated, format_series(series.series)});
     if (series.schema.rows != Rows::measurements && !wanted_points(series, query).empty())
       warnings.push_back({"means", what_means_lack(series.schema), format_series(series.series)});
   }

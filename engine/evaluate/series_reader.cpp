@@ -12,13 +12,14 @@
 #include <vector>
 
 #include "evaluate/in_order.hpp"
-#include "scaling/crossing.hpp"
+#include "coupling/crossing.hpp"
 
-#include "scaling/scaling_point.hpp"
+#include "reweight/scaling_point.hpp"
 
 #include "evaluate/energy_check.hpp"
 #include "evaluate/fit_point.hpp"
-#include "scaling/trials.hpp"
+#include "fit/fit.hpp"
+#include "fixscale/internal/classes.hpp"
 
 namespace fixscale {
 
@@ -84,27 +85,22 @@ class Reader {
         load_(load),
         query_(query),
         options_(options),
-        quantities_(scaling_quantities(series.schema, query.request)) {}
+        blank_(blank_series(series, query, options)),
+        transition_(class_named(options.universality).transition) {}
 
   CriticalSeries read() {
     double beta = survey();
-    if (auto fault = quantities_.empty() ? no_coupling() : energy_check_.fault()) {
+    if (auto fault = blank_.quantities.empty() ? no_coupling() : energy_check_.fault()) {
       fault->series = format_series(series_.series);
-      return {{fault->series, series_.series.dim, beta, quantities_, {}},
-              {*fault},
-              lost_chains(),
-              {},
-              true};
+      CriticalSeries refused{blank_, {*fault}, lost_chains(), {}, true};
+      refused.data.beta = beta;
+      return refused;
     }
     CriticalSeries critical = gather(beta);
     for (int moves = 0;; ++moves) {
       if (cancelled(query_)) return critical;
-      const std::vector<ScalingSeries> alone{critical.data};
-      if (critical.data.sizes.size() < 3 || critical.data.law == Law::none) return critical;
-      const Fitted beta_c =
-          critical.data.law == Law::first_order
-              ? last_crossing(critical.data).value_or(Fitted{beta})
-              : rough_fit(alone, options_).estimate(ScalingModel::index(0, ScalingModel::kBeta));
+      if (critical.data.sizes.size() < 3) return critical;
+      const Fitted beta_c = locate_beta_c(critical.data, options_);
       critical.beta_error = beta_c.error;
       const double reach = 1 / critical.data.sizes.back().spread;
       if (!(std::abs(beta_c.value - beta) > kNearEnough * reach)) return critical;
@@ -137,7 +133,7 @@ class Reader {
                    analysis.outline().short_blocks,
                    warnings,
                    with_curves ? analysis.curves() : Named<Curve>(),
-                   analysis.scaling_point(quantities_),
+                   analysis.scaling_point(blank_.quantities),
                    EnergyCheck::read(analysis),
                    ladder_chains};
     const bool too_few =
@@ -178,13 +174,10 @@ class Reader {
   }
 
   [[nodiscard]] CriticalSeries gather(double beta) const {
-    CriticalSeries critical{
-        {format_series(series_.series), series_.series.dim, beta, quantities_, {}},
-        too_small_,
-        false,
-        {}};
-    critical.data.law = caveat_of(series_.schema.universality).law;
-    if (critical.data.law == Law::none) return critical;
+    CriticalSeries critical{blank_, too_small_, false, {}};
+    critical.data.beta = beta;
+    if (transition_ != Transition::continuous && transition_ != Transition::first_order)
+      return critical;
     for (auto first = points_.begin(); first != points_.end();) {
       const int size = series_.places[first->index].size;
       const auto last = std::find_if(first, points_.end(), [&](const ReadPoint& point) {
@@ -253,7 +246,8 @@ class Reader {
   const PointLoader& load_;
   const Query& query_;
   const FitOptions& options_;
-  std::vector<ScalingQuantity> quantities_;
+  ScalingSeries blank_;
+  Transition transition_;
   Warnings too_small_;
   EnergyCheck energy_check_{series_};
   std::vector<ReadPoint> points_;
@@ -266,8 +260,8 @@ CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load
   if (series.schema.channels[0].conjugate.empty())
     return read_critical_means(series, load, query, options);
   CriticalSeries critical = Reader(series, load, query, options).read();
-  if (const std::string text = caveat_of(series.schema.universality).text; !text.empty())
-    critical.warnings.insert(critical.warnings.begin(), {"no-power-law", text, critical.data.name});
+  if (series.schema.frustrated)
+    critical.warnings.insert(critical.warnings.begin(), {"no-power-law", kFrustrated, critical.data.name});
   return critical;
 }
 

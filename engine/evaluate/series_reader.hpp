@@ -3,7 +3,7 @@
 #include <set>
 
 #include "evaluate/point_data.hpp"
-#include "scaling/scaling_data.hpp"
+#include "reweight/scaling_data.hpp"
 
 namespace fixscale {
 

@@ -8,7 +8,7 @@
 
 #include "coupling/analysis.hpp"
 #include "evaluate/in_order.hpp"
-#include "scaling/crossing.hpp"
+#include "coupling/crossing.hpp"
 
 namespace fixscale {
 

@@ -14,7 +14,7 @@
 #include "evaluate/point_data.hpp"
 #include "fixscale/errors.hpp"
 #include "plan/planning.hpp"
-#include "scaling/crossing.hpp"
+#include "coupling/crossing.hpp"
 #include "schedule/runner.hpp"
 
 namespace fixscale {

@@ -10,8 +10,9 @@
 
 #include "evaluate/fit.hpp"
 #include "plan/self_planning.hpp"
-#include "scaling/design.hpp"
-#include "scaling/fit.hpp"
+#include "fit/design.hpp"
+#include "fit/fit.hpp"
+#include "laws/first_order.hpp"
 
 namespace fixscale {
 
@@ -28,6 +29,8 @@ constexpr double kTolerableOffset = 0.35;
 constexpr Errors kBalance{1, 2};
 // A sample of the spin glass costs L^7 to L^8.
 constexpr double kLargestTemperedZ = 6;
+// Of the time, while the errors are not earned.
+constexpr double kShareOfLargerSize = 0.3;
 
 /// To about eight digits, for the names of folders.
 double rounded(double beta) {
@@ -35,13 +38,34 @@ double rounded(double beta) {
   return std::round(beta * scale) / scale;
 }
 
+/// Some series of the plan, and their fit.
+struct Basis {
+  Basis(std::vector<Series> members, std::vector<ScalingSeries> measured, const FitOptions& options)
+      : series(std::move(members)), data(std::move(measured)), fit(data, options) {}
+
+  std::vector<Series> series;
+  std::vector<ScalingSeries> data;
+  GlobalFit fit;
+
+  /// A fit that has not earned its errors may be far off, and the largest sizes then know better.
+  [[nodiscard]] Fitted beta_c(std::size_t s) const {
+    const std::optional<Fitted> found =
+        fit.is_earned() ? fit.exponents().beta_c[s] : last_crossing(data[s]);
+    return found.value_or(Fitted{.value = data[s].beta, .error = HUGE_VAL});
+  }
+};
+
 class Reviewer {
  public:
-  Reviewer(Job& job, const Capacity& capacity, const ClassData& read, const GlobalFit& fit)
+  /// `own` is the plan's series alone, if it keeps half of the time for its own fit.
+  Reviewer(Job& job, const Capacity& capacity, const ClassData& read, const Basis& basis,
+           const Basis* own)
       : job_(job),
         capacity_(capacity),
         read_(read),
-        fit_(fit),
+        basis_(basis),
+        own_(own),
+        fit_(basis.fit),
         goal_(job.goal(job.points[0])),
         seconds_(job.manifest.points.size()) {}
 
@@ -133,23 +157,23 @@ class Reviewer {
     return std::max({useful_seconds(own.series, own.size) - spent, spent, 0.01});
   }
 
-  [[nodiscard]] std::vector<Candidate> list_candidates() const {
+  [[nodiscard]] std::vector<Candidate> list_candidates(const Basis& basis) const {
     std::vector<Candidate> candidates;
-    for (std::size_t s = 0; s < read_.fitted.size(); ++s) {
-      const Series& series = read_.fitted[s];
+    for (std::size_t s = 0; s < basis.series.size(); ++s) {
+      const Series& series = basis.series[s];
+      const ScalingSeries& data = basis.data[s];
       std::set<int> sizes;
       for (const std::uint32_t p : job_.points) {
         if (point(p).series == series) sizes.insert(point(p).size);
       }
       const std::set<int> begun = sizes;
       if (goal_.own_sizes && !sizes.empty()) {
-        const ScalingSeries& data = read_.data[s];
         for (const int size : offered_sizes(model(series), series, data.beta,
                                             kFurthestSize * data.sizes.back().size, capacity_))
           sizes.insert(size);
       }
       for (const int size : sizes) {
-        const bool measured = std::ranges::count(read_.data[s].sizes, size, &SizeData::size) > 0;
+        const bool measured = std::ranges::count(data.sizes, size, &SizeData::size) > 0;
         if (!measured && !goal_.own_sizes) continue;
         candidates.push_back({s, size, begun.contains(size) ? 1e-9 : useful_seconds(series, size)});
         if (series.update == kTempering) candidates.back().largest_z = kLargestTemperedZ;
@@ -158,39 +182,39 @@ class Reviewer {
     return candidates;
   }
 
-  /// The wanted errors, as the best trial alone has to reach them.
+  /// The wanted errors, as the law alone has to reach them.
   [[nodiscard]] Errors aims() const {
     if (goal_.exponents.empty()) return kBalance;
+    const Trial& plain = fit_.exponents().trials[0];
     Errors aims;
     for (const auto& [name, wanted] : goal_.exponents) {
-      if (name == "nu") aims.nu = wanted * nu_of(*fit_.best()).error / fit_.exponents().nu->error;
-      if (name == "eta")
-        aims.eta = wanted * eta_of(*fit_.best()).error / fit_.exponents().eta->error;
+      if (name == "nu") aims.nu = wanted * plain.nu.error / fit_.exponents().nu->error;
+      if (name == "eta") aims.eta = wanted * plain.eta.error / fit_.exponents().eta->error;
     }
     return aims;
   }
 
-  Errors design(double budget, std::vector<Candidate>& candidates) const {
-    candidates = list_candidates();
+  Errors design(const Basis& basis, double budget, std::vector<Candidate>& candidates) const {
+    candidates = list_candidates(basis);
     for (Candidate& candidate : candidates) {
       if (candidate.least_seconds > 1e-9)
         candidate.least_seconds =
             std::max(candidate.least_seconds * shards_, kSmallestNewShare * budget);
     }
-    return share_time(*fit_.best(), aims(), budget, candidates);
+    return share_time(basis.fit.best()->measured.fit, aims(), budget, candidates);
   }
 
   /// The further CPU time of all shards that the precision takes. An error falls about as the cube
   /// root of the time, since larger sizes are needed too.
   [[nodiscard]] double forecast(double round) const {
     double spent = 0;
-    for (const ScalingSeries& series : read_.data) {
+    for (const ScalingSeries& series : basis_.data) {
       for (const SizeData& size : series.sizes) spent += size.cpu_seconds;
     }
     double budget = std::max(spent * (std::pow(shortfall(), 2.5) - 1), round / 10);
     std::vector<Candidate> candidates;
     for (int tries = 0; tries < 3; ++tries) {
-      const Errors errors = design(budget, candidates);
+      const Errors errors = design(basis_, budget, candidates);
       const double ratio = std::max(errors.nu / aims().nu, errors.eta / aims().eta);
       budget =
           std::max((spent + budget) * std::pow(std::min(ratio, 10.0), 2.5) - spent, budget / 10);
@@ -199,30 +223,58 @@ class Reviewer {
   }
 
   void follow_design(double round) {
-    if (list_candidates().empty()) return spread_evenly(round);
+    if (list_candidates(basis_).empty()) return spread_evenly(round);
     double budget = shards_ * static_cast<double>(job_.manifest.workers) *
                     (job_.limits.deadline - steady_time());
     if (!goal_.exponents.empty()) {
-      const double needed = forecast(round);
+      const double needed = forecast(round) * (own_ != nullptr ? 2 : 1);
       job_.manifest.cpu_forecast = needed / shards_;
       budget = std::min(budget, needed);
     }
     budget = std::max(budget, 1e-3);
-    std::vector<Candidate> candidates;
-    design(budget, candidates);
     round = std::min(round, budget / shards_);
-    for (const Candidate& candidate : candidates) {
-      const bool too_early =
-          candidate.least_seconds > 1e-9 &&
-          useful_seconds(read_.fitted[candidate.series], candidate.size) > round / 2 &&
-          round < budget / shards_;
-      if (candidate.seconds < kSmallestShare * budget || too_early) continue;
-      const Fitted beta_c = fit_.exponents().beta_c[candidate.series].value_or(
-          Fitted{read_.data[candidate.series].beta});
-      give(read_.fitted[candidate.series], candidate.size, beta_c,
-           round * candidate.seconds / budget);
+    const double share = own_ != nullptr ? 0.5 : 1;
+    for (const Basis* basis : {&basis_, own_}) {
+      if (basis == nullptr) continue;
+      const double rest = share * (1 - give_to_larger_size(*basis, share * round));
+      give_by_design(*basis, rest * budget, rest * round);
     }
     if (std::ranges::max(seconds_) == 0) spread_evenly(round);
+  }
+
+  void give_by_design(const Basis& basis, double budget, double round) {
+    std::vector<Candidate> candidates;
+    design(basis, budget, candidates);
+    for (const Candidate& candidate : candidates) {
+      const Series& series = basis.series[candidate.series];
+      const bool too_early = candidate.least_seconds > 1e-9 &&
+                             useful_seconds(series, candidate.size) > round / 2 &&
+                             round < 0.99 * budget / shards_;
+      if (candidate.seconds < kSmallestShare * budget || too_early) continue;
+      give(series, candidate.size, basis.beta_c(candidate.series),
+           round * candidate.seconds / budget);
+    }
+  }
+
+  /// The design believes the fit. But the fit is tested only by sizes well beyond the series' own
+  /// length, so one of those gets time until the test is passed. Returns its share.
+  double give_to_larger_size(const Basis& basis, double round) {
+    const auto s = static_cast<std::size_t>(
+        std::ranges::find(basis.series, goal_.plan, format_series) - basis.series.begin());
+    if (!goal_.own_sizes || s == basis.series.size()) return 0;
+    const int largest = basis.data[s].sizes.back().size;
+    if (basis.fit.is_earned() && largest >= convincing_size(basis.fit.best()->measured.lengths[s]))
+      return 0;
+    const Series& series = basis.series[s];
+    const double seconds = kShareOfLargerSize * round;
+    std::vector<int> sizes =
+        offered_sizes(model(series), series, basis.data[s].beta, 2 * largest, capacity_);
+    std::erase_if(sizes, [&](int size) {
+      return 2 * size < 3 * largest || useful_seconds(series, size) > seconds;
+    });
+    if (sizes.empty()) return 0;
+    give(series, sizes.back(), basis.beta_c(s), seconds);
+    return kShareOfLargerSize;
   }
 
   /// Without a fit to go by, in proportion to L, at the best guess of beta_c.
@@ -269,6 +321,8 @@ class Reviewer {
   Job& job_;
   const Capacity& capacity_;
   const ClassData& read_;
+  const Basis& basis_;
+  const Basis* own_;
   const GlobalFit& fit_;
   Goal goal_;
   std::vector<double> seconds_;  ///< Of the next round, by point.
@@ -303,12 +357,21 @@ std::optional<Review> review_plan(Job& job, const Capacity& capacity, double rou
       own, [&](const SeriesPoints& series, std::size_t i) { return load_point(study, series, i); },
       query);
   if (job.must_stop()) return std::nullopt;
-  const GlobalFit fit(read.data, own.options);
+  const Basis all(read.fitted, read.data, own.options);
+  const bool fits = all.fit.best() != nullptr && all.fit.best()->fits;
+  std::optional<Basis> alone;
+  for (std::size_t s = 0; s < read.fitted.size() && read.fitted.size() > 1; ++s) {
+    const Series& series = read.fitted[s];
+    if (format_series(series) == plan && (!fits || !series.lattice.empty()))
+      alone.emplace(std::vector{series}, std::vector{read.data[s]}, own.options);
+  }
+  const Basis& basis = fits || !alone ? all : *alone;
+  const Exponents& exponents = basis.fit.exponents();
 
-  Review review{{steady_time() - job.start, fit.exponents().nu, fit.exponents().eta},
-                fit.exponents().warnings};
+  Review review{{steady_time() - job.start, exponents.nu, exponents.eta}, exponents.warnings};
   std::ranges::copy(read.warnings, std::back_inserter(review.warnings));
-  Reviewer reviewer(job, capacity, read, fit);
+  Reviewer reviewer(job, capacity, read, basis,
+                    fits && alone && alone->fit.best() != nullptr ? &*alone : nullptr);
   review.precise = !job.goal(job.points[0]).exponents.empty() && reviewer.shortfall() <= 1 &&
                    reviewer.all_ripe();
   review.hopeless = std::isinf(reviewer.shortfall()) && reviewer.all_ripe();

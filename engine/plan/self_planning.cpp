@@ -79,18 +79,35 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
   std::vector<std::uint32_t> points = start_series(
       models, series, options.betas.empty() ? std::nullopt : std::optional(options.betas[0]),
       options.settings, capacity, manifest);
-  const auto class_of = [&](const Series& one, double beta) {
+  const auto schema_of = [&](const Series& one, double beta) {
     return find_model(models, one.model)
         .plan({one, manifest.points[points[0]].size, beta})
-        .schema.universality;
+        .schema;
   };
-  for (const auto& [other, beta] : find_model(models, series.model).info().calibrations) {
-    if (!options.calibrate || other.dim != series.dim || other == series ||
-        class_of(other, beta) != class_of(series, beta))
-      continue;
-    std::ranges::copy(
-        start_series(models, other, beta, {.chains = options.settings.chains}, capacity, manifest),
-        std::back_inserter(points));
+  const Schema own = schema_of(series, manifest.points[points[0]].beta);
+  const auto add = [&](const Calibration& other) {
+    if (other.series.dim != series.dim || other.series == series ||
+        schema_of(other.series, other.beta).universality != own.universality)
+      return false;
+    std::ranges::copy(start_series(models, other.series, other.beta,
+                                   {.chains = options.settings.chains}, capacity, manifest),
+                      std::back_inserter(points));
+    return true;
+  };
+  if (options.calibrate) {
+    std::ranges::for_each(find_model(models, series.model).info().calibrations, add);
+  } else if (!series.lattice.empty() && own.shape.empty() && !own.universality.empty()) {
+    // A lattice with the cube's symmetry has the cube's critical couplings, so it borrows the
+    // series of the first model that is improved in its class.
+    for (const auto& model : models) {
+      const ModelInfo info = model->info();
+      if (!info.calibrations.empty() && std::ranges::any_of(info.critical_points, [&](const CriticalPoint& point) {
+            return add({{info.name, point.dim, point.parameters, info.updates[0]}, point.beta});
+          })) {
+        std::ranges::for_each(info.calibrations, add);
+        break;
+      }
+    }
   }
   return points;
 }

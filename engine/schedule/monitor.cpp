@@ -1,6 +1,6 @@
 #include "schedule/monitor.hpp"
 #include "evaluate/fit.hpp"
-#include "scaling/fit.hpp"
+#include "fit/fit.hpp"
 
 #include <oneapi/tbb/task_arena.h>
 #include <algorithm>

@@ -15,7 +15,7 @@ namespace fixscale {
 namespace {
 
 // A round lasts this many times as long as the review before it, which bounds the cost of planning.
-constexpr double kRoundOverReview = 80;
+constexpr double kRoundOverReview = 25;
 // Apart from that, rounds grow with the data, up to a limit.
 constexpr double kRoundOverPast = 0.6;
 constexpr double kLongestRound = 1800;

@@ -118,6 +118,7 @@ void write_schema(const Group& parent, const Schema& schema) {
   set_optional(group, "critical_beta", schema.critical_beta);
   set_optional(group, "omega", schema.omega);
   if (schema.tempered) group.set<std::uint64_t>("tempered", 1);
+  if (schema.frustrated) group.set<std::uint64_t>("frustrated", 1);
   if (std::ranges::any_of(schema.channels, &Channel::paired)) {
     group.set_list("paired", column(schema.channels, [](const Channel& channel) {
                      return std::string(channel.paired ? "yes" : "no");
@@ -168,6 +169,8 @@ Schema read_schema(const Group& parent) {
   }
   schema.quenched = group.get<std::uint64_t>("quenched") != 0;
   schema.tempered = group.has("tempered");
+  schema.frustrated = group.has("frustrated") || schema.universality == "frustrated";
+  if (schema.universality == "frustrated") schema.universality.clear();
   if (group.has("rows")) {
     const std::optional<Rows> rows = rows_named(group.get<std::string>("rows"));
     require_consistent(rows.has_value());

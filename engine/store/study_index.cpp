@@ -36,9 +36,10 @@ StudyIndex::StudyIndex(const fs::path& folder) {
                                  folder.string(),
                                  fs::exists(folder) ? "it is empty" : "it does not exist"));
   }
+  // A lattice comes before the cubic series that calibrate it.
   std::ranges::sort(series_, {}, [](const SeriesPoints& entry) {
     const Series& s = entry.series;
-    return std::tie(s.model, s.dim, s.lattice, s.parameters, s.update);
+    return std::tuple(s.lattice.empty(), std::tie(s.model, s.dim, s.lattice, s.parameters, s.update));
   });
 }
 

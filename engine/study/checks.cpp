@@ -161,11 +161,14 @@ void check(const FitOptions& options) {
   check_range("--min-size", options.min_size, 0, kLargestSize);
   if (options.omega.size() > 4) throw InputError("--omega: give 4 exponents at most");
   for (const double omega : options.omega) check_range("--omega", omega, 0.01, 10);
-  if (!options.universality.empty() && options.omega.empty() && options.corrections &&
-      corrections_of(options.universality).empty()) {
-    throw InputError(fmt::format("--class: {} is unknown; choose from {}, or give its --omega too",
-                                 options.universality, kKnownClasses));
+  if (options.universality.empty() || !options.omega.empty() || !options.corrections) return;
+  std::vector<std::string> names;
+  for (const UniversalityClass& known : universality_classes()) {
+    if (known.name == options.universality) return;
+    names.push_back(known.name);
   }
+  throw InputError(fmt::format("--class: {} is unknown; choose from {}, or give its --omega too",
+                               options.universality, fmt::join(names, ", ")));
 }
 
 }  // namespace fixscale

@@ -5,7 +5,7 @@ namespace fixscale {
 
 namespace {
 
-/// `of` picks the exponent from a trial.
+/// `of` picks the result from a trial.
 template <class Of>
 Json trials_json(const std::vector<Trial>& trials, const Of& of) {
   Json list = Json::array();
@@ -23,37 +23,38 @@ Json trials_json(const std::vector<Trial>& trials, const Of& of) {
   return list;
 }
 
-/// Under "from" stands what each quantity gives, with the trials of the one global fit.
 template <class Of>
-Json exponent_json(const std::optional<Fitted>& result, const Named<SlopeEstimate>& sources,
-                   const Exponents& exponents, const Of& of) {
+Json result_json(const std::optional<Fitted>& result, const Exponents& exponents, const Of& of) {
   Json json = json_of(result);
-  if (!result) return json;
-  json["by_min_size"] = trials_json(exponents.by_min_size, of);
-  for (const auto& [name, source] : sources) {
-    Json& from = json["from"][name] = json_of(source.nu);
-    from["weight"] = source.weight;
-    from["fits"] = trials_json(exponents.trials, of);
-  }
+  if (result) json["by_min_size"] = trials_json(exponents.by_min_size, of);
   return json;
 }
 
-/// All quantities have the one beta_c, and so equal weights in it.
-Json beta_json(const Exponents& exponents, std::size_t series) {
-  const std::optional<Fitted>& beta_c = exponents.beta_c[series];
-  Named<SlopeEstimate> sources = exponents.slopes;
-  if (exponents.eta) sources.emplace_back(exponents.susceptibility, SlopeEstimate{});
-  for (auto& [name, source] : sources)
-    source = {beta_c.value_or(Fitted{}), 1 / static_cast<double>(sources.size())};
-  return exponent_json(beta_c, sources, exponents,
-                       [&](const Trial& trial) { return trial.beta_c[series]; });
+Json parts_json(const ErrorParts& parts) {
+  Json json;
+  for (const auto& [name, error] : parts) json[name] = error;
+  return json;
 }
 
 void add_exponents(const Exponents& exponents, Json& json) {
-  json["nu"] = exponent_json(exponents.nu, exponents.slopes, exponents, &Trial::nu);
-  json["eta"] = exponent_json(exponents.eta,
-                              {{exponents.susceptibility, {exponents.eta.value_or(Fitted{}), 1}}},
-                              exponents, &Trial::eta);
+  json["transition"] = name_of(exponents.transition);
+  json["nu"] = result_json(exponents.nu, exponents, &Trial::nu);
+  for (const auto& [name, slope] : exponents.slopes) {
+    Json& from = json["nu"]["from"][name] = json_of(slope.nu);
+    from["weight"] = slope.weight;
+    from["fits"] = trials_json(exponents.trials, &Trial::nu);
+  }
+  json["eta"] = result_json(exponents.eta, exponents, &Trial::eta);
+  json["gamma"] = json_of(exponents.gamma);
+  json["beta"] = json_of(exponents.beta);
+  json["alpha"] = json_of(exponents.alpha);
+  json["budget"] = Json::object();
+  for (const auto& [name, parts] : exponents.budget) json["budget"][name] = parts_json(parts);
+  if (exponents.beta_c.size() == 1 && exponents.beta_c[0])
+    json["budget"]["beta_c"] = parts_json(exponents.beta_c_budget[0]);
+  json["covariance"] = exponents.nu ? Json{{"names", exponents.covariance.names},
+                                           {"matrix", exponents.covariance.matrix}}
+                                    : Json();
   json["couplings"] = Json::object();
   for (const auto& [name, value] : exponents.couplings) json["couplings"][name] = json_of(value);
   add_warnings(exponents.warnings, json);
@@ -76,7 +77,8 @@ Json joint_json(const JointFit& joint) {
     Json entry = json_of(joint.series[s]);
     entry.update({{"beta_c", json_of(exponents.beta_c[s])},
                   {"T_c", json_of(temperature_of(exponents.beta_c[s]))},
-                  {"amplitude", json_of(exponents.amplitude[s])}});
+                  {"amplitude", json_of(exponents.amplitude[s])},
+                  {"budget", {{"beta_c", parts_json(exponents.beta_c_budget[s])}}}});
     json["series"].push_back(std::move(entry));
   }
   for (const ImprovedPoint& point : joint.improved) {
@@ -97,7 +99,8 @@ std::string to_json(const StudyFit& fit) {
     entry.update({{"class", universality.empty() ? Json() : Json(universality)},
                   {"omega", or_null(exponents.assumed_omega)},
                   {"fitted_omega", json_of(exponents.omega)},
-                  {"beta_c", beta_json(exponents, 0)},
+                  {"beta_c", result_json(exponents.beta_c[0], exponents,
+ [](const Trial& trial) { return trial.beta_c[0]; })},
                   {"T_c", json_of(temperature_of(exponents.beta_c[0]))},
                   {"amplitude", json_of(exponents.amplitude[0])}});
     add_exponents(exponents, entry);

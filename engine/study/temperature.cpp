@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <charconv>
 
-#include "scaling/trials.hpp"
+#include "fit/budget.hpp"
 
 namespace fixscale {
 

@@ -10,13 +10,7 @@
 namespace fixscale {
 namespace {
 
-// 1/1.1019. Rxi and U4 are from the same paper, and the other couplings from runs of this program.
-constexpr double kGlassBeta = 0.9075;
-constexpr double kGlassU22 = 0.147;
-Universal glass_class(int dim) {
-  if (dim == 2) return {{}, {}, {}, {}, {}, {}, "no-transition"};
-  return {1.4899, 2.56, 0.6516, {}, 1.595, 0.59, "spin-glass-3d"};
-}
+constexpr double kGlassBeta = 0.9075;  // 1/1.1019
 
 // Exchanges then take 4% of the time at L = 12.
 constexpr std::uint64_t kSweepsPerExchange = 12;
@@ -70,8 +64,9 @@ class GlassChain : public DisorderedChain {
 };
 
 Schema glass_schema(int dim) {
-  Schema schema = spin_schema(glass_class(dim), false);
-  add_disorder(schema, Role::coupling, dim == 3 ? std::optional(kGlassU22) : std::nullopt);
+  const UniversalityClass known = class_named(dim == 2 ? "no-transition" : "spin-glass-3d");
+  Schema schema = spin_schema(known, false);
+  add_disorder(schema, Role::coupling, known.cube.u22);
   schema.channels[kSpinChannel].paired = true;
   schema.channels[kSpinChannel].primaries.emplace_back("links");
   schema.quantities.insert(schema.quantities.begin() + 2, {"link_overlap", "links/(dim*V)"});

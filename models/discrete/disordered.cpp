@@ -14,13 +14,6 @@ namespace {
 
 static_assert(kColumns == kReplicasPerSample);
 
-// The random Ising class in three dimensions (Hasenbusch, Parisen Toldin, Pelissetto and Vicari,
-// cond-mat/0611707). U6, RZ, RF and RMF are from runs of this program at their Rxi.
-Universal random_ising_class() {
-  return {1.648, 3.305, 0.5943, 0.600, 1.400, 0.746, "random-ising-3d"};
-}
-constexpr double kRandomIsingU22 = 0.148;
-
 }  // namespace
 
 DisorderedChain::DisorderedChain(const Point& point, const StreamKey& key, const Mixture& mixture,
@@ -130,19 +123,12 @@ std::unique_ptr<Chain> DisorderedModel::make_chain(const Point& point, const Str
 Schema DisorderedModel::schema_of(const Series& series) const {
   const std::optional<double> beta = known_beta(info(), series);
   const bool pure = series.parameters.at("p") == 1;
-  Universal universal;
-  std::optional<double> u22;
-  if (pure) {
-    universal = ising_class(series.dim);
-  } else if (beta) {
-    universal = random_ising_class();
-    u22 = kRandomIsingU22;
-  } else if (series.dim == 3) {
-    universal.name = random_ising_class().name;
-  }
-  Schema schema = spin_schema(universal, disorder_ == Disorder::sites);
+  UniversalityClass known =
+      pure ? ising_class(series.dim) : class_named(series.dim == 3 ? "random-ising-3d" : "");
+  if (!pure && !beta) known.cube = {};
+  Schema schema = spin_schema(known, disorder_ == Disorder::sites);
   schema.critical_beta = beta;
-  add_disorder(schema, pure ? Role::plain : Role::coupling, u22);
+  add_disorder(schema, pure ? Role::plain : Role::coupling, known.cube.u22);
   add_control(schema, "excess");
   return schema;
 }

@@ -8,17 +8,12 @@
 
 namespace fixscale {
 
-// The couplings are those quoted by Parisen Toldin (2011). RF and RMF are rough extrapolations of
-// runs of this program; a target need not be exact.
-Universal ising_class(int dim) {
-  if (dim == 2) return {1.167923, 1.455649, 0.9050488292, 0.3728848808, 2.821, 0.5503, "ising-2d"};
-  return {1.6036, 3.1053, 0.6431, 0.5425, 1.410, 0.752, "ising-3d"};
-}
+UniversalityClass ising_class(int dim) { return class_named(dim == 2 ? "ising-2d" : "ising-3d"); }
 
 // ln(1 + sqrt 2)/2, and from Ferrenberg, Xu and Landau (arXiv:1806.03558).
 double ising_beta(int dim) { return dim == 2 ? 0.4406867935 : 0.221654626; }
 
-Schema spin_schema(const Universal& universal, bool with_clusters) {
+Schema spin_schema(const UniversalityClass& known, bool with_clusters) {
   Schema schema{{{"spins", {"e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"}, "e", "-beta"},
                  {"controls", {}, "", ""}},
                 {magnet::energy(),
@@ -26,17 +21,17 @@ Schema spin_schema(const Universal& universal, bool with_clusters) {
                  {"magnetization", "abs_m/V"},
                  {"chi_connected", "(m2 - abs_m^2)/V"},
                  magnet::chi(),
-                 magnet::u4(universal.u4),
-                 magnet::u6(universal.u6),
-                 magnet::r_xi(universal.r_xi),
-                 {"RZ", "unwound", Role::coupling, universal.r_z},
+                 magnet::u4(known.cube.u4),
+                 magnet::u6(known.cube.u6),
+                 magnet::r_xi(known.cube.r_xi),
+                 {"RZ", "unwound", Role::coupling, known.cube.r_z},
                  magnet::slope_of("U4"),
                  magnet::slope_of("U6"),
                  magnet::slope_of("Rxi"),
                  magnet::slope_of("RZ", Role::plain),
-                 {"RF", "f2/f^2", Role::auxiliary, universal.r_f},
-                 {"RMF", "m2f/(m2*f)", Role::auxiliary, universal.r_mf}}};
-  schema.universality = universal.name;
+                 magnet::r_f(known.cube.r_f),
+                 magnet::r_mf(known.cube.r_mf)}};
+  schema.universality = known.name;
   for (const char* drift : {"drift_m2", "drift_m4", "drift_e", "drift_m6"})
     add_control(schema, drift);
   if (with_clusters) {

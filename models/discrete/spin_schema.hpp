@@ -10,18 +10,13 @@
 #include "clusters/clusters.hpp"
 #include "discrete/measure.hpp"
 #include "fixscale/chain.hpp"
+#include "fixscale/internal/classes.hpp"
 
 // What all built-in models measure.
 
 namespace fixscale {
 
-/// The critical couplings of a universality class, and its name.
-struct Universal {
-  std::optional<double> u4, u6, r_xi, r_z, r_f, r_mf;
-  std::string name = {};
-};
-
-Universal ising_class(int dim);
+UniversalityClass ising_class(int dim);
 double ising_beta(int dim);
 
 enum SpinChannel : std::uint8_t { kSpinChannel, kControlChannel, kClusterChannel, kSignChannel };
@@ -29,7 +24,7 @@ enum SpinChannel : std::uint8_t { kSpinChannel, kControlChannel, kClusterChannel
 inline constexpr std::array<std::size_t, 2> kCommonPrimaries{8, 4};
 
 /// The quantities of RZ, and its channel, come only `with_clusters`.
-Schema spin_schema(const Universal& universal, bool with_clusters = true);
+Schema spin_schema(const UniversalityClass& known, bool with_clusters = true);
 /// Adds a primary of mean zero to the controls.
 void add_control(Schema& schema, const std::string& primary);
 /// Adds the rates at which some moves change M^2 E, M^4 E and E^2, which take noise out of the

@@ -4,8 +4,8 @@
 #include <iostream>
 #include <random>
 
-#include "scaling/critical_window.hpp"
-#include "scaling/fit.hpp"
+#include "fit/curves/critical_window.hpp"
+#include "fit/fit.hpp"
 
 namespace fixscale::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "analysis/synthetic_series.hpp"
-#include "scaling/crossing.hpp"
-#include "scaling/design.hpp"
+#include "coupling/crossing.hpp"
+#include "fit/design.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {

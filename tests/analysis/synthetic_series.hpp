@@ -6,7 +6,7 @@
 #include <random>
 #include <vector>
 
-#include "scaling/fit.hpp"
+#include "fit/fit.hpp"
 
 namespace fixscale::test {
 

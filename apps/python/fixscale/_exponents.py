@@ -32,8 +32,15 @@ class Exponents(Tabular):
         self.json = entry
         joint = "series" in entry
         self.title: str = f"class {entry['class']}" if joint else name_series(entry)
+        #: continuous, first-order, kosterlitz-thouless, none or undecided.
+        self.transition: str = entry["transition"]
         self.nu = _fitted(entry["nu"])
         self.eta = _fitted(entry["eta"])
+        self.gamma = _fitted(entry["gamma"])
+        self.beta = _fitted(entry["beta"])
+        self.alpha = _fitted(entry["alpha"])
+        #: For each exponent and beta_c, the named parts of its error.
+        self.budget: dict[str, dict[str, float]] = entry["budget"]
         self.omega = _fitted(entry["omega" if joint else "fitted_omega"])
         #: Of a single series; a joint fit has them in json["series"].
         self.beta_c = _fitted(entry.get("beta_c"))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,13 +9,26 @@
 
 namespace fixscale {
 
+enum class Transition : std::uint8_t {
+  continuous,
+  first_order,
+  kosterlitz_thouless,
+  none,
+  undecided,
+};
+/// With hyphens, as in the JSON.
+const char* name_of(Transition transition);
+
+enum class Boundary : std::uint8_t { unknown, periodic, open };
+
 struct FitOptions {
   int min_size = 0;
   /// The exponents of the corrections to scaling, the leading one first; empty for the class's.
   std::vector<double> omega;
   bool corrections = true;  ///< False leaves out L^-omega.
-  /// The universality class of the series that name none.
+  /// The universality class, in place of the series' own.
   std::string universality;
+  Boundary boundary = Boundary::unknown;  ///< Of imported data.
 };
 
 struct Fitted {
@@ -28,11 +42,10 @@ struct Fitted {
 struct Trial {
   int min_size = 0;
   std::vector<double> corrections;  ///< The exponents w of its terms L^-w.
-  double length = 0;                ///< Its higher terms are about (length / L)^w.
-  bool unforeseen = false;          ///< It has terms that the theory does not predict.
+  double length = 0;                ///< Each order of its terms is about length / L of the last.
   double chi2 = 0;
   int dof = 0;
-  double weight = 0;  ///< In the result.
+  double weight = 0;  ///< Its share of the evidence, among the values of omega that were tried.
   Fitted nu;
   Fitted eta;
   std::vector<Fitted> beta_c;  ///< By series.
@@ -54,15 +67,32 @@ struct SlopeEstimate {
   double weight = 0;  ///< Its share in the result. The shares sum to 1, and may be negative.
 };
 
+/// The parts of an error, which add in quadrature.
+using ErrorParts = Named<double>;
+
+struct ResultCovariance {
+  std::vector<std::string> names;
+  std::vector<std::vector<double>> matrix;
+};
+
 /// The fit of one or several series. What cannot be estimated is empty, and the warnings say why.
 struct Exponents {
+  Transition transition = Transition::undecided;
+  bool contradicts_class = false;  ///< Then the results do not rest on the class.
   std::optional<Fitted> nu;
   std::optional<Fitted> eta;
+  std::optional<Fitted> gamma;  ///< This and the next two follow from the scaling relations.
+  std::optional<Fitted> beta;
+  std::optional<Fitted> alpha;
   std::optional<Fitted> omega;                   ///< From a further fit in which it is free.
   std::optional<double> assumed_omega;           ///< What the other results rest on.
   Named<Fitted> couplings;                       ///< Their critical values.
   std::vector<std::optional<Fitted>> beta_c;     ///< By series.
   std::vector<std::optional<Fitted>> amplitude;  ///< By series: of L^-omega in the first coupling.
+
+  Named<ErrorParts> budget;               ///< By exponent.
+  std::vector<ErrorParts> beta_c_budget;  ///< By series.
+  ResultCovariance covariance;
 
   std::string susceptibility;  ///< The quantity that gives eta.
   Named<SlopeEstimate> slopes;

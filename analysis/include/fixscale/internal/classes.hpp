@@ -1,72 +1,122 @@
 #pragma once
 
-#include <cstdint>
+#include <algorithm>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
+
+#include "fixscale/analysis/exponents.hpp"
 
 namespace fixscale {
 
-/// The exponents of the corrections to scaling that a universality class has besides those of
-/// every class, the leading one first. Empty for a class that is not known. Nu and eta are left out
-/// on purpose: nothing that plans or fits may read them.
-inline std::vector<double> corrections_of(const std::string& universality) {
-  if (universality == "ising-2d") return {2};
-  if (universality == "ising-3d") return {0.82968};            // arXiv:1612.08471
-  if (universality == "random-ising-3d") return {0.33, 0.82};  // cond-mat/0611707
-  if (universality == "o2-3d") return {0.789};                 // arXiv:1910.05916
-  if (universality == "o3-3d") return {0.759};                 // arXiv:2005.04448
-  if (universality == "o4-3d") return {0.755};                 // arXiv:2112.03783, second-hand
-  // The second thermal field, and the second magnetic one against the first: 4/3 - 2/15.
-  if (universality == "potts3-2d") return {0.8, 1.2};
-  if (universality == "spin-glass-3d") return {1.0};  // arXiv:0809.3329
-  // Over the sizes that can be reached, powers of 1/ln L fall about like these.
-  if (universality == "marginal-4d") return {0.25, 1};
-  if (universality == "mean-field-5d") return {0.5, 1};
-  return {};
-}
-
-/// Below this, corrections that are no powers of L matter. The errors of the glass are some hundred
-/// times those of a ferromagnet, and it reaches so few sizes that it needs the small ones.
-inline int smallest_safe_size(const std::string& universality) {
-  return universality == "spin-glass-3d" ? 4 : 6;
-}
-
-/// What finite-size scaling can give.
-enum class Law : std::uint8_t { powers, first_order, none };
-
-struct Caveat {
-  Law law = Law::powers;
-  std::string text = {};  ///< Empty if the usual power laws hold.
+/// The critical couplings of a square or cube with periodic boundaries. They serve as targets, and
+/// need not be exact.
+struct CriticalCouplings {
+  std::optional<double> u4 = {}, u6 = {}, r_xi = {}, r_z = {}, r_f = {}, r_mf = {}, u22 = {};
 };
 
-inline Caveat caveat_of(const std::string& universality) {
-  if (universality == "first-order")
-    return {Law::first_order,
-            "this transition is of first order, and has no exponents; beta_c is where the largest "
-            "sizes cross"};
-  if (universality == "kosterlitz-thouless")
-    return {Law::none,
-            "this model has a Kosterlitz-Thouless transition, where xi is no power of beta - "
-            "beta_c and the couplings merge instead of crossing, so nothing is fitted"};
-  if (universality == "no-transition")
-    return {Law::none, "in two dimensions this model orders only at T = 0, so nothing is fitted"};
-  if (universality == "potts4-2d" || universality == "marginal-4d")
-    return {Law::powers,
-            "logarithms multiply this model's power laws, so the exponents are effective ones, and "
-            "their errors do not cover the distance to the true ones"};
-  if (universality == "mean-field-5d")
-    return {Law::powers,
-            "above four dimensions the exponents are those of mean-field theory, but sizes scale "
-            "otherwise; the fit gives 2/dim in place of nu, and 2 - dim/2 in place of eta"};
-  if (universality == "frustrated")
-    return {Law::powers,
-            "the lattice is frustrated. The simulation is valid, but clusters may not speed it up, "
-            "and M is the uniform magnetisation, which need not be the order parameter; if it is "
-            "not, the couplings, beta_c and the exponents mean nothing"};
-  return {};
+/// They are shown beside a fit, and tell whether the data contradict the class. No value that is
+/// fitted rests on them.
+struct Published {
+  Fitted nu;
+  Fitted eta;
+  std::string source;
+};
+
+struct UniversalityClass {
+  std::string name;
+  Transition transition = Transition::continuous;
+  /// Of the corrections to scaling besides those of every class, the leading one first.
+  std::vector<double> omega = {};
+  double omega_error = 0;  ///< Of the leading one.
+  CriticalCouplings cube = {};
+  std::vector<Published> published = {};  ///< The most precise comes first.
+  int smallest_size = 6;                  ///< Below it, corrections are no powers of L.
+  std::string caveat = {};                ///< Empty if the usual power laws hold.
+};
+
+// docs/exponents.md has the sources of omega. The couplings of the Ising classes are those quoted
+// by Parisen Toldin (2011); Rxi, U4 and U22 with disorder are from the papers of their exponents.
+// The others are from runs of this program.
+inline const std::vector<UniversalityClass>& universality_classes() {
+  constexpr auto known = [](double value, double error = 0) {
+    return Fitted{.value = value, .error = error};
+  };
+  constexpr const char* kLogarithms =
+      "logarithms multiply this model's power laws, so the exponents are effective ones, and their "
+      "errors do not cover the distance to the true ones";
+  static const std::vector<UniversalityClass> classes{
+      {.name = "ising-2d",
+       .omega = {2},
+       .cube = {1.167923, 1.455649, 0.9050488292, 0.3728848808, 2.821, 0.5503},
+       .published = {{known(1), known(0.25), "exact"}}},
+      {.name = "ising-3d",
+       .omega = {0.82968},
+       .omega_error = 23e-5,
+       .cube = {1.6036, 3.1053, 0.6431, 0.5425, 1.410, 0.752},
+       .published = {{known(0.62997097, 12e-8), known(0.03629761, 5e-8),
+                      "conformal bootstrap, arXiv:2411.15300"},
+                     {known(0.63002, 1e-4), known(0.03627, 1e-4), "Monte Carlo, arXiv:1004.4486"}}},
+      {.name = "random-ising-3d",
+       .omega = {0.33, 0.82},
+       .omega_error = 0.03,
+       .cube = {1.648, 3.305, 0.5943, 0.600, 1.400, 0.746, 0.148},
+       .published = {{known(0.683, 2e-3), known(0.036, 1e-3), "Monte Carlo, cond-mat/0611707"}}},
+      {.name = "o2-3d",
+       .omega = {0.789},
+       .omega_error = 0.004,
+       .cube = {1.2430, 1.7504, 0.5924, {}, 1.1898, 0.8954},
+       .published = {{known(0.67169, 7e-5), known(0.0381, 8e-5), "Monte Carlo, arXiv:1910.05916"}}},
+      {.name = "o3-3d",
+       .omega = {0.759},
+       .omega_error = 0.002,
+       .cube = {1.1393, 1.4199, 0.5640, {}, 1.1209, 0.9369},
+       .published = {{known(0.71164, 1e-4), known(0.03784, 5e-5),
+                      "Monte Carlo, arXiv:2005.04448"}}},
+      {.name = "o4-3d",
+       .omega = {0.755},
+       .omega_error = 0.005,
+       .published = {{known(0.74817, 2e-4), known(0.03624, 8e-5),
+                      "Monte Carlo, arXiv:2112.03783"}}},
+      // The second thermal field, and the second magnetic one against the first: 4/3 - 2/15.
+      {.name = "potts3-2d",
+       .omega = {0.8, 1.2},
+       .published = {{known(5.0 / 6), known(4.0 / 15), "exact"}}},
+      // Its errors are some hundred times those of a ferromagnet, and it reaches so few sizes that
+      // it needs the small ones.
+      {.name = "spin-glass-3d",
+       .omega = {1.0},
+       .omega_error = 0.1,
+       .cube = {1.4899, 2.56, 0.6516, {}, 1.595, 0.59, 0.147},
+       .published = {{known(2.45, 0.15), known(-0.375, 0.01), "Monte Carlo, arXiv:0809.3329"}},
+       .smallest_size = 4},
+      {.name = "potts4-2d", .caveat = kLogarithms},
+      // Over the sizes that can be reached, powers of 1/ln L fall about like these.
+      {.name = "marginal-4d", .omega = {0.25, 1}, .caveat = kLogarithms},
+      {.name = "mean-field-5d",
+       .omega = {0.5, 1},
+       .caveat = "above four dimensions the exponents are those of mean-field theory, but sizes "
+                 "scale otherwise; the fit gives 2/dim in place of nu, and 2 - dim/2 in place of "
+                 "eta"},
+      {.name = "first-order",
+       .transition = Transition::first_order,
+       .caveat = "this transition is of first order, and has no exponents; beta_c is where the "
+                 "largest sizes cross"},
+      {.name = "kosterlitz-thouless",
+       .transition = Transition::kosterlitz_thouless,
+       .caveat = "this model has a Kosterlitz-Thouless transition, where xi is no power of beta - "
+                 "beta_c and the couplings merge instead of crossing, so nothing is fitted"},
+      {.name = "no-transition",
+       .transition = Transition::none,
+       .caveat = "in two dimensions this model orders only at T = 0, so nothing is fitted"}};
+  return classes;
 }
 
-inline constexpr const char* kKnownClasses =
-    "ising-2d, ising-3d, random-ising-3d, o2-3d, o3-3d, o4-3d, potts3-2d, spin-glass-3d";
+/// A name that is not listed gives a continuous transition of which nothing else is known.
+inline UniversalityClass class_named(const std::string& name) {
+  const auto found = std::ranges::find(universality_classes(), name, &UniversalityClass::name);
+  return found != universality_classes().end() ? *found : UniversalityClass{name};
+}
 
 }  // namespace fixscale

@@ -15,6 +15,9 @@
 
 namespace fixscale {
 
+/// The update of imported data.
+inline constexpr const char* kExternal = "external";
+
 inline constexpr std::size_t kMaxPoints = 100'000;
 
 /// How to simulate, as far as the user has said.
@@ -89,7 +92,7 @@ struct IngestOptions {
   /// Paths, or patterns with *, ?, {L}, {T}, {beta} and {PARAMETER}; "-" is the standard input.
   std::vector<std::string> files;
   /// What is 0 here is taken from the paths, the headers or the columns.
-  Point point{{"imported", 0, {}, "external"}};
+  Point point{{"imported", 0, {}, kExternal}};
   ColumnOptions columns;
   std::uint64_t skip = 0;
   double checkpoint_seconds = 60;  ///< For a pipe.

@@ -1,0 +1,266 @@
+#include "fit/corrections.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <functional>
+
+#include "fit/evidence.hpp"
+#include "fixscale/internal/classes.hpp"
+#include "laws/tune.hpp"
+
+namespace fixscale {
+
+namespace {
+
+using Origin = Term::Origin;
+
+constexpr std::array<double, 3> kSlowExponents{1.35, 1, 0.7};
+// From here on the leading correction is one of the fast terms.
+constexpr double kFastOmega = 1.75;
+
+/// What sets the terms of one series.
+struct TermSizes {
+  double fast = 0;  ///< The size of the term L^-2.
+  double slow = 0;  ///< Likewise, for the slow terms.
+  double unseen = 0;  ///< Likewise, for those of the first two that the data do not show.
+  double length = 0;
+  std::size_t depth = 0;  ///< How many of the slow terms there are.
+  bool surface = false;
+};
+
+TermSizes at_scale(TermSizes sizes, double scale) {
+  sizes.fast = sizes.slow = scale;
+  sizes.length = std::sqrt(TUNE("L0", 16.0) + scale * TUNE("L1", 0.25));
+  return sizes;
+}
+
+double typical_scale(const ScalingSeries& series) { return series.dim <= 2 ? 0.5 : 0.2; }
+
+/// The peak of a function of a positive number, with a log-normal prior of `octaves` about
+/// `typical`. It climbs from `start` by factors of two, and ends with a parabola.
+double find_peak(const std::function<double(double)>& logarithm, double start, double typical,
+                 double octaves) {
+  constexpr int kMostOctaves = 14;
+  const auto at = [&](double x) {
+    return logarithm(start * std::exp2(x)) -
+           std::pow((x + std::log2(start / typical)) / octaves, 2) / 2;
+  };
+  double behind = at(0);
+  double here = at(-1);
+  const double step = here > behind ? -1 : 1;
+  double x = std::min(step, 0.0);
+  if (step > 0) std::swap(behind, here);
+  double ahead = at(x + step);
+  while (ahead > here && std::abs(x) < kMostOctaves) {
+    x += step;
+    behind = std::exchange(here, ahead);
+    ahead = at(x + step);
+  }
+  if (const double bend = 2 * here - ahead - behind; std::isfinite(bend) && bend > 0)
+    x += step * std::clamp((ahead - behind) / (2 * bend), -0.5, 0.5);
+  return start * std::exp2(x);
+}
+
+/// The sizes of all corrections, as the data tell them step by step.
+class Gauge {
+ public:
+  Gauge(const std::vector<ScalingSeries>& series, Assumptions assumptions)
+      : series_(series), assumed_(std::move(assumptions)) {
+    for (const ScalingSeries& one : series) {
+      sizes_.push_back(
+          at_scale({.surface = one.boundary != Boundary::periodic}, 8 * typical_scale(one)));
+    }
+    thermal_ = local_power(series[0], ScalingQuantity::Kind::slope, 0.3).value_or(Fitted{1}).value;
+  }
+
+  /// The series with the largest leading correction gets u = 1. Then g is a linear parameter, and
+  /// is not lost with u where a series is improved. With powers of w, several u give the same
+  /// correction, so those come last.
+  [[nodiscard]] PowerFit rough_fit() {
+    Ansatz linear = ansatz(sizes_, 1);
+    linear.higher = 0;
+    PowerFit fit(series_, linear);
+    for (std::size_t tries = 1; tries < series_.size(); ++tries) {
+      const auto size_of = [&](std::size_t s) {
+        return std::abs(fit.parameters()(fit.law().own(s, PowerLaw::kU)));
+      };
+      for (std::size_t s = 0; s < series_.size(); ++s) {
+        if (size_of(s) > size_of(reference_)) reference_ = s;
+      }
+      if (std::exchange(linear.reference, reference_) == reference_) break;
+      fit = PowerFit(series_, linear);
+    }
+    return has_own_leading() ? PowerFit(series_, ansatz(sizes_, leading_), &fit) : fit;
+  }
+
+  void measure(const PowerFit& fit) {
+    thermal_ = std::clamp(fit.parameters()(PowerLaw::kThermal), 0.3, 1.0 * series_[0].dim);
+    Evidence evidence(fit, fit.ansatz().terms);
+    if (!has_own_leading()) evidence.set_universal_widths(fit.law().universal_widths(0));
+    for (std::size_t s = 0; s < series_.size(); ++s) measure_terms(s, evidence);
+    if (!has_own_leading()) return;
+    const auto with_leading = [&](double leading) {
+      evidence.set_universal_widths(fit.law().universal_widths(leading));
+      return evidence.logarithm();
+    };
+    leading_ = find_peak(with_leading, leading_, TUNE("G0", 0.2), TUNE("GOCT", 1.5));
+  }
+
+  [[nodiscard]] PowerFit tight_fit(const PowerFit& start) const {
+    return {series_, ansatz(sizes_, leading_), &start};
+  }
+
+  /// What the evidence measures is the part of the terms that the exponents cannot absorb, and that
+  /// may be small by chance. A large background also implies large terms.
+  [[nodiscard]] PowerFit wide_fit(const PowerFit& start) const {
+    std::vector<TermSizes> wide = sizes_;
+    for (std::size_t s = 0; s < series_.size(); ++s) {
+      const auto seen = [&](PowerLaw::OfSeries which) {
+        const Fitted fitted = start.estimate(start.law().own(s, which));
+        return std::sqrt(std::max(fitted.value * fitted.value - fitted.error * fitted.error, 0.0));
+      };
+      const ScalingSeries& one = series_[s];
+      wide[s].fast =
+          std::max(wide[s].fast * (one.dim <= 2 ? TUNE("F2", 4.0) : TUNE("F3", 2.0)),
+                   std::hypot((one.dim <= 2 ? TUNE("FB", 2.0) : TUNE("FB3", 2.0)) * seen(PowerLaw::kBackground),
+                              TUNE("FL", 25.0) * seen(PowerLaw::kResonance)));
+      wide[s].slow *= TUNE("FS", 2.0);
+      const double scale = TUNE("UFAST", 0.0) > 0 ? wide[s].fast / 4 : sizes_[s].fast;
+      if (!has_own_leading() || TUNE("U3", 0.0) > 0) wide[s].unseen = TUNE("U", 1.5) * scale * scale / (scale + TUNE("U0", 1.0));
+      if (TUNE("V", 0.0) > 0) std::fprintf(stderr, "  s=%.2f fast=%.2f l=%.1f depth=%zu/%zu surf=%d G=%.3f b=%.2f res=%.2f z=%.2f c=%.2f\n", sizes_[s].fast, wide[s].fast, wide[s].length, sizes_[s].depth, wide[s].depth, wide[s].surface, leading_, start.parameters()(start.law().own(s, PowerLaw::kBackground)), start.parameters()(start.law().own(s, PowerLaw::kResonance)), start.parameters()(start.law().own(s, PowerLaw::kLattice)), start.parameters()(start.law().own(s, PowerLaw::kPerComponent)));
+    }
+    Ansatz last = ansatz(wide, std::hypot(TUNE("FG", 3.0) * leading_, TUNE("GF", 0.0)));
+    last.higher = TUNE("FH", 1.0) * leading_;
+    return {series_, last, &start};
+  }
+
+  [[nodiscard]] std::vector<double> lengths() const {
+    std::vector<double> all(sizes_.size());
+    std::ranges::transform(sizes_, all.begin(), &TermSizes::length);
+    return all;
+  }
+
+ private:
+  [[nodiscard]] bool has_own_leading() const {
+    return assumed_.leading && assumed_.omega < kFastOmega;
+  }
+
+  [[nodiscard]] std::vector<Term> terms(std::size_t s, const TermSizes& sizes) const {
+    std::vector<Term> all;
+    const auto add = [&](double exponent, double size, Origin origin) {
+      all.push_back({exponent, size * std::pow(sizes.length, exponent - 2), origin});
+    };
+    if (series_[s].dim <= 2) add(1.75, sizes.fast, Origin::fast);
+    for (const double exponent : {2, 3, 4, 6, 8}) add(exponent, sizes.fast, Origin::fast);
+    for (std::size_t i = 0; i < sizes.depth; ++i) add(kSlowExponents[i], sizes.slow, Origin::slow);
+    for (std::size_t i = sizes.depth; i < 2 && sizes.unseen > 0; ++i)
+      add(kSlowExponents[i], sizes.unseen, Origin::slow);
+    for (const double omega : assumed_.further) all.push_back({omega, TUNE("FUR", 1.2), Origin::slow});
+    if (sizes.surface) all.push_back({1, TUNE("SURF", 1.0), Origin::boundary});
+    if (sizes.surface || series_[s].free_shape) all.push_back({thermal_, TUNE("SHAPE", 3.0), Origin::shape});
+    return all;
+  }
+
+  [[nodiscard]] Ansatz ansatz(const std::vector<TermSizes>& sizes, double leading) const {
+    Ansatz made{.range = {assumed_.min_size},
+                .omega = assumed_.omega,
+                .omega_width = assumed_.omega_error,
+                .leading = assumed_.leading ? leading : 0,
+                .higher = has_own_leading() ? leading : 0,
+                .reference = reference_};
+    if (assumed_.leading && !has_own_leading())
+      made.leading = std::ranges::max(sizes, {}, &TermSizes::fast).fast;
+    for (std::size_t s = 0; s < series_.size(); ++s) made.terms.push_back(terms(s, sizes[s]));
+    return made;
+  }
+
+  // Slow terms that the data cannot exclude stay, since they are the ones that bias exponents.
+  void measure_terms(std::size_t s, Evidence& evidence) {
+    const auto weigh = [&](const TermSizes& sizes) {
+      evidence.set_terms(s, terms(s, sizes));
+      return evidence.logarithm();
+    };
+    TermSizes& own = sizes_[s];
+    const auto rescale = [&] {
+      own = at_scale(own, find_peak([&](double scale) { return weigh(at_scale(own, scale)); },
+                                    own.fast, typical_scale(series_[s]), TUNE("SOCT", 3.0)));
+    };
+    rescale();
+    const TermSizes before = own;
+    if (series_[s].boundary == Boundary::unknown) {
+      TermSizes other = own;
+      own.surface = true;
+      other.surface = false;
+      own.surface = weigh(own) > weigh(other) - TUNE("SURFODDS", 3.0);
+    }
+    double best = -HUGE_VAL;
+    for (TermSizes other = own; const std::size_t depth : {0U, 1U, 2U, 3U}) {
+      other.depth = depth;
+      const double logarithm = weigh(other) + (has_own_leading() ? TUNE("DEPTH3", -1.0) : TUNE("DEPTH", 0.0)) * static_cast<double>(depth);
+      if (logarithm > best) std::tie(best, own) = std::pair(logarithm, other);
+    }
+    if (own.depth != before.depth || own.surface != before.surface) rescale();
+    weigh(own);
+  }
+
+  const std::vector<ScalingSeries>& series_;
+  Assumptions assumed_;
+  std::vector<TermSizes> sizes_;
+  double leading_ = 0.5;
+  double thermal_ = 1;  ///< Roughly 1/nu.
+  std::size_t reference_ = 0;
+};
+
+/// Whether the couplings show a leading correction of some size beyond doubt.
+bool is_calibrated(const PowerFit& fit) {
+  constexpr double kSmallestG = 0.03;
+  const PowerLaw& law = fit.law();
+  if (law.series().size() < 2 || fit.ansatz().higher == 0) return false;
+  for (std::size_t q = 0; q < law.quantities().size(); ++q) {
+    const Fitted g = fit.estimate(PowerLaw::index(q, PowerLaw::kG));
+    if (std::abs(g.value) > std::max(kSmallestG * law.quantities()[q].unit, 4 * g.error))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+double convincing_size(double length) { return 5.5 * length; }
+
+std::optional<Assumptions> assumptions_of(const FitOptions& options) {
+  if (!options.corrections) return Assumptions{.leading = false};
+  const UniversalityClass known = class_named(options.universality);
+  const std::vector<double>& omega = options.omega.empty() ? known.omega : options.omega;
+  if (omega.empty()) return std::nullopt;
+  return Assumptions{.omega = omega[0],
+                     .omega_error = options.omega.empty() ? known.omega_error : 0,
+                     .further = {omega.begin() + 1, omega.end()}};
+}
+
+std::optional<MeasuredFit> measure_corrections(const std::vector<ScalingSeries>& series,
+                                               const Assumptions& assumptions) {
+  Gauge gauge(series, assumptions);
+  PowerFit tight = gauge.rough_fit();
+  for (int round = 0; round < 2 && std::isfinite(tight.log_evidence()); ++round) {
+    gauge.measure(tight);
+    tight = gauge.tight_fit(tight);
+  }
+  if (!std::isfinite(tight.log_evidence())) return std::nullopt;
+  PowerFit fit = gauge.wide_fit(tight);
+  if (!std::isfinite(fit.log_evidence())) return std::nullopt;
+  const bool calibrated = is_calibrated(fit);
+  return MeasuredFit{std::move(tight), std::move(fit), gauge.lengths(), calibrated};
+}
+
+PowerFit locating_fit(const std::vector<ScalingSeries>& series, const FitOptions& options) {
+  Gauge gauge(series, assumptions_of(options).value_or(Assumptions{}));
+  PowerFit rough = gauge.rough_fit();
+  if (!std::isfinite(rough.log_evidence())) return rough;
+  gauge.measure(rough);
+  return gauge.wide_fit(rough);
+}
+
+}  // namespace fixscale

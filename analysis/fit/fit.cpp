@@ -1,0 +1,241 @@
+#include "fit/fit.hpp"
+
+#include <fmt/format.h>
+#include <set>
+
+#include "fit/findings.hpp"
+#include "fixscale/internal/classes.hpp"
+#include "laws/first_order.hpp"
+
+namespace fixscale {
+
+namespace {
+
+// From here on, corrections are so small that their priors can stand in for a fourth size.
+constexpr int kSmallestOfThreeSizes = 32;
+constexpr std::size_t kMostMinSizes = 6;
+constexpr std::array<double, 5> kOmegas{0.3, 0.5, 0.8, 1, 2};
+// With a larger relative error, a fitted omega is not reported.
+constexpr double kRoughestOmega = 0.15;
+
+}  // namespace
+
+const char* name_of(Transition transition) {
+  constexpr std::array kNames{"continuous", "first-order", "kosterlitz-thouless", "none",
+                              "undecided"};
+  return kNames.at(static_cast<std::size_t>(transition));
+}
+
+int smallest_size(const std::vector<int>& sizes, const FitOptions& options) {
+  if (options.min_size > 0) return options.min_size;
+  const int safe = class_named(options.universality).smallest_size;
+  return std::ranges::count_if(sizes, [&](int size) { return size >= safe; }) >= 4 ? safe : 0;
+}
+
+Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
+  if (class_named(options.universality).transition == Transition::first_order)
+    return last_crossing(series).value_or(Fitted{series.beta});
+  const std::vector<ScalingSeries> alone{series};
+  const PowerFit fit = locating_fit(alone, options);
+  return fit.estimate(fit.law().beta_c(0));
+}
+
+GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
+    : series_(std::move(series)), options_(std::move(options)) {
+  exponents_.beta_c.resize(series_.size());
+  exponents_.beta_c_budget.resize(series_.size());
+  exponents_.amplitude.resize(series_.size());
+  const UniversalityClass known = class_named(options_.universality);
+  if (!known.caveat.empty()) warn("no-power-law", known.caveat);
+  if (known.transition != Transition::continuous) {
+    exponents_.transition = known.transition;
+    if (known.transition == Transition::first_order) give_first_order();
+    return;
+  }
+  if (const auto assumed = assumptions_of(options_); assumed && assumed->leading)
+    exponents_.assumed_omega = assumed->omega;
+  if (grows_as_the_volume() || !has_enough_sizes() || !make_appraisals()) return;
+  if (contradicts_class() && !make_appraisals()) return;
+  exponents_.transition = Transition::continuous;
+  if (!assumptions_of(options_)) {
+    warn("omega",
+         "no omega is known for this model, so the results cover any from 0.3 to 2; give --class "
+         "or --omega for smaller errors");
+  }
+  write_findings(appraisals_, min_sizes_, exponents_);
+  check_omega();
+}
+
+bool GlobalFit::is_earned() const {
+  return best() != nullptr && best()->fits && best()->predicts && !best()->crossover &&
+         !exponents_.contradicts_class;
+}
+
+bool GlobalFit::grows_as_the_volume() {
+  for (const ScalingSeries& one : series_) {
+    const std::optional<Fitted> power = local_power(one, ScalingQuantity::Kind::slope, 2.0 / 3);
+    if (!power || power->value <= kFirstOrderShare * one.dim || power->error >= 0.04 * one.dim)
+      continue;
+    warn("first-order", fmt::format("the slopes of {} grow as L^{:.2f}, about as the volume; the "
+                                    "transition looks to be of first order, and has no exponents",
+                                    one.name, power->value));
+    give_first_order();
+    return true;
+  }
+  return false;
+}
+
+void GlobalFit::give_first_order() {
+  exponents_.transition = Transition::first_order;
+  exponents_.assumed_omega.reset();
+  if (series_.size() != 1) return;
+  const std::optional<Fitted>& beta_c = exponents_.beta_c[0] = last_crossing(series_[0]);
+  if (beta_c) {
+    exponents_.beta_c_budget[0] = {{"statistical", beta_c->statistical},
+                                   {"corrections", beta_c->systematic}};
+  } else {
+    warn("too-few-sizes",
+         "beta_c needs results near it at three sizes, each 4/3 of the last or more");
+  }
+}
+
+bool GlobalFit::has_enough_sizes() {
+  const bool three_large = series_.size() == 1 && series_[0].sizes.size() == 3 &&
+                           series_[0].sizes[0].size >= kSmallestOfThreeSizes;
+  const std::size_t fewest = options_.corrections && !three_large ? 4 : 3;
+  std::size_t most = 0;
+  std::set<int> min_sizes;
+  for (const ScalingSeries& one : series_) {
+    most = std::max(most, one.sizes.size());
+    for (std::size_t i = 0; i + fewest <= one.sizes.size(); ++i)
+      min_sizes.insert(one.sizes[i].size);
+  }
+  if (most < fewest) {
+    warn("too-few-sizes",
+         fmt::format("the fit needs results near beta_c at {} sizes, and there are {}; add sizes{}",
+                     fewest, most, most == 3 ? ", or give --omega none" : ""));
+    return false;
+  }
+  min_sizes_.assign(min_sizes.begin(), min_sizes.end());
+  for (const ScalingSeries& one : series_)
+    min_sizes_[0] = std::min(min_sizes_[0], one.sizes[0].size);
+  min_sizes_.resize(std::min(min_sizes_.size(), kMostMinSizes));
+  return true;
+}
+
+bool GlobalFit::make_appraisals() {
+  appraisals_.clear();
+  if (const std::optional<Assumptions> assumed = assumptions_of(options_); !assumed) {
+    try_every_omega();
+  } else if (std::optional<Appraisal> appraisal = appraise(series_, *assumed, min_sizes_)) {
+    appraisals_.push_back(std::move(*appraisal));
+  }
+  if (!is_continuous()) appraisals_.clear();
+  return !appraisals_.empty();
+}
+
+void GlobalFit::try_every_omega() {
+  const auto add = [&](const Assumptions& assumptions) {
+    if (std::optional<Appraisal> appraisal = appraise(series_, assumptions, min_sizes_))
+      appraisals_.push_back(std::move(*appraisal));
+    // Evidences compare only on the same sizes.
+    std::ranges::sort(appraisals_, {}, [](const Appraisal& one) {
+      const PowerFit& tight = one.measured.tight;
+      return std::tuple(!one.fits, tight.ansatz().range.min_size, -tight.log_evidence());
+    });
+  };
+  for (const double omega : kOmegas) add({.omega = omega});
+  if (best() == nullptr) return;
+  // Calibrating series may fix omega more finely than those steps.
+  const auto freed = best()->measured.calibrated ? free_omega(best()->measured.fit) : std::nullopt;
+  if (freed && freed->has_peak && freed->omega.error < kRoughestOmega * freed->omega.value) {
+    exponents_.omega = freed->omega;
+    add({.omega = freed->omega.value, .omega_error = freed->omega.error});
+  }
+  if (best()->fits) std::erase_if(appraisals_, [](const Appraisal& one) { return !one.fits; });
+  cover_other_omegas(appraisals_[0], std::span(appraisals_).subspan(1));
+}
+
+bool GlobalFit::is_continuous() {
+  // Between this share of the dimension and that of a first-order transition lie tricritical points.
+  constexpr double kSuspectShare = 0.8;
+  const Fitted power = best() != nullptr ? best()->measured.fit.estimate(PowerLaw::kThermal) : Fitted{};
+  if (!(power.value > kDisagreementInErrors * power.error)) {
+    warn("no-scaling",
+         "the data do not determine a scaling law; simulate near a critical point, run for longer, "
+         "or add larger sizes");
+    return false;
+  }
+  const double dim = series_[0].dim;
+  if (power.value <= (best()->crossover ? kSuspectShare : kFirstOrderShare) * dim) return true;
+  const bool clear = power.value > kFirstOrderShare * dim &&
+                     power.value - 2 * power.error > kSuspectShare * dim;
+  warn("first-order",
+       fmt::format("the slopes tend to grow as L^({:.2f} +- {:.2f}), about as the volume; the "
+                   "transition {} of first order, so no exponents are given",
+                   power.value, power.error, clear ? "looks to be" : "may be"));
+  give_first_order();
+  if (!clear) exponents_.transition = Transition::undecided;
+  return false;
+}
+
+bool GlobalFit::contradicts_class() {
+  const UniversalityClass known = class_named(options_.universality);
+  if (known.published.empty()) return false;
+  const Published& expected = known.published[0];
+  for (const auto& [name, result, value] : {std::tuple{"nu", Budget::kNu, expected.nu},
+                                            {"eta", Budget::kEta, expected.eta}}) {
+    const Fitted own = best()->budget[result];
+    const double pull = std::abs(own.value - value.value) / std::hypot(own.error, value.error);
+    if (pull <= kDisagreementInErrors) continue;
+    warn("wrong-class",
+         fmt::format("the data contradict the class {}: with it, {} is {:.4g}, which is {:.0f} "
+                     "errors from its {:.4g}; the results are fitted without the class",
+                     known.name, name, own.value, pull, value.value));
+    exponents_.contradicts_class = true;
+    options_.universality.clear();
+    if (options_.omega.empty()) exponents_.assumed_omega.reset();
+    return true;
+  }
+  return false;
+}
+
+void GlobalFit::check_omega() {
+  // In one series alone, or near 2, the leading correction cannot be told from the others.
+  if (!exponents_.assumed_omega || *exponents_.assumed_omega > 1.5 || !best()->measured.calibrated)
+    return;
+  const std::optional<FreeOmega> freed = free_omega(best()->measured.fit);
+  if (!freed) return;
+  const Fitted& omega = freed->omega;
+  if (freed->has_peak && omega.error < kRoughestOmega * omega.value) exponents_.omega = omega;
+  // An omega that is too rough to report can still contradict the assumed one.
+  const double error = std::hypot(omega.error, best()->measured.fit.ansatz().omega_width);
+  if (std::abs(omega.value - *exponents_.assumed_omega) <= kDisagreementInErrors * error) return;
+  warn("omega", fmt::format("the data give omega = {:.3f} +- {:.3f}, but the results assume {}; "
+                            "check the class",
+                            omega.value, omega.error, *exponents_.assumed_omega));
+}
+
+// The amplitude is not linear in the parameter. With a curvature of the natural size, the line
+// misses the zero by the product of its distances from both values, over their distance.
+std::optional<Fitted> GlobalFit::zero_of_amplitude(std::array<std::size_t, 2> series,
+                                                   std::array<double, 2> values) const {
+  if (!exponents_.amplitude[series[0]] || !exponents_.amplitude[series[1]]) return std::nullopt;
+  const auto sum = [&](double first, double second) {
+    Eigen::VectorXd weights = Eigen::VectorXd::Zero(best()->budget.values().size());
+    weights(Budget::amplitude(series[0])) = first;
+    weights(Budget::amplitude(series[1])) = second;
+    return best()->budget.combined(weights);
+  };
+  const Fitted rise = sum(-1, 1);
+  if (std::abs(rise.value) < kDisagreementInErrors * rise.error) return std::nullopt;
+  const double share = -exponents_.amplitude[series[0]]->value / rise.value;
+  const Fitted there = sum(1 - share, share);
+  const double span = values[1] - values[0];
+  const double scale = std::abs(span / rise.value);
+  return with_more_error(
+      {values[0] + share * span, scale * there.statistical, scale * there.systematic},
+      std::pow(span * share * (1 - share) / 2, 2));
+}
+
+}  // namespace fixscale
