@@ -126,6 +126,7 @@ class Gauge {
           std::max(wide[s].fast * (one.dim <= 2 ? TUNE("F2", 4.0) : TUNE("F3", 2.0)),
                    std::hypot((one.dim <= 2 ? TUNE("FB", 2.0) : TUNE("FB3", 2.0)) * seen(PowerLaw::kBackground),
                               TUNE("FL", 25.0) * seen(PowerLaw::kResonance)));
+      wide[s].fast = std::max(wide[s].fast, one.dim <= 2 ? TUNE("FLOOR2", 2.0) : TUNE("FLOOR3", 0.0));
       wide[s].slow *= TUNE("FS", 2.0);
       const double scale = TUNE("UFAST", 0.0) > 0 ? wide[s].fast / 4 : sizes_[s].fast;
       if (!has_own_leading() || TUNE("U3", 0.0) > 0) wide[s].unseen = TUNE("U", 1.5) * scale * scale / (scale + TUNE("U0", 1.0));

@@ -89,7 +89,8 @@ class Reviewer {
     if (fit_.best() != nullptr && std::isfinite(shortfall())) {
       follow_design(round);
     } else {
-      spread_evenly(round);
+      const bool stuck = fit_.exponents().transition == Transition::undecided && all_ripe();
+      spread_evenly(round * (1 - (stuck ? give_to_larger_size(basis_, round) : 0)));
     }
     double total = 0;
     for (const std::uint32_t p : job_.points)

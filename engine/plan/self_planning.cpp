@@ -101,9 +101,11 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
     // series of the first model that is improved in its class.
     for (const auto& model : models) {
       const ModelInfo info = model->info();
-      if (!info.calibrations.empty() && std::ranges::any_of(info.critical_points, [&](const CriticalPoint& point) {
-            return add({{info.name, point.dim, point.parameters, info.updates[0]}, point.beta});
-          })) {
+      const auto add_point = [&](const CriticalPoint& point) {
+        return add({{info.name, point.dim, point.parameters, info.updates[0]}, point.beta});
+      };
+      if (!info.calibrations.empty() && info.calibrations[0].series.dim == series.dim &&
+          std::ranges::any_of(info.critical_points, add_point)) {
         std::ranges::for_each(info.calibrations, add);
         break;
       }

@@ -54,7 +54,7 @@ Results analyse(const Pool& pool, const Request& request,
 
 const FixedEstimate& fixed_o(const Results& results) { return results.fixed.at(0).second; }
 double error_of(const Estimate& estimate) { return estimate.error.value_or(NAN); }
-double pull_of(const Estimate& estimate, double exact) {
+double pull_from(const Estimate& estimate, double exact) {
   return (estimate.value.value_or(NAN) - exact) / error_of(estimate);
 }
 
@@ -93,7 +93,7 @@ TEST(OptimalLambda, DependentCouplingsShareTheirWeight) {
 TEST(OptimalLambda, ErrorsStayHonestWhenLambdaIsTunedOnFewBlocks) {
   Pulls pulls;
   for (unsigned seed = 0; seed < 3000; ++seed) {
-    pulls.add(pull_of(fixed_o(analyse(gaussian_pool(seed, 512, 16), {})).estimate, 5));
+    pulls.add(pull_from(fixed_o(analyse(gaussian_pool(seed, 512, 16), {})).estimate, 5));
   }
   // Student's t with 13 degrees of freedom; without the correction this would be 1.26.
   EXPECT_NEAR(pulls.rms(), std::sqrt(13.0 / 11), 0.06);
@@ -115,7 +115,7 @@ TEST(Rescaling, CancelsTheNoiseOfAnObservableWithoutASlope) {
   // u = A + C = 2 n1 + n5 and v = B - A/2 = n2 - n1/2, with the covariances 5, -1 and 1.25, and 2
   // and 0.5 with O. The best is 4/7 u + 6/7 v, which takes 11/7 of the variance.
   EXPECT_NEAR(std::pow(error_of(rescaled.estimate), 2) * (1 << 19) / (2.08 - 11.0 / 7), 1, 0.13);
-  EXPECT_LT(std::abs(pull_of(rescaled.estimate, 5)), 4);
+  EXPECT_LT(std::abs(pull_from(rescaled.estimate, 5)), 4);
   const Named<double>& mu = rescaled.combination.mu;
   EXPECT_THAT((std::vector{5 * mu.at(0).second, 5 * mu.at(1).second, 5 * mu.at(2).second}),
               testing::Pointwise(testing::DoubleNear(0.07), {1.0 / 7, 6.0 / 7, 4.0 / 7}));
@@ -128,7 +128,7 @@ TEST(Rescaling, LeavesAnObservableThatMayBeZeroWithoutAFactor) {
   request.rescale = true;
   const FixedEstimate fixed = fixed_o(analyse(gaussian_pool(6, 1 << 16, 256), request, schema));
   EXPECT_THAT(fixed.combination.mu, testing::Each(testing::Pair(testing::_, 0)));
-  EXPECT_LT(std::abs(pull_of(fixed.estimate, 0)), 4);
+  EXPECT_LT(std::abs(pull_from(fixed.estimate, 0)), 4);
   EXPECT_LT(error_of(fixed.estimate), 0.01);
 }
 
@@ -145,8 +145,8 @@ TEST(FixedCoupling, ReweightsToTheTarget) {
   request.fix = {{"A", 1}};
   request.targets = {{"A", 0.4}};
   const FixedEstimate fixed = fixed_o(analyse(gaussian_pool(3, 200'000, 256), request));
-  EXPECT_LT(std::abs(pull_of(fixed.beta_f, 0.6)), 4);
-  EXPECT_LT(std::abs(pull_of(fixed.estimate, 5.8)), 4);
+  EXPECT_LT(std::abs(pull_from(fixed.beta_f, 0.6)), 4);
+  EXPECT_LT(std::abs(pull_from(fixed.estimate, 5.8)), 4);
   EXPECT_LT(error_of(fixed.estimate), 0.005);
 }
 

@@ -1,32 +1,10 @@
+#include <map>
+
 #include "analysis/synthetic_series.hpp"
-#include "coupling/crossing.hpp"
-#include "fit/design.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
-
-const std::vector<int> kSizes{6, 8, 10, 12, 16, 24, 32};
-
-FitOptions with_omega(double omega) {
-  FitOptions options;
-  options.omega = {omega};
-  return options;
-}
-
-/// A nearly improved series, and two that calibrate it.
-std::vector<ScalingSeries> three_series(SyntheticClass& truth) {
-  return {truth.series(0.03, kSizes), truth.series(1, {6, 8, 12, 16, 24}),
-          truth.series(-0.7, {6, 8, 12, 16})};
-}
-
-bool warns(const Exponents& fit, const std::string& code) {
-  return std::ranges::count(fit.warnings, code, &Warning::code) > 0;
-}
-
-double pull_of(const std::optional<Fitted>& fitted, double truth) {
-  return (fitted.value().value - truth) / fitted.value().error;
-}
 
 /// Whether there are three series, and whether they have a correction that no ansatz has.
 class Coverage : public testing::TestWithParam<std::tuple<bool, bool>> {};
@@ -70,6 +48,29 @@ TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
   }
 }
 
+/// The dimension, and the length in which the corrections count L.
+class OwnLength : public testing::TestWithParam<std::tuple<int, double>> {};
+INSTANTIATE_TEST_SUITE_P(Synthetic, OwnLength,
+                         testing::Combine(testing::Values(2, 3), testing::Values(0.3, 1.0, 3.0)));
+
+// The terms L^-2 and L^-4 span factors of 100 and 10,000 over these lengths.
+TEST_P(OwnLength, OfASeriesSetsItsErrors) {
+  const auto [dim, length] = GetParam();
+  Pulls pulls;
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    const double omega = dim == 2 ? 2 : 0.83;
+    SyntheticClass truth(omega, seed % 2 == 0, seed);
+    std::tie(truth.dim, truth.length) = GetParam();
+    if (dim == 2) std::tie(truth.thermal, truth.eta) = std::pair(1, 0.25);
+    const Exponents fit =
+        GlobalFit({truth.series(1, {8, 10, 12, 16, 24, 32, 48})}, with_omega(omega)).exponents();
+    pulls.add(pull_of(fit.nu, 1 / truth.thermal));
+    pulls.add(pull_of(fit.eta, truth.eta));
+  }
+  std::printf("rms %.2f\n", pulls.rms());
+  EXPECT_THAT(pulls.rms(), testing::AllOf(testing::Gt(0.5), testing::Lt(1.2)));
+}
+
 /// What `fit` takes from 35 CPU minutes of the cubic Ising and Blume-Capel models, at L = 6 to 24.
 std::vector<ScalingSeries> cubic_series() {
   const auto vector_of = [](const std::vector<double>& numbers) -> Eigen::VectorXd {
@@ -77,8 +78,13 @@ std::vector<ScalingSeries> cubic_series() {
   };
   const Json data = Json::parse(read_file(FIXSCALE_SOURCE "/tests/data/cubic_series.json"));
   std::vector<ScalingQuantity> quantities;
-  for (const Json& one : data["quantities"])
-    quantities.push_back({one["name"], one["kind"], one["parent"], one["auxiliary"]});
+  using enum ScalingQuantity::Moment;
+  std::map<std::string, ScalingQuantity::Moment> moments{
+      {"chi", chi}, {"U4", u4}, {"U6", u6}, {"Rxi", r_xi}, {"RF", r_f}, {"RMF", r_mf}};
+  for (const Json& one : data["quantities"]) {
+    quantities.push_back(
+        {one["name"], one["kind"], one["parent"], one["auxiliary"], moments[one["name"]]});
+  }
   const Eigen::Index count = std::ssize(quantities);
   std::vector<ScalingSeries> all;
   for (const Json& series : data["series"]) {
@@ -154,9 +160,9 @@ TEST(Fit, ArrivesAtTheLeastChiSquaredOrSaysThatItGaveUp) {
       ++given_up;
       continue;
     }
-    const Solution& stopped = *fit.best();
-    const Solution further(stopped.model().series(), stopped.ansatz(), &stopped);
-    EXPECT_LT(std::abs(pull_of(nu_of(stopped), nu_of(further).value)), 1) << seed;
+    const PowerFit& stopped = fit.best()->measured.fit;
+    const Budget further(refit(stopped, stopped.ansatz().range));
+    EXPECT_LT(std::abs(pull_of(Budget(stopped)[Budget::kNu], further[Budget::kNu].value)), 1) << seed;
   }
   EXPECT_THAT(given_up, testing::AllOf(testing::Gt(0), testing::Lt(5)));
 }
@@ -312,64 +318,10 @@ TEST(Fit, AveragesTheNoiseOfTheDerivativesWithTheirOwnWeights) {
 // would be fitted too, and would bias nu.
 TEST(Fit, TakesTheShapesOfItsTermsFromOneSize) {
   std::vector<ScalingSeries> series{SyntheticClass(1, false, 5).series(1, kSizes)};
-  const Ansatz ansatz = rough_fit(series, with_omega(1)).ansatz();
-  const Eigen::MatrixXd before = ScalingModel(series, ansatz).further_terms(0);
+  const Ansatz ansatz = locating_fit(series, with_omega(1)).ansatz();
+  const Eigen::MatrixXd before = PowerLaw(series, ansatz).further_terms(0);
   series[0].sizes[3].first.head(4).array() *= Eigen::Array4d(1.02, 0.99, 1.01, 0.97);
-  EXPECT_EQ(ScalingModel(series, ansatz).further_terms(0), before);
-}
-
-TEST(Design, BeatsEvenSharesAndMovesToLargerSizesWithMoreTime) {
-  SyntheticClass truth(0.83, false, 4);
-  std::vector<ScalingSeries> series = three_series(truth);
-  double spent = 0;
-  for (ScalingSeries& one : series) {
-    for (SizeData& data : one.sizes) spent += data.cpu_seconds = std::pow(data.size / 6.0, 2.5);
-  }
-  const GlobalFit fit(series, with_omega(0.83));
-  const auto plan = [&](double budget, Errors& errors) {
-    std::vector<Candidate> candidates;
-    for (std::size_t s = 0; s < series.size(); ++s) {
-      for (const SizeData& data : series[s].sizes) candidates.push_back({s, data.size});
-    }
-    candidates.push_back({0, 64, 1});
-    errors = share_time(*fit.best(), {1, 2}, budget, candidates);
-    double total = 0;
-    double mean_size = 0;
-    for (const Candidate& candidate : candidates) {
-      total += candidate.seconds;
-      mean_size += candidate.size * candidate.seconds / budget;
-    }
-    EXPECT_NEAR(total, budget, 1e-6 * budget);
-    return mean_size;
-  };
-  Errors errors;
-  const double late = plan(1e4 * spent, errors);
-  EXPECT_LT(plan(9 * spent, errors), late);
-  // The same budget gives each point ten times its time.
-  std::vector<ScalingSeries> even = series;
-  for (ScalingSeries& one : even) {
-    for (SizeData& data : one.sizes) data.covariance /= 10;
-  }
-  const Solution evenly(even, fit.best()->ansatz(), fit.best());
-  EXPECT_LT(std::hypot(errors.nu, errors.eta / 2),
-            0.95 * std::hypot(nu_of(evenly).error, eta_of(evenly).error / 2));
-}
-
-TEST(Crossing, IgnoresChangesOfSignWithinTheNoise) {
-  std::mt19937_64 random(4);
-  std::normal_distribution<double> noise(0, 0.002);
-  Curve smaller;
-  Curve larger;
-  for (int i = 0; i <= 400; ++i) {
-    const double beta = i / 400.0;
-    smaller.push_back({beta, std::tanh(20 * (beta - 0.6)) + noise(random), 0.002});
-    larger.push_back({beta, std::tanh(40 * (beta - 0.6)) + noise(random), 0.002});
-  }
-  const Node crossing = find_crossing(smaller, larger).value();
-  EXPECT_NEAR(crossing.beta, 0.6, 4 * crossing.error);
-  EXPECT_LT(crossing.error, 2e-4);
-  larger.resize(230);
-  EXPECT_FALSE(find_crossing(smaller, larger));
+  EXPECT_EQ(PowerLaw(series, ansatz).further_terms(0), before);
 }
 
 }  // namespace

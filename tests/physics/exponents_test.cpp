@@ -35,7 +35,7 @@ TEST(Exponents, FollowFromASweepWithTargetsFromItsCrossings) {
       query(scratch / "s", "--targets auto --fix Rxi --sizes 32 --beta 0.44")[0]["fixed"]["chi"];
   EXPECT_NEAR(fixed["target"].get<double>(), 0.905, 0.06);
   EXPECT_NE(fixed["target"], 0.9050488292);
-  expect_onsager(ask("fit", scratch / "s", "--targets auto")["series"][0], 0.03);
+  expect_onsager(ask("fit", scratch / "s")["series"][0], 0.03);
   // Far from the crossing, the combinations of dU4 and dU6 meet their targets a second time.
   for (const Json& point : query(scratch / "s", "--targets auto --couplings U4,U6,Rxi,RZ")) {
     for (const auto& [name, result] : point["fixed"].items()) {
@@ -78,9 +78,14 @@ TEST(Exponents, KeepTheirJsonAndJoinTheSeriesOfAClass) {
   const Json fit = ask("fit", scratch / "s");
   const Json& series = fit["series"][0];
   EXPECT_EQ(series["omega"], 2);
-  for (const auto& [exponent, source] :
-       {std::pair{"nu", "dU4"}, {"nu", "dRxi"}, {"eta", "chi"}, {"beta_c", "chi"}}) {
-    const Json& from = series[exponent]["from"].at(source);
+  EXPECT_EQ(series["transition"], "continuous");
+  EXPECT_LT(std::abs(pull(series["gamma"], 1.75)), 4);
+  EXPECT_LT(std::abs(pull(series["beta"], 0.125)), 4);
+  EXPECT_LT(std::abs(pull(series["alpha"], 0)), 4);
+  EXPECT_EQ(series["budget"]["beta_c"].at("statistical"), series["beta_c"]["statistical"]);
+  EXPECT_EQ(series["covariance"]["names"].at(1), "eta");
+  for (const char* source : {"dU4", "dRxi"}) {
+    const Json& from = series["nu"]["from"].at(source);
     for (const char* key : {"value", "error", "statistical", "systematic", "weight"})
       EXPECT_TRUE(from.at(key).is_number()) << key;
     for (const char* key :

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <iterator>
+#include <map>
 #include <optional>
+#include <set>
 
 #include "coupling/crossing.hpp"
 #include "fit/corrections.hpp"
@@ -75,14 +77,30 @@ std::optional<Window> first_guess(const ScalingSeries& series,
   return window;
 }
 
-void rescale(const Solution& fit, Window& window) {
+/// False if the fit is too rough for that.
+bool rescale(const Solution& fit, Window& window) {
   const ScalingSeries& series = fit.law().series()[0];
   const Fitted thermal = fit.estimate(PowerLaw::kThermal);
   const SizeData& middle = series.sizes[series.sizes.size() / 2];
-  if (!(thermal.error < 0.3) || !middle.has(0) || middle.first(0) == 0) return;
+  if (!(thermal.error < 0.3) || !middle.has(0) || middle.first(0) == 0) return false;
   window.thermal = std::clamp(thermal.value, 0.2, 1.0 * series.dim);
   window.width = kChangeInWindow * std::abs(middle.value(0) / middle.first(0)) *
                  std::pow(middle.size, window.thermal);
+  return true;
+}
+
+/// A coarse grid that shrinks with L has the same few places on every curve, which leave its slope
+/// open. So the window grows, by at most a factor of two, until one size has enough points in it.
+void widen(const std::vector<MeanPoint>& points, Window& window) {
+  constexpr std::size_t kEnough = 8;
+  std::map<int, std::multiset<double>> distances;
+  for (const MeanPoint& point : points)
+    distances[point.size].insert(std::abs(point.beta - window.beta) / window.at(point.size));
+  double needed = HUGE_VAL;
+  for (const auto& [size, own] : distances) {
+    if (own.size() >= kEnough) needed = std::min(needed, *std::next(own.begin(), kEnough - 1));
+  }
+  if (std::isfinite(needed)) window.width *= std::clamp(1.1 * needed, 1.0, 2.0);
 }
 
 /// Moves the window to beta_c. Empty if it does not settle among the data.
@@ -91,6 +109,7 @@ std::optional<Collapse> settle(const ScalingSeries& series, const std::vector<Me
   // Points come and go at the edges while the width changes, so that stops early.
   constexpr int kRescalings = 4;
   constexpr int kMostMoves = 12;
+  widen(points, window);
   for (int moves = 0;; ++moves) {
     Collapse found = collapse(series, points, window);
     if (found.series.sizes.size() < 3) return found;
@@ -104,7 +123,7 @@ std::optional<Collapse> settle(const ScalingSeries& series, const std::vector<Me
     if (moves == kMostMoves)
       return distance < 0.1 * reach + beta_c.error ? std::optional(found) : std::nullopt;
     window.beta += std::clamp(beta_c.value - window.beta, -std::min(reach, window.beta / 2), reach);
-    if (moves < kRescalings) rescale(fit, window);
+    if (moves < kRescalings && rescale(fit, window)) widen(points, window);
   }
 }
 
