@@ -44,8 +44,8 @@ def simulate_open(model: Model, size: int, seconds: float, folder: Path) -> None
         np.savetxt(folder / f"L{size}_{replica}.dat", table, "%d", header="E M")
 
 
-def fit_of(model: Model, seconds: float, folder: Path) -> Json:
-    """The result that `run` and `report` show for the model."""
+def fit_of(model: Model, seconds: float, folder: Path) -> tuple[Json, Json]:
+    """The result that `run` and `report` show, and that of the model's series alone."""
     study = folder / "study"
     if model.open_links:
         with ProcessPoolExecutor(2) as pool:
@@ -63,8 +63,35 @@ def fit_of(model: Model, seconds: float, folder: Path) -> Json:
         measure(BIN / "fixscale", "run", study, *options, "--beta=auto", f"--time={seconds}",
                 "--threads=2", "--progress=none")
     fit = ask("fit", study, *[f"--class={model.universality}"] * bool(model.open_links))
-    result: Json = next((joint for joint in fit["joint"] if joint["nu"]), fit["series"][0])
-    return result
+    own = next((one for one in fit["series"] if one.get("lattice")), fit["series"][0])
+    shown = next((joint for joint in fit["joint"] if joint["nu"] and not any(
+        one["code"] == "joint-fit" for one in joint["diagnostics"])), own)
+    return shown, own
+
+
+def print_results(results: list[tuple[Model, Json]]) -> None:
+    rows: list[list[object]] = [["model", "class", "ν", "pull", "η", "pull", "warnings"]]
+    pulls: dict[str, list[float]] = {"nu": [], "eta": []}
+    errors: dict[str, list[float]] = {}
+    for model, fit in results:
+        row: list[object] = [model.name, model.universality]
+        for name, (truth, error) in TRUTH[model.universality].items():
+            if not (got := fit[name]):
+                row += ["none", ""]
+                continue
+            pulls[name].append((got["value"] - truth) / math.hypot(got["error"], error))
+            row += [f"{got['value']:.4f} ± {got['error']:.4f}", f"{pulls[name][-1]:+.1f}"]
+        if fit["eta"]:
+            errors.setdefault(model.universality[-2:], []).append(fit["eta"]["error"])
+        rows.append(row + [", ".join(sorted({one["code"] for one in fit["diagnostics"]}))])
+    print_table(rows)
+    print(f"{len(pulls['eta'])} of {len(results)} give exponents")
+    for name, own in pulls.items():
+        if own:
+            print(f"pulls of {name}: rms {math.hypot(*own) / math.sqrt(len(own)):.2f}, "
+                  f"largest {max(own, key=abs):+.1f}")
+    for dim, own in errors.items():
+        print(f"median error of eta in {dim.upper()}: {statistics.median(own):.2g}")
 
 
 def main() -> None:
@@ -76,31 +103,16 @@ def main() -> None:
     lists = {"development": DEVELOPMENT, "unseen": UNSEEN,
              **{model.name: [model] for model in DEVELOPMENT + UNSEEN}}
     models = [model for name in given.models for model in lists[name]]
-    rows: list[list[object]] = [["model", "class", "ν", "pull", "η", "pull", "warnings"]]
-    pulls: dict[str, list[float]] = {"nu": [], "eta": []}
-    errors: dict[str, list[float]] = {}
+    fits = []
     with tempfile.TemporaryDirectory() as scratch:
         for model in models:
             folder = (given.keep or Path(scratch)) / model.name
             folder.mkdir(parents=True)
-            fit = fit_of(model, given.seconds, folder)
-            row: list[object] = [model.name, model.universality]
-            for name, (truth, error) in TRUTH[model.universality].items():
-                if not (got := fit[name]):
-                    row += ["none", ""]
-                    continue
-                pulls[name].append((got["value"] - truth) / math.hypot(got["error"], error))
-                row += [f"{got['value']:.4f} ± {got['error']:.4f}", f"{pulls[name][-1]:+.1f}"]
-            if fit["eta"]:
-                errors.setdefault(model.universality[-2:], []).append(fit["eta"]["error"])
-            rows.append(row + [", ".join(sorted({one["code"] for one in fit["diagnostics"]}))])
-    print_table(rows)
-    print(f"{len(pulls['eta'])} of {len(models)} give exponents")
-    for name, own in pulls.items():
-        print(f"pulls of {name}: rms {math.hypot(*own) / math.sqrt(len(own)):.2f}, "
-              f"largest {max(own, key=abs):+.1f}")
-    for dim, own in errors.items():
-        print(f"median error of eta in {dim.upper()}: {statistics.median(own):.2g}")
+            fits.append((model, *fit_of(model, given.seconds, folder)))
+    print_results([(model, shown) for model, shown, _ in fits])
+    if any(shown is not own for _, shown, own in fits):
+        print("\nWithout the series that a model borrows:\n")
+        print_results([(model, own) for model, _, own in fits])
 
 
 if __name__ == "__main__":
