@@ -191,7 +191,8 @@ void check_drift(const Pool& pool, const Channel& channel, const Blocking& block
   std::vector<std::string> names;
   for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
     const auto drifts_after = [&](std::size_t parts) {
-      return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts), kFalseAlarmRateOfDrift) ||
+      return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts),
+                               kFalseAlarmRateOfDrift) ||
              (!blocking.short_blocks && drifts(blocking.tracks, p, parts));
     };
     if (varies(pool, p) && (drifts_after(2) || drifts_after(8)))

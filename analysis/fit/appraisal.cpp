@@ -21,29 +21,30 @@ Eigen::ArrayXd unexplained(const Budget& whole, const Budget& part) {
          4 * (part.variances() - whole.variances()).abs();
 }
 
+std::string fault_of(const MeasuredFit& measured) {
+  if (!measured.small) return "the corrections are as large as what they correct";
+  const Solution::Quality quality = measured.fit.quality();
+  return fmt::format("chi2/dof is {:.1f}/{:.0f}", quality.chi2, quality.dof);
+}
+
 /// The smallest size from which the fit is acceptable. If there is none, all sizes stay.
 std::optional<Appraisal> choose_min_size(const std::vector<ScalingSeries>& series,
                                          Assumptions assumptions,
                                          const std::vector<int>& min_sizes) {
   std::optional<Appraisal> whole;
-  Solution::Quality of_whole;
   for (const int min_size : min_sizes) {
     assumptions.min_size = min_size;
     const std::optional<MeasuredFit> measured = measure_corrections(series, assumptions);
     if (!measured) continue;
-    const Solution::Quality quality = measured->fit.quality();
     Appraisal own{*measured, Budget(measured->fit)};
-    own.fits = quality.chance >= kSmallestChance;
+    own.fits = measured->small && measured->fit.quality().chance >= kSmallestChance;
     if (own.fits && whole) {
       own.warnings.push_back(
-          {"size-left-out",
-           fmt::format("the sizes below {} are left out, since with them chi2/dof is {:.1f}/{:.0f}",
-                       min_size, of_whole.chi2, of_whole.dof)});
+          {"size-left-out", fmt::format("the sizes below {} are left out, since with them {}",
+                                        min_size, fault_of(whole->measured))});
     }
     if (own.fits) return own;
-    if (whole) continue;
-    whole = std::move(own);
-    of_whole = quality;
+    if (!whole) whole = std::move(own);
   }
   return whole;
 }
@@ -61,10 +62,10 @@ void add_misfit(Appraisal& appraisal) {
   appraisal.budget.add("misfit", (factor * factor - 1) * appraisal.budget.covariance());
   appraisal.warnings.push_back(
       {"bad-fit",
-       fmt::format("the law does not fit from any smallest size (chi2/dof is {:.1f}/{:.0f}), so the "
+       fmt::format("the law does not fit from any smallest size ({}), so the "
                    "errors are enlarged {:.1f} times and the results may still be wrong; look "
                    "for a crossover, a first-order transition or a wrong class",
-                   quality.chi2, quality.dof, factor)});
+                   fault_of(appraisal.measured), factor)});
 }
 
 // Chi^2 alone does not find the smallest safe size. The very next one may be too close to show
@@ -137,7 +138,8 @@ void add_crossover(Appraisal& appraisal, const Budget& plain) {
     const Term term{-power, at_largest / std::pow(largest, power), Term::Origin::growing};
     const Ansatz ansatz = with(tight.ansatz(), term);
     for (std::size_t s = 0; s < series.size(); ++s) evidence.set_terms(s, ansatz.terms[s]);
-    if (const double own = evidence.logarithm(); own > best) std::tie(best, found) = std::pair(own, term);
+    if (const double own = evidence.logarithm(); own > best)
+      std::tie(best, found) = std::pair(own, term);
   }
   if (!found) return;
   appraisal.crossover = true;
@@ -185,7 +187,8 @@ void cover_other_omegas(Appraisal& own, std::span<const Appraisal> others) {
   Eigen::VectorXd towards = own.budget.values();
   for (const Appraisal& other : others) {
     const Eigen::ArrayXd distance = other.budget.values() - own.budget.values();
-    const Eigen::ArrayXd variances = other.budget.variances() + relative_evidence(other, own) * distance.square();
+    const Eigen::ArrayXd variances =
+        other.budget.variances() + relative_evidence(other, own) * distance.square();
     towards = (variances > largest).select(other.budget.values(), towards);
     largest = (variances > largest).select(variances, largest);
   }

@@ -12,9 +12,9 @@ struct Appraisal {
   MeasuredFit measured;
   Budget budget;
   Warnings warnings = {};
-  bool fits = true;       ///< Its chi^2 is acceptable from some smallest size.
+  bool fits = true;  ///< From some smallest size, chi^2 and the terms are acceptable.
   bool crossover = false;
-  bool predicts = true;   ///< The smaller sizes foresee the larger ones.
+  bool predicts = true;  ///< The smaller sizes foresee the larger ones.
 };
 
 /// `min_sizes` are those from which the fit may start, in rising order. Empty if no fit succeeds.

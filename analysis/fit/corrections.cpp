@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
 #include <functional>
 
 #include "fit/evidence.hpp"
 #include "fixscale/internal/classes.hpp"
-#include "laws/tune.hpp"
 
 namespace fixscale {
 
@@ -20,10 +18,32 @@ constexpr std::array<double, 3> kSlowExponents{1.35, 1, 0.7};
 // From here on the leading correction is one of the fast terms.
 constexpr double kFastOmega = 1.75;
 
+// These were chosen on the development half of bench/zoo.py. Sizes are in natural units.
+constexpr double kTypicalLeading = 0.2;
+constexpr double kFurtherField = 1.2;
+constexpr double kSurface = 1;
+constexpr double kShape = 3;
+// Logarithms of odds: against doing without a surface that may be there, and against each slow term
+// where a leading correction already describes a slow decay.
+constexpr double kOddsOfSurface = 3;
+constexpr double kOddsAgainstSlowTerm = 4;
+
+/// Of the size of the term L^-2. In two dimensions the terms are larger, and closer to the
+/// exponents.
+struct Expected {
+  double typical;
+  double widening;  ///< From the measured size to the one that the errors allow for.
+  double least;     ///< Of the latter.
+};
+
+Expected expected_of(const ScalingSeries& series) {
+  return series.dim <= 2 ? Expected{0.5, 4, 2} : Expected{0.2, 2, 0.3};
+}
+
 /// What sets the terms of one series.
 struct TermSizes {
-  double fast = 0;  ///< The size of the term L^-2.
-  double slow = 0;  ///< Likewise, for the slow terms.
+  double fast = 0;    ///< The size of the term L^-2.
+  double slow = 0;    ///< Likewise, for the slow terms.
   double unseen = 0;  ///< Likewise, for those of the first two that the data do not show.
   double length = 0;
   std::size_t depth = 0;  ///< How many of the slow terms there are.
@@ -32,11 +52,9 @@ struct TermSizes {
 
 TermSizes at_scale(TermSizes sizes, double scale) {
   sizes.fast = sizes.slow = scale;
-  sizes.length = std::sqrt(TUNE("L0", 16.0) + scale * TUNE("L1", 0.25));
+  sizes.length = std::sqrt(16 + scale / 4);
   return sizes;
 }
-
-double typical_scale(const ScalingSeries& series) { return series.dim <= 2 ? 0.5 : 0.2; }
 
 /// The peak of a function of a positive number, with a log-normal prior of `octaves` about
 /// `typical`. It climbs from `start` by factors of two, and ends with a parabola.
@@ -70,7 +88,7 @@ class Gauge {
       : series_(series), assumed_(std::move(assumptions)) {
     for (const ScalingSeries& one : series) {
       sizes_.push_back(
-          at_scale({.surface = one.boundary != Boundary::periodic}, 8 * typical_scale(one)));
+          at_scale({.surface = one.boundary != Boundary::periodic}, 8 * expected_of(one).typical));
     }
     thermal_ = local_power(series[0], ScalingQuantity::Kind::slope, 0.3).value_or(Fitted{1}).value;
   }
@@ -105,7 +123,7 @@ class Gauge {
       evidence.set_universal_widths(fit.law().universal_widths(leading));
       return evidence.logarithm();
     };
-    leading_ = find_peak(with_leading, leading_, TUNE("G0", 0.2), TUNE("GOCT", 1.5));
+    leading_ = find_peak(with_leading, leading_, kTypicalLeading, 1.5);
   }
 
   [[nodiscard]] PowerFit tight_fit(const PowerFit& start) const {
@@ -121,20 +139,30 @@ class Gauge {
         const Fitted fitted = start.estimate(start.law().own(s, which));
         return std::sqrt(std::max(fitted.value * fitted.value - fitted.error * fitted.error, 0.0));
       };
-      const ScalingSeries& one = series_[s];
+      const Expected expected = expected_of(series_[s]);
+      const double scale = sizes_[s].fast;
       wide[s].fast =
-          std::max(wide[s].fast * (one.dim <= 2 ? TUNE("F2", 4.0) : TUNE("F3", 2.0)),
-                   std::hypot((one.dim <= 2 ? TUNE("FB", 2.0) : TUNE("FB3", 2.0)) * seen(PowerLaw::kBackground),
-                              TUNE("FL", 25.0) * seen(PowerLaw::kResonance)));
-      wide[s].fast = std::max(wide[s].fast, one.dim <= 2 ? TUNE("FLOOR2", 2.0) : TUNE("FLOOR3", 0.0));
-      wide[s].slow *= TUNE("FS", 2.0);
-      const double scale = TUNE("UFAST", 0.0) > 0 ? wide[s].fast / 4 : sizes_[s].fast;
-      if (!has_own_leading() || TUNE("U3", 0.0) > 0) wide[s].unseen = TUNE("U", 1.5) * scale * scale / (scale + TUNE("U0", 1.0));
-      if (TUNE("V", 0.0) > 0) std::fprintf(stderr, "  s=%.2f fast=%.2f l=%.1f depth=%zu/%zu surf=%d G=%.3f b=%.2f res=%.2f z=%.2f c=%.2f\n", sizes_[s].fast, wide[s].fast, wide[s].length, sizes_[s].depth, wide[s].depth, wide[s].surface, leading_, start.parameters()(start.law().own(s, PowerLaw::kBackground)), start.parameters()(start.law().own(s, PowerLaw::kResonance)), start.parameters()(start.law().own(s, PowerLaw::kLattice)), start.parameters()(start.law().own(s, PowerLaw::kPerComponent)));
+          std::max({scale * expected.widening, expected.least,
+                    std::hypot(2 * seen(PowerLaw::kBackground), 25 * seen(PowerLaw::kResonance))});
+      wide[s].slow *= 2;
+      if (!has_own_leading()) wide[s].unseen = 1.5 * scale * scale / (scale + 1);
     }
-    Ansatz last = ansatz(wide, std::hypot(TUNE("FG", 3.0) * leading_, TUNE("GF", 0.0)));
-    last.higher = TUNE("FH", 1.0) * leading_;
+    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, 0.1));
+    if (has_own_leading()) last.higher = leading_;
     return {series_, last, &start};
+  }
+
+  [[nodiscard]] bool has_slow_terms() const {
+    return std::ranges::max(sizes_, {}, &TermSizes::depth).depth > 0;
+  }
+
+  /// Whether the term L^-2 is below a natural unit at every size that counts.
+  [[nodiscard]] bool are_small() const {
+    for (std::size_t s = 0; s < series_.size(); ++s) {
+      const int smallest = std::max(assumed_.min_size, series_[s].sizes[0].size);
+      if (sizes_[s].fast > smallest * smallest) return false;
+    }
+    return true;
   }
 
   [[nodiscard]] std::vector<double> lengths() const {
@@ -158,9 +186,9 @@ class Gauge {
     for (std::size_t i = 0; i < sizes.depth; ++i) add(kSlowExponents[i], sizes.slow, Origin::slow);
     for (std::size_t i = sizes.depth; i < 2 && sizes.unseen > 0; ++i)
       add(kSlowExponents[i], sizes.unseen, Origin::slow);
-    for (const double omega : assumed_.further) all.push_back({omega, TUNE("FUR", 1.2), Origin::slow});
-    if (sizes.surface) all.push_back({1, TUNE("SURF", 1.0), Origin::boundary});
-    if (sizes.surface || series_[s].free_shape) all.push_back({thermal_, TUNE("SHAPE", 3.0), Origin::shape});
+    for (const double omega : assumed_.further) all.push_back({omega, kFurtherField, Origin::slow});
+    if (sizes.surface) all.push_back({1, kSurface, Origin::boundary});
+    if (sizes.surface || series_[s].free_shape) all.push_back({thermal_, kShape, Origin::shape});
     return all;
   }
 
@@ -177,7 +205,6 @@ class Gauge {
     return made;
   }
 
-  // Slow terms that the data cannot exclude stay, since they are the ones that bias exponents.
   void measure_terms(std::size_t s, Evidence& evidence) {
     const auto weigh = [&](const TermSizes& sizes) {
       evidence.set_terms(s, terms(s, sizes));
@@ -186,7 +213,7 @@ class Gauge {
     TermSizes& own = sizes_[s];
     const auto rescale = [&] {
       own = at_scale(own, find_peak([&](double scale) { return weigh(at_scale(own, scale)); },
-                                    own.fast, typical_scale(series_[s]), TUNE("SOCT", 3.0)));
+                                    own.fast, expected_of(series_[s]).typical, 3));
     };
     rescale();
     const TermSizes before = own;
@@ -194,12 +221,13 @@ class Gauge {
       TermSizes other = own;
       own.surface = true;
       other.surface = false;
-      own.surface = weigh(own) > weigh(other) - TUNE("SURFODDS", 3.0);
+      own.surface = weigh(own) > weigh(other) - kOddsOfSurface;
     }
     double best = -HUGE_VAL;
     for (TermSizes other = own; const std::size_t depth : {0U, 1U, 2U, 3U}) {
       other.depth = depth;
-      const double logarithm = weigh(other) + (has_own_leading() ? TUNE("DEPTH3", -1.0) : TUNE("DEPTH", 0.0)) * static_cast<double>(depth);
+      const double logarithm = weigh(other) - (has_own_leading() ? kOddsAgainstSlowTerm : 0) *
+                                                  static_cast<double>(depth);
       if (logarithm > best) std::tie(best, own) = std::pair(logarithm, other);
     }
     if (own.depth != before.depth || own.surface != before.surface) rescale();
@@ -253,7 +281,8 @@ std::optional<MeasuredFit> measure_corrections(const std::vector<ScalingSeries>&
   PowerFit fit = gauge.wide_fit(tight);
   if (!std::isfinite(fit.log_evidence())) return std::nullopt;
   const bool calibrated = is_calibrated(fit);
-  return MeasuredFit{std::move(tight), std::move(fit), gauge.lengths(), calibrated};
+  return MeasuredFit{std::move(tight), std::move(fit),         gauge.lengths(),
+                     calibrated,       gauge.has_slow_terms(), gauge.are_small()};
 }
 
 PowerFit locating_fit(const std::vector<ScalingSeries>& series, const FitOptions& options) {

@@ -63,7 +63,8 @@ class Design {
     width_ = law.prior_width();
     per_nu_ = 1 / (thermal * thermal);
     for (std::size_t s = 0; s < series_.size(); ++s) {
-      Block& block = blocks_.emplace_back(Block{law.columns(s), law.noise(s), law.further_terms(s), {}, {}});
+      Block& block =
+          blocks_.emplace_back(Block{law.columns(s), law.noise(s), law.further_terms(s), {}, {}});
       law.residuals(s, fit.parameters(), block.jacobian);
       block.jacobian *= width_(block.columns).asDiagonal();
       for (const Law::Row& row : law.rows(s)) {
@@ -96,7 +97,8 @@ class Design {
       total.diagonal() *= 1 + 1e-8;
       weighted.emplace_back(
           Eigen::LLT<Eigen::MatrixXd>(total + block.further).solve(block.jacobian));
-      curvature(block.columns, block.columns) += (block.jacobian.transpose() * weighted.back()).eval();
+      curvature(block.columns, block.columns) +=
+          (block.jacobian.transpose() * weighted.back()).eval();
     }
     const Eigen::LLT<Eigen::MatrixXd> cholesky(curvature);
     needs.assign(candidates.size() + 1, 0);

@@ -33,7 +33,8 @@ void write_results(const Appraisal& best, Exponents& exponents) {
     exponents.gamma = take_exponent("gamma", Budget::kGamma);
     exponents.beta = take_exponent("beta", Budget::kBeta);
   } else {
-    exponents.warnings.push_back({"unmeasured", "eta needs the susceptibility, which the data lack"});
+    exponents.warnings.push_back(
+        {"unmeasured", "eta needs the susceptibility, which the data lack"});
   }
   exponents.alpha = take_exponent("alpha", Budget::kAlpha);
   for (std::size_t s = 0; s < law.series().size(); ++s) {
@@ -46,7 +47,8 @@ void write_results(const Appraisal& best, Exponents& exponents) {
   }
   for (std::size_t q = 0; const Law::Shared& quantity : law.quantities()) {
     if (quantity.kind == Kind::coupling)
-      exponents.couplings.emplace_back(quantity.name, take(quantity.name + "*", budget.constant(q)));
+      exponents.couplings.emplace_back(quantity.name,
+                                       take(quantity.name + "*", budget.constant(q)));
     ++q;
   }
   const Eigen::MatrixXd covariance = budget.covariance()(results, results);
@@ -99,9 +101,11 @@ void write_trials(const std::vector<Appraisal>& appraisals, const std::vector<in
 void write_slopes(const PowerFit& fit, Exponents& exponents) {
   const std::vector<Law::Shared>& quantities = fit.law().quantities();
   const Fitted common = inverse(*exponents.nu);
+  double total = 0;
   for (std::size_t q = 0; q < quantities.size(); ++q) {
     if (quantities[q].kind != Kind::slope) continue;
     const auto [weight, shift, error] = fit.free_exponent(q, PowerLaw::kThermal);
+    total += weight;
     Fitted own = common;
     own.value += (1 - weight) * shift;
     own.statistical = std::hypot(own.statistical, (1 - weight) * error);
@@ -113,6 +117,8 @@ void write_slopes(const PowerFit& fit, Exponents& exponents) {
                                         "slopes; add larger sizes, or leave its coupling out",
                                         quantities[q].name, std::abs(shift) / error)});
   }
+  // The analytic part of a slope does not follow the exponent, and takes a little from the sum.
+  for (auto& [name, slope] : exponents.slopes) slope.weight /= total;
 }
 
 void write_values(const PowerFit& fit, Exponents& exponents) {

@@ -14,9 +14,22 @@ namespace {
 // From here on, corrections are so small that their priors can stand in for a fourth size.
 constexpr int kSmallestOfThreeSizes = 32;
 constexpr std::size_t kMostMinSizes = 6;
-constexpr std::array<double, 5> kOmegas{0.3, 0.5, 0.8, 1, 2};
+constexpr std::array<double, 8> kOmegas{0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.4, 2};
 // With a larger relative error, a fitted omega is not reported.
 constexpr double kRoughestOmega = 0.15;
+constexpr double kLargestFreeOmega = 1.5;
+
+/// Slow terms may stand in for a wrong omega. This measures the terms anew, with the data's omega.
+MeasuredFit with_own_omega(const MeasuredFit& measured, Assumptions assumed) {
+  const std::vector<ScalingSeries>& series = measured.fit.law().series();
+  assumed.min_size = measured.fit.ansatz().range.min_size;
+  assumed.omega_error = assumed.omega;
+  const std::optional<MeasuredFit> freed = measure_corrections(series, assumed);
+  if (!freed) return measured;
+  assumed.omega = std::clamp(freed->tight.parameters()(PowerLaw::kOmega), 0.1, kLargestFreeOmega);
+  assumed.omega_error = 0;
+  return measure_corrections(series, assumed).value_or(measured);
+}
 
 }  // namespace
 
@@ -157,9 +170,11 @@ void GlobalFit::try_every_omega() {
 }
 
 bool GlobalFit::is_continuous() {
-  // Between this share of the dimension and that of a first-order transition lie tricritical points.
+  // Between this share of the dimension and that of a first-order transition lie tricritical
+  // points.
   constexpr double kSuspectShare = 0.8;
-  const Fitted power = best() != nullptr ? best()->measured.fit.estimate(PowerLaw::kThermal) : Fitted{};
+  const Fitted power =
+      best() != nullptr ? best()->measured.fit.estimate(PowerLaw::kThermal) : Fitted{};
   if (!(power.value > kDisagreementInErrors * power.error)) {
     warn("no-scaling",
          "the data do not determine a scaling law; simulate near a critical point, run for longer, "
@@ -168,8 +183,8 @@ bool GlobalFit::is_continuous() {
   }
   const double dim = series_[0].dim;
   if (power.value <= (best()->crossover ? kSuspectShare : kFirstOrderShare) * dim) return true;
-  const bool clear = power.value > kFirstOrderShare * dim &&
-                     power.value - 2 * power.error > kSuspectShare * dim;
+  const bool clear =
+      power.value > kFirstOrderShare * dim && power.value - 2 * power.error > kSuspectShare * dim;
   warn("first-order",
        fmt::format("the slopes tend to grow as L^({:.2f} +- {:.2f}), about as the volume; the "
                    "transition {} of first order, so no exponents are given",
@@ -183,8 +198,8 @@ bool GlobalFit::contradicts_class() {
   const UniversalityClass known = class_named(options_.universality);
   if (known.published.empty()) return false;
   const Published& expected = known.published[0];
-  for (const auto& [name, result, value] : {std::tuple{"nu", Budget::kNu, expected.nu},
-                                            {"eta", Budget::kEta, expected.eta}}) {
+  for (const auto& [name, result, value] :
+       {std::tuple{"nu", Budget::kNu, expected.nu}, {"eta", Budget::kEta, expected.eta}}) {
     const Fitted own = best()->budget[result];
     const double pull = std::abs(own.value - value.value) / std::hypot(own.error, value.error);
     if (pull <= kDisagreementInErrors) continue;
@@ -202,9 +217,14 @@ bool GlobalFit::contradicts_class() {
 
 void GlobalFit::check_omega() {
   // In one series alone, or near 2, the leading correction cannot be told from the others.
-  if (!exponents_.assumed_omega || *exponents_.assumed_omega > 1.5 || !best()->measured.calibrated)
+  if (!exponents_.assumed_omega || *exponents_.assumed_omega > kLargestFreeOmega ||
+      series_.size() < 2)
     return;
-  const std::optional<FreeOmega> freed = free_omega(best()->measured.fit);
+  const MeasuredFit measured = best()->measured.slow
+                                   ? with_own_omega(best()->measured, *assumptions_of(options_))
+                                   : best()->measured;
+  const std::optional<FreeOmega> freed =
+      measured.calibrated ? free_omega(measured.fit) : std::nullopt;
   if (!freed) return;
   const Fitted& omega = freed->omega;
   if (freed->has_peak && omega.error < kRoughestOmega * omega.value) exponents_.omega = omega;

@@ -34,8 +34,7 @@ Solution::Solution(std::shared_ptr<const Law> law, const Solution* start)
   twice += chi2_ + log_determinant(curvature_);
   const bool factorised = std::ranges::all_of(
       blocks_, [](const Block& block) { return block.total.info() == Eigen::Success; });
-  if (factorised && std::isfinite(twice))
-    log_evidence_ = -twice / 2;
+  if (factorised && std::isfinite(twice)) log_evidence_ = -twice / 2;
 }
 
 void Solution::Block::set_noise(Eigen::MatrixXd covariance) {
@@ -58,7 +57,8 @@ double Solution::linearise(const Eigen::VectorXd& scaled) {
       const double shift = parameters_(law_->beta_c(s)) - law_->series()[s].beta;
       const auto& [cross, own] = block.first_noise;
       block.set_noise(block.reference_noise + shift * (cross + cross.transpose() + shift * own));
-      block.jacobian.col(law_->universal_count()) += (cross + shift * own) * block.total.solve(block.residuals);
+      block.jacobian.col(law_->universal_count()) +=
+          (cross + shift * own) * block.total.solve(block.residuals);
     }
     block.residuals = block.total.matrixL().solve(block.residuals);
     block.jacobian *= law_->prior_width()(block.columns).asDiagonal();
@@ -83,7 +83,8 @@ void Solution::minimise(Eigen::VectorXd scaled) {
     Eigen::VectorXd force = -scaled;
     for (const Block& block : blocks_) {
       if (block.residuals.size() == 0) continue;
-      curvature(block.columns, block.columns) += (block.jacobian.transpose() * block.jacobian).eval();
+      curvature(block.columns, block.columns) +=
+          (block.jacobian.transpose() * block.jacobian).eval();
       force(block.columns) += (block.jacobian.transpose() * block.residuals).eval();
     }
     const Eigen::VectorXd step = curvature_.compute(curvature).solve(force);
@@ -199,8 +200,8 @@ Solution::Freed Solution::free_exponent(std::size_t quantity, Eigen::Index commo
   }
   const Eigen::VectorXd followed = curvature_.solve(overlap);
   precision = std::max(precision - overlap.dot(followed), 1.0);
-  return {followed(common) * law_->prior_width()(common),
-          force / precision, 1 / std::sqrt(precision)};
+  return {followed(common) * law_->prior_width()(common), force / precision,
+          1 / std::sqrt(precision)};
 }
 
 }  // namespace fixscale

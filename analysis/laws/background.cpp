@@ -44,7 +44,8 @@ void add_background(const ScalingSeries& series, int size, const Background& bac
     const Dual gaussian = 1 + c / series.dim;
     *square = gaussian + Dual(*square - gaussian) / pow(mode_grown, 2);
   }
-  if (Dual* const product = value_of(r_mf)) *product = 1 + Dual(*product - 1) / (grown * mode_grown);
+  if (Dual* const product = value_of(r_mf))
+    *product = 1 + Dual(*product - 1) / (grown * mode_grown);
 }
 
 }  // namespace fixscale

@@ -5,7 +5,6 @@
 #include <ranges>
 
 #include "laws/background.hpp"
-#include "laws/tune.hpp"
 
 namespace fixscale {
 
@@ -16,6 +15,9 @@ using Kind = ScalingQuantity::Kind;
 constexpr double kUnconstrained = 30;
 // A quantity that is analytic in beta changes by its own size over about beta / this.
 constexpr double kAnalyticRate = 3;
+// Some thirty times what the square and cubic lattices have, so that the data decide.
+constexpr double kLargeBackground = 5;
+constexpr double kLargeLattice = 3;
 
 /// Null if no size has the entry.
 const SizeData* last_with(const ScalingSeries& series, Eigen::Index entry) {
@@ -98,8 +100,7 @@ Eigen::VectorXd PowerLaw::universal_widths(double leading) const {
   for (std::size_t q = 0; q < quantities().size(); ++q) {
     const double constant = quantities()[q].kind == Kind::susceptibility ? 0 : 10 * kUnconstrained;
     widths.segment(index(q, kConstant), kOfQuantity) =
-        quantities()[q].unit *
-        Eigen::Vector4d(constant, leading, TUNE("H", 2.0) * g * g, TUNE("K", 4.0) * g * g * g);
+        quantities()[q].unit * Eigen::Vector4d(constant, leading, 2 * g * g, 4 * g * g * g);
   }
   return widths;
 }
@@ -110,10 +111,10 @@ void PowerLaw::set_own_priors(std::size_t s) {
   set_prior(own(s, kURate), 0, kAnalyticRate);
   set_prior(own(s, kChiRate), 0, kAnalyticRate);
   if (!has_background(series()[s])) return;
-  set_prior(own(s, kBackground), 0, TUNE("B", 5.0));
-  set_prior(own(s, kBackgroundRate), 0, TUNE("DB", 5.0) * kAnalyticRate);
-  set_prior(own(s, kResonance), 0, series()[s].dim == 2 ? TUNE("RES", 3.0) : 0);
-  set_prior(own(s, kLattice), 0, TUNE("Z", 3.0));
+  set_prior(own(s, kBackground), 0, kLargeBackground);
+  set_prior(own(s, kBackgroundRate), 0, kLargeBackground * kAnalyticRate);
+  set_prior(own(s, kResonance), 0, series()[s].dim == 2 ? kLargeLattice : 0);
+  set_prior(own(s, kLattice), 0, kLargeLattice);
   set_prior(own(s, kPerComponent), 0.6, 0.4);
 }
 

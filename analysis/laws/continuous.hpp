@@ -20,10 +20,10 @@ namespace fixscale {
 struct Ansatz {
   Law::Range range = {};
   double omega = 1;
-  double omega_width = 0;     ///< Of its prior; 0 fixes it.
-  double leading = 0;         ///< The size of g in natural units; 0 leaves out w.
-  double higher = 0;          ///< h and k scale with its square and its cube.
-  std::size_t reference = 0;  ///< The series with u = 1.
+  double omega_width = 0;                     ///< Of its prior; 0 fixes it.
+  double leading = 0;                         ///< The size of g in natural units; 0 leaves out w.
+  double higher = 0;                          ///< h and k scale with its square and its cube.
+  std::size_t reference = 0;                  ///< The series with u = 1.
   std::vector<std::vector<Term>> terms = {};  ///< By series.
 };
 

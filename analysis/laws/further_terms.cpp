@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "laws/tune.hpp"
-
 namespace fixscale {
 
 // A term has an independent amplitude in each quantity. But true corrections are coherent, and the
@@ -26,7 +24,7 @@ FurtherTerms::FurtherTerms(const Law& law, std::size_t series) {
     log_sizes_(i) = std::log(row.data->size);
     log_growths_(i) = log_sizes_(i) - std::log(first.size);
     units(i) = law.quantities()[row.quantity].unit;
-    shifts(i) = TUNE("SHIFT", 1.0) * first.first(row.entry) * beta_unit(one, first);
+    shifts(i) = first.first(row.entry) * beta_unit(one, first);
     if (const ScalingQuantity& quantity = one.quantity(row.entry);
         quantity.kind == ScalingQuantity::Kind::slope) {
       slopes(i) = 1;

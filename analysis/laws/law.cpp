@@ -4,8 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "laws/tune.hpp"
-
 namespace fixscale {
 
 namespace {
@@ -16,7 +14,7 @@ double unit_of(const ScalingSeries& series, const SizeData& data, Eigen::Index e
   const ScalingQuantity& quantity = series.quantity(entry);
   if (quantity.kind != ScalingQuantity::Kind::coupling) return 1;
   return std::max(std::abs(data.first(entry)) * beta_unit(series, data),
-                  std::abs(data.value(entry)) * (quantity.auxiliary ? TUNE("AUX", 0.4) : 0.1));
+                  std::abs(data.value(entry)) * (quantity.auxiliary ? 0.4 : 0.1));
 }
 
 }  // namespace

@@ -147,13 +147,14 @@ void add_fit_options(Options& options, FitOptions& fit) {
   options.add(
       {"class", "NAME", "the universality class, such as ising-3d, in place of the model's"},
       lower_case, fit.universality);
-  options.add({"boundary", "KIND", "of imported data: periodic or open (default: the data decide)"},
-              [](std::string_view text) {
-                const std::string word = lower_case(text);
-                if (word != "periodic" && word != "open") throw InputError("give periodic or open");
-                return word == "open" ? Boundary::open : Boundary::periodic;
-              },
-              fit.boundary);
+  options.add(
+      {"boundary", "KIND", "of imported data: periodic or open (default: the data decide)"},
+      [](std::string_view text) {
+        const std::string word = lower_case(text);
+        if (word != "periodic" && word != "open") throw InputError("give periodic or open");
+        return word == "open" ? Boundary::open : Boundary::periodic;
+      },
+      fit.boundary);
 }
 
 void add_progress_option(Options& options, std::string& style) {

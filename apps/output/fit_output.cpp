@@ -181,7 +181,9 @@ void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
   if (fit.series.size() > 1)
     context.out << '\n' << indented_table(series_rows(fit), context.columns);
   if (whole)
-    context.out << '\n' << indented_table(budget_rows(fit), context.columns) << '\n' << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
+    context.out << '\n'
+                << indented_table(budget_rows(fit), context.columns) << '\n'
+                << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
   context.out << '\n' << paragraph("  " + basis_of(fit.exponents), context.columns);
 }
 

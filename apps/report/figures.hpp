@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "coupling/crossing.hpp"
 #include "fixscale/study.hpp"
 #include "report/plot.hpp"
-#include "coupling/crossing.hpp"
 
 namespace fixscale {
 

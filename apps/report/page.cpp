@@ -202,8 +202,7 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
       html += series_section(one, s, digests[format_series(one.series[s])]) +
               ladder_section(status, one.series[s]);
   }
-  html += provenance(status, command) +
-          "</body></html>\n";
+  html += provenance(status, command) + "</body></html>\n";
   return {html, !warnings.empty(), fit.lost_chains};
 }
 

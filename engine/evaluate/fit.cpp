@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 #include <cmath>
-#include "fixscale/internal/classes.hpp"
 #include "fit/fit.hpp"
+#include "fixscale/internal/classes.hpp"
 
 namespace fixscale {
 
@@ -81,10 +81,9 @@ std::string objection(const GlobalFit& joint, std::size_t s, const SeriesFit& ow
   if (joint.best() == nullptr) return "it gives no exponents";
   if (!joint.best()->fits) return "one law does not fit all series";
   if (all.contradicts_class) return "it contradicts the class";
-  for (const auto& [name, together, alone] :
-       {std::tuple{"nu", all.nu, own.exponents.nu},
-        {"eta", all.eta, own.exponents.eta},
-        {"beta_c", all.beta_c[s], own.exponents.beta_c[0]}}) {
+  for (const auto& [name, together, alone] : {std::tuple{"nu", all.nu, own.exponents.nu},
+                                              {"eta", all.eta, own.exponents.eta},
+                                              {"beta_c", all.beta_c[s], own.exponents.beta_c[0]}}) {
     if (!together || !alone) continue;
     const double pull =
         std::abs(together->value - alone->value) / std::max(together->error, alone->error);
@@ -101,7 +100,8 @@ JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
   const GlobalFit fit(std::move(data), group.options);
   JointFit joint{group.name, {}, with_warnings(fit.exponents(), group.name, of_data), {}};
   for (const SeriesFit* one : own) joint.series.push_back(one->series);
-  if (std::ranges::none_of(own, [](const SeriesFit* one) { return one->exponents.nu.has_value(); }) &&
+  if (std::ranges::none_of(own,
+                           [](const SeriesFit* one) { return one->exponents.nu.has_value(); }) &&
       fit.best() == nullptr)
     return joint;
   for (std::size_t s = 0; s < own.size(); ++s) {

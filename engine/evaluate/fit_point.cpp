@@ -4,8 +4,8 @@
 #include <fmt/ranges.h>
 #include <set>
 
-#include "reweight/scaling_point.hpp"
 #include "fit/fit.hpp"
+#include "reweight/scaling_point.hpp"
 #include "schema/matching.hpp"
 
 namespace fixscale {

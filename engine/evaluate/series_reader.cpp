@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "evaluate/in_order.hpp"
 #include "coupling/crossing.hpp"
+#include "evaluate/in_order.hpp"
 
 #include "reweight/scaling_point.hpp"
 
@@ -261,7 +261,8 @@ CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load
     return read_critical_means(series, load, query, options);
   CriticalSeries critical = Reader(series, load, query, options).read();
   if (series.schema.frustrated)
-    critical.warnings.insert(critical.warnings.begin(), {"no-power-law", kFrustrated, critical.data.name});
+    critical.warnings.insert(critical.warnings.begin(),
+                             {"no-power-law", kFrustrated, critical.data.name});
   return critical;
 }
 

@@ -7,8 +7,8 @@
 #include <algorithm>
 
 #include "coupling/analysis.hpp"
-#include "evaluate/in_order.hpp"
 #include "coupling/crossing.hpp"
+#include "evaluate/in_order.hpp"
 
 namespace fixscale {
 

@@ -11,10 +11,10 @@
 #include <cmath>
 
 #include "coupling/analysis.hpp"
+#include "coupling/crossing.hpp"
 #include "evaluate/point_data.hpp"
 #include "fixscale/errors.hpp"
 #include "plan/planning.hpp"
-#include "coupling/crossing.hpp"
 #include "schedule/runner.hpp"
 
 namespace fixscale {

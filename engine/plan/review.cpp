@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "evaluate/fit.hpp"
-#include "plan/self_planning.hpp"
 #include "fit/design.hpp"
 #include "fit/fit.hpp"
 #include "laws/first_order.hpp"
+#include "plan/self_planning.hpp"
 
 namespace fixscale {
 

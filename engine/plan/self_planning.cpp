@@ -80,9 +80,7 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
       models, series, options.betas.empty() ? std::nullopt : std::optional(options.betas[0]),
       options.settings, capacity, manifest);
   const auto schema_of = [&](const Series& one, double beta) {
-    return find_model(models, one.model)
-        .plan({one, manifest.points[points[0]].size, beta})
-        .schema;
+    return find_model(models, one.model).plan({one, manifest.points[points[0]].size, beta}).schema;
   };
   const Schema own = schema_of(series, manifest.points[points[0]].beta);
   const auto add = [&](const Calibration& other) {

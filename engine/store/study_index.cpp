@@ -39,7 +39,8 @@ StudyIndex::StudyIndex(const fs::path& folder) {
   // A lattice comes before the cubic series that calibrate it.
   std::ranges::sort(series_, {}, [](const SeriesPoints& entry) {
     const Series& s = entry.series;
-    return std::tuple(s.lattice.empty(), std::tie(s.model, s.dim, s.lattice, s.parameters, s.update));
+    return std::tuple(s.lattice.empty(),
+                      std::tie(s.model, s.dim, s.lattice, s.parameters, s.update));
   });
 }
 

@@ -100,7 +100,7 @@ std::string to_json(const StudyFit& fit) {
                   {"omega", or_null(exponents.assumed_omega)},
                   {"fitted_omega", json_of(exponents.omega)},
                   {"beta_c", result_json(exponents.beta_c[0], exponents,
- [](const Trial& trial) { return trial.beta_c[0]; })},
+                                         [](const Trial& trial) { return trial.beta_c[0]; })},
                   {"T_c", json_of(temperature_of(exponents.beta_c[0]))},
                   {"amplitude", json_of(exponents.amplitude[0])}});
     add_exponents(exponents, entry);

@@ -43,7 +43,8 @@ Schema lattice_schema(const Series& series, const UnitCell& cell, Signs signs, S
   Schema schema = spin_schema(known, false);
   schema.frustrated = frustrated;
   schema.shape = shape;
-  if (!series.cell.empty() && has_cubic_symmetry(cell)) schema.shape.erase(0, series.lattice.size());
+  if (!series.cell.empty() && has_cubic_symmetry(cell))
+    schema.shape.erase(0, series.lattice.size());
   if (cell.sites.size() > 1) schema.volume = fmt::format("{}*L^dim", cell.sites.size());
   for (Quantity& quantity : schema.quantities) {
     if (const double factor = quantity.name == "Rxi" ? cell.wave_number() : 1;

@@ -58,7 +58,9 @@ bool orders_uniformly(const UnitCell& cell) {
   for (int step = 0; step < 4000; ++step) mode = (uniform * mode + bound * mode).normalized();
   const double top = mode.dot(uniform * mode);
   if (mode.minCoeff() <= 0) return false;
-  const auto wave = [&](int step) { return std::numbers::pi * step * std::abs(step) / (kSteps * kSteps); };
+  const auto wave = [&](int step) {
+    return std::numbers::pi * step * std::abs(step) / (kSteps * kSteps);
+  };
   const int deep = cell.dim() == 3 ? kSteps : 0;
   for (int x = 0; x <= kSteps; ++x) {
     for (int y = -kSteps; y <= kSteps; ++y) {

@@ -302,7 +302,8 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
     responses << noise.own, noise.shared;
     MatrixXd own = MatrixXd::Zero(count, responses.cols());
     for (Index i = 0; i < count; ++i) {
-      const Index entry = series.quantity(i).kind == ScalingQuantity::Kind::slope ? series.quantity(i).parent : i;
+      const Index entry =
+          series.quantity(i).kind == ScalingQuantity::Kind::slope ? series.quantity(i).parent : i;
       if (curves.having(s, entry).size() < 2) continue;
       const Index first = (std::ranges::find(entries, entry) - entries.begin()) * kCoefficients;
       Centre centre{

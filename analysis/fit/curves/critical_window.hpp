@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "fixscale/analysis/exponents.hpp"
 #include "fit/curves/collapse.hpp"
+#include "fixscale/analysis/exponents.hpp"
 
 namespace fixscale {
 

@@ -72,7 +72,7 @@ struct Schema {
   Rows rows = Rows::measurements;
   /// The critical couplings depend on the lattice's shape, so a joint fit needs the same name here.
   std::string shape = {};
-  bool tempered = false;  ///< The data are from a ladder. The engine sets this, not the model.
+  bool tempered = false;    ///< The data are from a ladder. The engine sets this, not the model.
   bool frustrated = false;  ///< Its links compete, so M need not be the order parameter.
 
   bool operator==(const Schema&) const = default;
