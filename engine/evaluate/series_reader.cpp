@@ -33,6 +33,8 @@ constexpr int kMostMoves = 8;
 constexpr double kNearEnough = 0.03;
 // In errors of beta_c. A shorter move is not worth the sizes that it would leave out of reach.
 constexpr double kSignificantMove = 2;
+// Likewise, if too few would remain for a fit.
+constexpr double kCertainMove = 4;
 
 struct ReadPoint {
   std::size_t index = 0;
@@ -114,10 +116,13 @@ class Reader {
              "the couplings do not cross near the simulated beta; find beta_c with --beta auto"});
         return critical;
       }
-      const bool significant = std::abs(beta_c.value - beta) > kSignificantMove * beta_c.error;
+      const double errors = std::abs(beta_c.value - beta) / beta_c.error;
       beta += std::clamp(beta_c.value - beta, -std::min(reach, beta / 2), reach);
       CriticalSeries moved = gather(beta);
-      if (!significant && moved.data.sizes.size() < critical.data.sizes.size()) return critical;
+      const std::size_t left = moved.data.sizes.size();
+      if (left < critical.data.sizes.size() &&
+          !(errors > (left < 4 ? kCertainMove : kSignificantMove)))
+        return critical;
       critical = std::move(moved);
     }
   }

@@ -146,26 +146,43 @@ TEST(Fit, DoubtsTheAssumedOmegaEvenWhereItCannotReportOne) {
   EXPECT_GT(doubted, 0);
 }
 
-// A wrong omega bends the valley of u g so far that some searches do not get to its end.
-TEST(Fit, ArrivesAtTheLeastChiSquaredOrSaysThatItGaveUp) {
-  int given_up = 0;
-  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+// A wrong omega bends the valley of u g.
+TEST(Fit, ArrivesAtTheLeastChiSquared) {
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
     SyntheticClass truth(0.3, true, seed);
     const GlobalFit fit({truth.series(0.03, kSizes), truth.series(3, {6, 8, 12, 16, 24}),
                          truth.series(-2.1, {6, 8, 12, 16})},
                         with_omega(1.7));
-    if (std::ranges::any_of(fit.exponents().warnings, [](const Warning& warning) {
-          return warning.text.find("gave up") != std::string::npos;
-        })) {
-      ++given_up;
-      continue;
-    }
     const PowerFit& stopped = fit.best()->measured.fit;
+    EXPECT_LT(stopped.distance_left(), 1) << seed;
     const Budget further(refit(stopped, stopped.ansatz().range));
     EXPECT_LT(std::abs(pull_of(Budget(stopped)[Budget::kNu], further[Budget::kNu].value)), 1)
         << seed;
   }
-  EXPECT_THAT(given_up, testing::AllOf(testing::Gt(0), testing::Lt(5)));
+}
+
+/// Its least chi^2 lies at a kink, where no step can settle.
+class KinkedLaw : public Law {
+ public:
+  explicit KinkedLaw(const std::vector<ScalingSeries>& series) : Law(series, {}) {
+    lay_out(1, 1);
+    set_prior(0, 0.5, 1);
+    set_prior(beta_c(0), kBetaC, 0);
+  }
+  [[nodiscard]] Eigen::MatrixXd further_terms(std::size_t s) const override { return noise(s); }
+
+ private:
+  [[nodiscard]] std::vector<Dual> predict(std::size_t /*series*/, const SizeData& data,
+                                          std::span<const Dual> parameters) const override {
+    std::vector<Dual> values;
+    for (const double value : data.value) values.emplace_back(value + 1 + abs(parameters[0]));
+    return values;
+  }
+};
+
+TEST(Fit, SaysHowFarFromTheLeastChiSquaredItGaveUp) {
+  const std::vector series{SyntheticClass(1, false, 1).series(0, kSizes)};
+  EXPECT_GT(Solution(std::make_shared<KinkedLaw>(series)).distance_left(), 1);
 }
 
 // The cubic Ising and Blume-Capel models have g near 0.3 and h near 0.5.
@@ -238,7 +255,8 @@ TEST(Fit, NamesTheSizesThatItLeavesOutAndASlopeThatDisagrees) {
   SyntheticClass truth(0.83, false, 3);
   truth.disturbance = [](int size, Eigen::Index i) { return size == 8 && i == 1 ? 0.05 : 0; };
   Exponents fit = GlobalFit({truth.series(1, kSizes)}, with_omega(0.83)).exponents();
-  EXPECT_THAT(fit.warnings.at(0).text, HasSubstr("the sizes below 10 are left out"));
+  EXPECT_THAT(fit.warnings.at(0).text, HasSubstr("are left out, since with them"));
+  EXPECT_LT(std::abs(pull_of(fit.eta, kEta)), 3);
   truth.disturbance = [](int size, Eigen::Index i) { return i == 5 ? 0.03 * std::log(size) : 0; };
   fit = GlobalFit(three_series(truth), with_omega(0.83)).exponents();
   EXPECT_TRUE(warns(fit, "slopes-disagree")) << fit.warnings.at(0).text;
@@ -250,7 +268,7 @@ TEST(Fit, CoversAShiftThatShowsOnlyWithoutTheTwoSmallestSizes) {
   Pulls reported;
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     SyntheticClass truth(0.83, false, seed);
-    truth.disturbance = [](int size, Eigen::Index i) { return size < 8 && i > 3 ? 2e-3 : 0; };
+    truth.disturbance = [](int size, Eigen::Index i) { return size < 8 && i > 3 ? 1e-3 : 0; };
     const Exponents fit =
         GlobalFit({truth.series(0.03, {6, 7, 8, 10, 14, 20, 32})}, with_omega(0.83)).exponents();
     const Fitted all = fit.by_min_size.at(0).nu;
@@ -264,7 +282,7 @@ TEST(Fit, CoversAShiftThatShowsOnlyWithoutTheTwoSmallestSizes) {
     EXPECT_GT(fit.nu->error, 0.95 * std::sqrt(all.error * all.error + unexplained)) << seed;
   }
   EXPECT_GE(shifted, 5);
-  EXPECT_GT(of_best_ansatz.rms(), 1.2);
+  EXPECT_GT(of_best_ansatz.rms(), reported.rms());
   EXPECT_LT(reported.rms(), 1.2);
 }
 

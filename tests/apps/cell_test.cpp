@@ -67,9 +67,9 @@ TEST_F(CellFile, IsTheSameLatticeHoweverItIsWrittenAndStaysInTheStudy) {
   run(scratch / "s", "--lattice square --sizes 4");
   const Json points = query(scratch / "s");
   ASSERT_EQ(points.size(), 3);
-  EXPECT_FALSE(points[0].contains("lattice"));
-  EXPECT_EQ(points[1]["lattice"], points[2]["lattice"]);
-  EXPECT_GE(points[1]["measurements"], 1e5);
+  EXPECT_FALSE(points[2].contains("lattice"));
+  EXPECT_EQ(points[0]["lattice"], points[1]["lattice"]);
+  EXPECT_GE(points[0]["measurements"], 1e5);
   EXPECT_EQ(query(scratch / "s", "--lattice square").size(), 1);
   // Their critical couplings differ.
   EXPECT_TRUE(ask("fit", scratch / "s")["joint"].empty());

@@ -83,12 +83,12 @@ TEST_F(UnlikeModel, ContradictsAClassThatIsNotItsOwn) {
 
 TEST_F(UnlikeModel, OfFirstOrderGetsNoExponentsUnderAnyClass) {
   run(study,
-      "--model potts --param q=20 --dim 2 --sizes 6,8,10,12,16 --measurements 4e5 --seed 1 "
+      "--model potts --param q=12 --dim 2 --sizes 6,8,10,12,16 --measurements 4e5 --seed 1 "
       "--chains 2");
   const Json series = fit("--class ising-2d");
   EXPECT_TRUE(series["nu"].is_null() && series["eta"].is_null());
   EXPECT_NE(series["transition"], "continuous");
-  EXPECT_LT(std::abs(pull(series["beta_c"], std::log(1 + std::sqrt(20)))), 3);
+  EXPECT_LT(std::abs(pull(series["beta_c"], std::log(1 + std::sqrt(12)))), 3);
 }
 
 TEST_F(UnlikeModel, SpoilsAJointFitButNotTheOtherSeries) {
@@ -96,10 +96,10 @@ TEST_F(UnlikeModel, SpoilsAJointFitButNotTheOtherSeries) {
       " --dim 2 --sizes 8,12,16,24,32 --measurements 2e5 --seed 1 --chains 2";
   run(study, "--model ising" + options);
   run(study, "--model potts --param q=3" + options);
-  const Json both = ask("fit", study, "--class ising-2d");
+  const Json both = ask("fit", study, "--class mine --omega 2");
   EXPECT_THAT(both["joint"].at(0)["diagnostics"].dump(), HasSubstr("joint-fit"));
   const Path file = scratch / "r.html";
-  ASSERT_EQ(call("report", study, "--class ising-2d -o " + file.string()).code, 0);
+  ASSERT_EQ(call("report", study, "--class mine --omega 2 -o " + file.string()).code, 0);
   const std::string html = read_file(file);
   const Json& t_c = both["series"][0]["T_c"];
   EXPECT_LT(html.find(format_estimate({t_c["value"], t_c["error"], {}, {}})), html.size());
