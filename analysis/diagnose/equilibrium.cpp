@@ -15,9 +15,11 @@ namespace {
 
 // Per test and primary. bench/false_alarms.py counts the healthy runs that they warn of.
 constexpr double kFalseAlarmRate = 2e-4;
-// A planned study has some twenty points, each with four tests of eight primaries.
-constexpr double kFalseAlarmRateOfDrift = 1e-5;
-constexpr double kFalseAlarmRateOfReplicas = 2e-5;
+// A planned study has some twenty points, each with six tests of eight primaries in time and
+// between replicas.
+constexpr double kFalseAlarmRateOfChains = 4e-6;
+// Blocks of only 8 autocorrelation times understate the variance of a longer mean by this factor.
+constexpr double kCorrelationOfBlocks = 1.125;
 // In T steps with the autocorrelation time tau, the variance between replicas is 3 tau / T times
 // that within one. So these call a run stuck only if tau exceeds 100 steps and 3 times its length.
 constexpr double kStuckVarianceRatio = 10;
@@ -41,12 +43,14 @@ struct Anova {
     return between.squares / (between.count - 1) / (within / freedom);
   }
 
-  /// Whether the classes' means differ by more than chance.
-  [[nodiscard]] bool differ(double false_alarm_rate) const {
+  /// Whether the classes' means differ by more than chance, if `ratio` may be too large by a
+  /// factor.
+  [[nodiscard]] bool differ(double factor = 1) const {
     if (between.count < 2 || freedom < 8) return false;
     if (!std::isfinite(ratio())) return between.squares > 0;
     const boost::math::fisher_f distribution(between.count - 1, freedom);
-    return ratio() > 1 && cdf(complement(distribution, ratio())) < false_alarm_rate;
+    return ratio() > factor &&
+           cdf(complement(distribution, ratio() / factor)) < kFalseAlarmRateOfChains;
   }
 
   Scatter between;
@@ -63,7 +67,7 @@ bool drifts(const std::vector<Track>& tracks, std::size_t primary, std::size_t p
       epochs[b < track.blocks() / parts ? 0 : 1].add_block(track, b, primary);
     }
   }
-  return Anova(epochs).differ(kFalseAlarmRateOfDrift);
+  return Anova(epochs).differ(kCorrelationOfBlocks);
 }
 
 /// Student's test.
@@ -119,7 +123,7 @@ Disagreement between_halves(const std::vector<Track>& tracks, const std::vector<
   for (std::size_t t = 0; t < tracks.size(); ++t) {
     if (tracks[t].half != 0) halves[tracks[t].half > 0 ? 1 : 0].add(means[t].mean, means[t].weight);
   }
-  if (!Anova(halves).differ(kFalseAlarmRateOfReplicas)) return {};
+  if (!Anova(halves).differ()) return {};
   return {std::pow((halves[1].mean - halves[0].mean) / 2, 2), true};
 }
 
@@ -135,7 +139,7 @@ Disagreement between_stuck_replicas(const std::vector<Track>& tracks,
     steps += tracks[t].steps / anova.between.count;
   }
   const double blocks_per_track = 1 + anova.freedom / anova.between.count;
-  if (steps < kFewestStepsToBeStuck || !anova.differ(kFalseAlarmRateOfReplicas) ||
+  if (steps < kFewestStepsToBeStuck || !anova.differ() ||
       anova.ratio() < kStuckVarianceRatio * blocks_per_track) {
     return {};
   }
@@ -148,7 +152,7 @@ Disagreement between_replicas(const Pool& pool, const Blocking& blocking, std::s
     if (const Disagreement found = test(pool.tracks(), means); found.variance > 0) return found;
   }
   const Anova anova(scatter_by_track(blocking.tracks, primary));
-  if (blocking.short_blocks || !anova.differ(kFalseAlarmRateOfReplicas)) return {};
+  if (blocking.short_blocks || !anova.differ(kCorrelationOfBlocks)) return {};
   return {variance_of_mean(anova.between)};
 }
 
@@ -192,7 +196,7 @@ void check_drift(const Pool& pool, const Channel& channel, const Blocking& block
   for (std::size_t p = 0; p < channel.primaries.size(); ++p) {
     const auto drifts_after = [&](std::size_t parts) {
       return differs_from_zero(changes_of_tracks(pool.tracks(), p, parts),
-                               kFalseAlarmRateOfDrift) ||
+                               kFalseAlarmRateOfChains) ||
              (!blocking.short_blocks && drifts(blocking.tracks, p, parts));
     };
     if (varies(pool, p) && (drifts_after(2) || drifts_after(8)))

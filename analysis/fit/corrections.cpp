@@ -20,7 +20,7 @@ constexpr double kFastOmega = 1.75;
 
 // These were chosen on the development half of bench/zoo.py. Sizes are in natural units.
 constexpr double kTypicalLeading = 0.2;
-constexpr double kFurtherField = 1.2;
+constexpr double kFurtherField = 2;
 constexpr double kSurface = 1;
 constexpr double kShape = 3;
 // Logarithms of odds: against doing without a surface that may be there, and against each slow term
@@ -52,7 +52,7 @@ struct TermSizes {
 
 TermSizes at_scale(TermSizes sizes, double scale) {
   sizes.fast = sizes.slow = scale;
-  sizes.length = std::sqrt(16 + scale / 4);
+  sizes.length = std::sqrt(12 + scale / 4);
   return sizes;
 }
 
@@ -147,8 +147,8 @@ class Gauge {
       wide[s].slow *= 2;
       if (!has_own_leading()) wide[s].unseen = 1.5 * scale * scale / (scale + 1);
     }
-    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, 0.1));
-    if (has_own_leading()) last.higher = leading_;
+    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, 0.3));
+    if (has_own_leading()) last.higher = 2 * leading_;
     return {series_, last, &start};
   }
 
@@ -257,7 +257,7 @@ bool is_calibrated(const PowerFit& fit) {
 
 }  // namespace
 
-double convincing_size(double length) { return 5.5 * length; }
+double convincing_size(double length) { return 6.5 * length; }
 
 std::optional<Assumptions> assumptions_of(const FitOptions& options) {
   if (!options.corrections) return Assumptions{.leading = false};

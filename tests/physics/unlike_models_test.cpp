@@ -83,8 +83,8 @@ TEST_F(UnlikeModel, ContradictsAClassThatIsNotItsOwn) {
 
 TEST_F(UnlikeModel, OfFirstOrderGetsNoExponentsUnderAnyClass) {
   run(study,
-      "--model potts --param q=12 --dim 2 --sizes 6,8,10,12,16 --measurements 4e5 --seed 1 "
-      "--chains 2");
+      "--model potts --param q=12 --dim 2 --update tempering --sizes 4,5,6,8 --measurements 2e5 "
+      "--thermalize 3000 --seed 1 --chains 2");
   const Json series = fit("--class ising-2d");
   EXPECT_TRUE(series["nu"].is_null() && series["eta"].is_null());
   EXPECT_NE(series["transition"], "continuous");
