@@ -214,12 +214,8 @@ std::optional<FreeOmega> free_omega(const PowerFit& fit) {
     ansatz.omega = least.value + errors * least.error;
     return PowerFit(series, ansatz, &freed).log_evidence();
   };
-  const double below = evidence(-1);
-  const double above = evidence(1);
-  const double bend = 2 * evidence(0) - below - above;
-  if (!std::isfinite(bend) || bend <= 0) return FreeOmega{least, false};
-  const double half_way = least.error * (above - below) / (4 * bend);
-  return FreeOmega{with_more_error(least, half_way * half_way)};
+  const double bend = 2 * evidence(0) - evidence(-1) - evidence(1);
+  return FreeOmega{least, std::isfinite(bend) && bend > 0};
 }
 
 }  // namespace fixscale

@@ -33,7 +33,7 @@ void cover_other_omegas(Appraisal& own, std::span<const Appraisal> others);
 
 struct FreeOmega {
   Fitted omega;
-  bool has_peak = true;  ///< Whether the evidence has one. If not, the error lacks a part.
+  bool has_peak = true;  ///< Whether the evidence has one. If not, omega is not determined.
 };
 /// The omega that the data prefer, in a fit that has assumed one.
 std::optional<FreeOmega> free_omega(const PowerFit& fit);

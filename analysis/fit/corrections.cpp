@@ -20,6 +20,8 @@ constexpr double kFastOmega = 1.75;
 
 // These were chosen on the development half of bench/zoo.py. Sizes are in natural units.
 constexpr double kTypicalLeading = 0.2;
+constexpr double kLeastLeading = 0.3;
+constexpr double kSecondOrder = 6;  // h over g^2, as in the cubic models.
 constexpr double kFurtherField = 2;
 constexpr double kSurface = 1;
 constexpr double kShape = 3;
@@ -147,8 +149,9 @@ class Gauge {
       wide[s].slow *= 2;
       if (!has_own_leading()) wide[s].unseen = 1.5 * scale * scale / (scale + 1);
     }
-    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, 0.3));
-    if (has_own_leading()) last.higher = 2 * leading_;
+    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, kLeastLeading));
+    if (has_own_leading()) last.higher = leading_;
+    last.second_order = kSecondOrder;
     return {series_, last, &start};
   }
 

@@ -100,7 +100,8 @@ Eigen::VectorXd PowerLaw::universal_widths(double leading) const {
   for (std::size_t q = 0; q < quantities().size(); ++q) {
     const double constant = quantities()[q].kind == Kind::susceptibility ? 0 : 10 * kUnconstrained;
     widths.segment(index(q, kConstant), kOfQuantity) =
-        quantities()[q].unit * Eigen::Vector4d(constant, leading, 2 * g * g, 4 * g * g * g);
+        quantities()[q].unit *
+        Eigen::Vector4d(constant, leading, ansatz_.second_order * g * g, 4 * g * g * g);
   }
   return widths;
 }

@@ -23,6 +23,7 @@ struct Ansatz {
   double omega_width = 0;                     ///< Of its prior; 0 fixes it.
   double leading = 0;                         ///< The size of g in natural units; 0 leaves out w.
   double higher = 0;                          ///< h and k scale with its square and its cube.
+  double second_order = 2;                    ///< The factor of that square.
   std::size_t reference = 0;                  ///< The series with u = 1.
   std::vector<std::vector<Term>> terms = {};  ///< By series.
 };

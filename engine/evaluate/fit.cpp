@@ -75,8 +75,25 @@ void check_susceptibility(const Series& series, Exponents& exponents) {
                    2 - eta->value, eta->value > 0 ? "a factor" : "a division by", series.dim)});
 }
 
-/// Why the joint fit cannot stand beside a series' own one; empty if it can.
-std::string objection(const GlobalFit& joint, std::size_t s, const SeriesFit& own) {
+/// A joint fit could hide this behind large corrections. Empty if the exponents agree.
+std::string contradiction(const SeriesFit& one, const SeriesFit& other) {
+  for (const auto& [name, a, b] : {std::tuple{"nu", one.exponents.nu, other.exponents.nu},
+                                   {"eta", one.exponents.eta, other.exponents.eta}}) {
+    const double pull = a && b ? std::abs(a->value - b->value) / std::hypot(a->error, b->error) : 0;
+    if (pull > kDisagreementInErrors)
+      return fmt::format("{} of {} lies {:.0f} errors from that of {}", name,
+                         format_series(one.series), pull, format_series(other.series));
+  }
+  return "";
+}
+
+/// Why the joint fit cannot stand beside the own one of series `s`; empty if it can.
+std::string objection(const GlobalFit& joint, std::size_t s,
+                      const std::vector<const SeriesFit*>& fits) {
+  const SeriesFit& own = *fits[s];
+  for (const SeriesFit* other : fits) {
+    if (std::string reason = contradiction(own, *other); !reason.empty()) return reason;
+  }
   const Exponents& all = joint.exponents();
   if (joint.best() == nullptr) return "it gives no exponents";
   if (!joint.best()->fits) return "one law does not fit all series";
@@ -105,7 +122,7 @@ JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
       fit.best() == nullptr)
     return joint;
   for (std::size_t s = 0; s < own.size(); ++s) {
-    const std::string reason = objection(fit, s, *own[s]);
+    const std::string reason = objection(fit, s, own);
     if (reason.empty()) continue;
     joint.exponents = {};
     joint.exponents.beta_c.resize(own.size());

@@ -13,6 +13,8 @@ INSTANTIATE_TEST_SUITE_P(Synthetic, Coverage, testing::Combine(testing::Bool(), 
 TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
   const auto [joint, unforeseen] = GetParam();
   constexpr std::array<double, 5> kOmegas{0.3, 0.5, 0.83, 1.3, 2};
+  // From nearly no second order to that of the cubic models.
+  constexpr std::array<double, 3> kTypicalH{0.05, 0.15, 0.35};
   constexpr int kClasses = 400;
   std::array<double, 3> covered{};
   std::array<Pulls, 3> pulls;
@@ -21,6 +23,7 @@ TEST_P(Coverage, OfTheTruthByOneErrorIsNeitherTooRareNorTooFrequent) {
   for (std::uint64_t seed = 0; seed < kClasses; ++seed) {
     const double omega = kOmegas[seed % kOmegas.size()];
     SyntheticClass truth(omega, unforeseen, seed);
+    truth.typical_h = kTypicalH[seed % kTypicalH.size()];
     const std::vector<ScalingSeries> series =
         joint ? three_series(truth) : std::vector{truth.series(1, kSizes)};
     const Exponents fit = GlobalFit(series, with_omega(omega)).exponents();
