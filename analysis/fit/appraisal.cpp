@@ -13,6 +13,8 @@ namespace {
 constexpr double kSmallestChance = 1e-4;
 // The logarithm of the odds from which the data have decided.
 constexpr double kDecisiveEvidence = 5;
+// In natural units. With larger terms, chi^2 has long curved valleys that its curvature misjudges.
+constexpr double kLargestSafeTerm = 0.5;
 
 /// Two fits, one on a part of the other's data, differ by the difference of their variances. This
 /// is what remains of their squared distance beyond twice that error.
@@ -22,7 +24,7 @@ Eigen::ArrayXd unexplained(const Budget& whole, const Budget& part) {
 }
 
 std::string fault_of(const MeasuredFit& measured) {
-  if (!measured.small) return "the corrections are as large as what they correct";
+  if (measured.largest_term > 1) return "the corrections are as large as what they correct";
   const Solution::Quality quality = measured.fit.quality();
   return fmt::format("chi2/dof is {:.1f}/{:.0f}", quality.chi2, quality.dof);
 }
@@ -37,7 +39,7 @@ std::optional<Appraisal> choose_min_size(const std::vector<ScalingSeries>& serie
     const std::optional<MeasuredFit> measured = measure_corrections(series, assumptions);
     if (!measured) continue;
     Appraisal own{*measured, Budget(measured->fit)};
-    own.fits = measured->small && measured->fit.quality().chance >= kSmallestChance;
+    own.fits = measured->largest_term <= 1 && measured->fit.quality().chance >= kSmallestChance;
     if (own.fits && whole) {
       own.warnings.push_back(
           {"size-left-out", fmt::format("the sizes below {} are left out, since with them {}",
@@ -69,16 +71,19 @@ void add_misfit(Appraisal& appraisal) {
 }
 
 // Chi^2 alone does not find the smallest safe size. The very next one may be too close to show
-// anything, so all up to 4/3 of it are tried.
+// anything, so all up to 4/3 of it are tried. With large terms, or if sizes had to be left out, all
+// are, and the whole shift counts.
 void add_small_sizes(Appraisal& appraisal, const Budget& plain, const std::vector<int>& min_sizes) {
   const int own = appraisal.measured.fit.ansatz().range.min_size;
   Eigen::ArrayXd largest = Eigen::ArrayXd::Zero(plain.values().size());
   Eigen::VectorXd towards = plain.values();
   const auto first = std::ranges::upper_bound(min_sizes, own);
-  for (auto next = first; next != min_sizes.end() && (next == first || 3 * *next <= 4 * own);
-       ++next) {
+  const bool large = own > min_sizes[0] || appraisal.measured.largest_term > kLargestSafeTerm;
+  for (auto next = first;
+       next != min_sizes.end() && (large || next == first || 3 * *next <= 4 * own); ++next) {
     const Budget later(refit(appraisal.measured.fit, {*next}));
-    const Eigen::ArrayXd excess = unexplained(plain, later);
+    const Eigen::ArrayXd excess =
+        large ? (later.values() - plain.values()).array().square() : unexplained(plain, later);
     towards = (excess > largest).select(later.values(), towards);
     largest = (excess > largest).select(excess, largest);
   }

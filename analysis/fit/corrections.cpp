@@ -159,13 +159,13 @@ class Gauge {
     return std::ranges::max(sizes_, {}, &TermSizes::depth).depth > 0;
   }
 
-  /// Whether the term L^-2 is below a natural unit at every size that counts.
-  [[nodiscard]] bool are_small() const {
+  [[nodiscard]] double largest_term() const {
+    double largest = 0;
     for (std::size_t s = 0; s < series_.size(); ++s) {
       const int smallest = std::max(assumed_.min_size, series_[s].sizes[0].size);
-      if (sizes_[s].fast > smallest * smallest) return false;
+      largest = std::max(largest, sizes_[s].fast / (smallest * smallest));
     }
-    return true;
+    return largest;
   }
 
   [[nodiscard]] std::vector<double> lengths() const {
@@ -285,7 +285,7 @@ std::optional<MeasuredFit> measure_corrections(const std::vector<ScalingSeries>&
   if (!std::isfinite(fit.log_evidence())) return std::nullopt;
   const bool calibrated = is_calibrated(fit);
   return MeasuredFit{std::move(tight), std::move(fit),         gauge.lengths(),
-                     calibrated,       gauge.has_slow_terms(), gauge.are_small()};
+                     calibrated,       gauge.has_slow_terms(), gauge.largest_term()};
 }
 
 PowerFit locating_fit(const std::vector<ScalingSeries>& series, const FitOptions& options) {

@@ -41,8 +41,8 @@ struct MeasuredFit {
   PowerFit fit;
   std::vector<double> lengths;  ///< By series: each order of the terms is about this over L.
   bool calibrated = false;      ///< Several series fix g well enough to tell omega.
-  bool slow = false;            ///< Some series needs terms that decay more slowly than L^-2.
-  bool small = true;            ///< False if the terms are too large to be corrections.
+  bool slow = false;
+  double largest_term = 0;  ///< That of L^-2 at the smallest size, in natural units.
 };
 /// Empty if the search fails.
 std::optional<MeasuredFit> measure_corrections(const std::vector<ScalingSeries>& series,

@@ -102,14 +102,18 @@ void GlobalFit::give_first_order() {
   exponents_.transition = Transition::first_order;
   exponents_.assumed_omega.reset();
   if (series_.size() != 1) return;
-  const std::optional<Fitted>& beta_c = exponents_.beta_c[0] = last_crossing(series_[0]);
-  if (beta_c) {
-    exponents_.beta_c_budget[0] = {{"statistical", beta_c->statistical},
-                                   {"corrections", beta_c->systematic}};
-  } else {
+  give_crossing(last_crossing(series_[0]));
+  if (!exponents_.beta_c[0]) {
     warn("too-few-sizes",
          "beta_c needs results near it at three sizes, each 4/3 of the last or more");
   }
+}
+
+void GlobalFit::give_crossing(const std::optional<Fitted>& beta_c) {
+  if (!beta_c) return;
+  exponents_.beta_c[0] = beta_c;
+  exponents_.beta_c_budget[0] = {{"statistical", beta_c->statistical},
+                                 {"corrections", beta_c->systematic}};
 }
 
 bool GlobalFit::has_enough_sizes() {
@@ -179,6 +183,9 @@ bool GlobalFit::is_continuous() {
     warn("no-scaling",
          "the data do not determine a scaling law; simulate near a critical point, run for longer, "
          "or add larger sizes");
+    // A class vouches that there is a transition.
+    if (series_.size() == 1 && (exponents_.assumed_omega || exponents_.contradicts_class))
+      give_crossing(common_crossing(series_[0]));
     return false;
   }
   const double dim = series_[0].dim;

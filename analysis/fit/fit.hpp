@@ -41,6 +41,7 @@ class GlobalFit {
  private:
   bool grows_as_the_volume();
   void give_first_order();
+  void give_crossing(const std::optional<Fitted>& beta_c);
   bool has_enough_sizes();
   /// False if they give no exponents.
   bool make_appraisals();

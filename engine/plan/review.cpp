@@ -38,6 +38,19 @@ double rounded(double beta) {
   return std::round(beta * scale) / scale;
 }
 
+/// Whether `beta` lies between an estimate of beta_c and the last crossing of a coupling, or within
+/// `tolerance` of that range. In a crossover the couplings cross far apart, and a pilot on larger
+/// sizes may have known better than any of them.
+bool may_be_critical(const ScalingSeries& data, double beta, double estimate, double tolerance) {
+  double low = estimate;
+  double high = estimate;
+  for (const Fitted& crossing : last_crossings(data)) {
+    low = std::min(low, crossing.value);
+    high = std::max(high, crossing.value);
+  }
+  return low - tolerance < beta && beta < high + tolerance;
+}
+
 /// Some series of the plan, and their fit.
 struct Basis {
   Basis(std::vector<Series> members, std::vector<ScalingSeries> measured, const FitOptions& options)
@@ -52,6 +65,13 @@ struct Basis {
     const std::optional<Fitted> found =
         fit.is_earned() ? fit.exponents().beta_c[s] : last_crossing(data[s]);
     return found.value_or(Fitted{.value = data[s].beta, .error = HUGE_VAL});
+  }
+
+  /// Where scaling begins in a series that the fit describes. Sizes that it left out lie before.
+  [[nodiscard]] double length(std::size_t s) const {
+    const MeasuredFit& measured = fit.best()->measured;
+    const int min_size = measured.fit.ansatz().range.min_size;
+    return std::max(measured.lengths[s], min_size > data[s].sizes[0].size ? min_size : 0.0);
   }
 };
 
@@ -263,10 +283,14 @@ class Reviewer {
     const auto s = static_cast<std::size_t>(
         std::ranges::find(basis.series, goal_.plan, format_series) - basis.series.begin());
     if (!goal_.own_sizes || s == basis.series.size()) return 0;
-    const int largest = basis.data[s].sizes.back().size;
-    if (basis.fit.is_earned() && largest >= convincing_size(basis.fit.best()->measured.lengths[s]))
-      return 0;
+    int largest = basis.data[s].sizes.back().size;
+    if (basis.fit.is_earned() && largest >= convincing_size(basis.length(s))) return 0;
     const Series& series = basis.series[s];
+    // A fit that is far off has lost the largest sizes from its reach.
+    for (const std::uint32_t p : job_.points) {
+      if (p < old_points_ && point(p).series == series && seconds_to_ripen(p) == 0)
+        largest = std::max(largest, point(p).size);
+    }
     const double seconds = kShareOfLargerSize * round;
     std::vector<int> sizes =
         offered_sizes(model(series), series, basis.data[s].beta, 2 * largest, capacity_);
@@ -306,7 +330,8 @@ class Reviewer {
         goal_.own_sizes && known != nullptr && !known->data.sizes.empty()) {
       const SizeData& largest = known->data.sizes.back();
       const double spread = largest.spread * std::pow(1.0 * size / largest.size, series.dim / 2.0);
-      if (distance(p).second > std::max(kTolerableOffset / spread, 3 * beta_c.error))
+      if (distance(p).second > 3 * beta_c.error &&
+          !may_be_critical(known->data, beta, beta_c.value, kTolerableOffset / spread))
         beta = rounded(beta_c.value);
     }
     if (point(p).size != size || point(p).beta != beta) {

@@ -35,6 +35,21 @@ TEST_F(UnlikeModel, WithALengthOfItsOwnGivesItsExponentsFromSmallSizes) {
   expect_exponents(fit(), 1, 0.25, 0.03);
 }
 
+// Up to L = 32 the layers are far from locked, and U4 crosses far below beta_c. At the beta
+// below, Rxi of L = 128 has the square lattice's critical value.
+TEST_F(UnlikeModel, InACrossoverKeepsItsCriticalPoint) {
+  constexpr double kCritical = 0.4256;
+  const std::string layers = lattice(
+      "site = B 0 0\nlink = A A 1 0\nlink = A A 0 1\nlink = B B 1 0\nlink = B B 0 1\n"
+      "link = A B 0 0 J=0.015");
+  run(study, layers + fmt::format(" --beta {} --time 4s --threads 2", kCritical));
+  for (const Json& point : query(study)) EXPECT_NEAR(point["beta"].get<double>(), kCritical, 0.004);
+  run(scratch / "fixed", layers + fmt::format(" --beta {} --sizes 6,8,12,16,24,32,48 --seed 1 "
+                                              "--measurements 1e5 --chains 2",
+                                              kCritical));
+  EXPECT_LT(std::abs(pull(ask("fit", scratch / "fixed")["series"][0]["beta_c"], kCritical)), 3);
+}
+
 // Onsager's condition is sinh(2 beta) sinh(2 J beta) = 1.
 TEST_F(UnlikeModel, OfWeaklyLinkedChainsIsPlannedAtItsCriticalPointAndLargeSizes) {
   constexpr double kCritical = 1.2;
