@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "fit/evidence.hpp"
+#include "laws/first_order.hpp"
 
 namespace fixscale {
 
@@ -126,6 +127,30 @@ void add_large_sizes(Appraisal& appraisal, const Budget& plain) {
                                   chi2, dof)});
 }
 
+/// Whether the couplings of the largest sizes cross so far apart that they do not scale yet.
+bool crosses_apart(const ScalingSeries& series) {
+  constexpr double kLargestGap = 0.15;  // In natural units, beyond three errors.
+  const std::vector<Fitted> crossings = last_crossings(series);
+  if (crossings.empty()) return false;
+  const auto [low, high] = std::ranges::minmax(crossings, {}, &Fitted::value);
+  return high.value - low.value - 3 * std::hypot(low.statistical, high.statistical) >
+         kLargestGap * beta_unit(series, series.sizes.back());
+}
+
+// On the way from another fixed point, large terms can describe all sizes about a wrong beta_c.
+void add_late_scaling(Appraisal& appraisal) {
+  constexpr double kSmallestTerm = 0.1;
+  if (appraisal.crossover || appraisal.measured.largest_term < kSmallestTerm ||
+      std::ranges::none_of(appraisal.measured.fit.law().series(), crosses_apart))
+    return;
+  appraisal.crossover = true;
+  appraisal.budget.add("crossover", 3 * appraisal.budget.covariance());
+  appraisal.warnings.push_back(
+      {"crossover",
+       "the couplings of the largest sizes cross far apart, as in a crossover; the exponents are "
+       "effective ones, and the errors are doubled; add larger sizes"});
+}
+
 // A relevant perturbation makes the corrections grow with L, which no other term allows for.
 void add_crossover(Appraisal& appraisal, const Budget& plain) {
   const PowerFit& tight = appraisal.measured.tight;
@@ -176,6 +201,7 @@ std::optional<Appraisal> appraise(const std::vector<ScalingSeries>& series, Assu
   add_small_sizes(*appraisal, plain, min_sizes);
   add_large_sizes(*appraisal, plain);
   add_crossover(*appraisal, plain);
+  add_late_scaling(*appraisal);
   return appraisal;
 }
 

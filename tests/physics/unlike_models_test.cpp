@@ -47,7 +47,10 @@ TEST_F(UnlikeModel, InACrossoverKeepsItsCriticalPoint) {
   run(scratch / "fixed", layers + fmt::format(" --beta {} --sizes 6,8,12,16,24,32,48 --seed 1 "
                                               "--measurements 1e5 --chains 2",
                                               kCritical));
-  EXPECT_LT(std::abs(pull(ask("fit", scratch / "fixed")["series"][0]["beta_c"], kCritical)), 3);
+  const Json series = ask("fit", scratch / "fixed")["series"][0];
+  EXPECT_LT(std::abs(pull(series["beta_c"], kCritical)), 3);
+  expect_exponents(series, 1, 0.25, 0.3);
+  EXPECT_THAT(series["warnings"].dump(), HasSubstr("cross far apart"));
 }
 
 // Onsager's condition is sinh(2 beta) sinh(2 J beta) = 1.
