@@ -20,7 +20,6 @@ constexpr double kFastOmega = 1.75;
 
 // These were chosen on the development half of bench/zoo.py. Sizes are in natural units.
 constexpr double kTypicalLeading = 0.2;
-constexpr double kLeastLeading = 0.3;
 constexpr double kSecondOrder = 6;  // h over g^2, as in the cubic models.
 constexpr double kFurtherField = 2;
 constexpr double kSurface = 1;
@@ -34,12 +33,13 @@ constexpr double kOddsAgainstSlowTerm = 4;
 /// exponents.
 struct Expected {
   double typical;
-  double widening;  ///< From the measured size to the one that the errors allow for.
-  double least;     ///< Of the latter.
+  double widening;       ///< From the measured size to the one that the errors allow for.
+  double least;          ///< Of the latter.
+  double least_leading;  ///< Of the measured g.
 };
 
 Expected expected_of(const ScalingSeries& series) {
-  return series.dim <= 2 ? Expected{0.5, 4, 2} : Expected{0.2, 2, 0.3};
+  return series.dim <= 2 ? Expected{0.5, 4, 2, 0.8} : Expected{0.2, 2, 0.3, 0.3};
 }
 
 /// What sets the terms of one series.
@@ -149,7 +149,7 @@ class Gauge {
       wide[s].slow *= 2;
       if (!has_own_leading()) wide[s].unseen = 1.5 * scale * scale / (scale + 1);
     }
-    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, kLeastLeading));
+    Ansatz last = ansatz(wide, 3 * std::hypot(leading_, expected_of(series_[0]).least_leading));
     if (has_own_leading()) last.higher = leading_;
     last.second_order = kSecondOrder;
     return {series_, last, &start};
