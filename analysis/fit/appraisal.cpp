@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "fit/evidence.hpp"
-#include "laws/first_order.hpp"
+#include "laws/crossings.hpp"
 
 namespace fixscale {
 
@@ -24,8 +24,10 @@ Eigen::ArrayXd unexplained(const Budget& whole, const Budget& part) {
          4 * (part.variances() - whole.variances()).abs();
 }
 
+bool has_small_terms(const MeasuredFit& measured) { return measured.largest_term <= 1; }
+
 std::string fault_of(const MeasuredFit& measured) {
-  if (measured.largest_term > 1) return "the corrections are as large as what they correct";
+  if (!has_small_terms(measured)) return "the corrections are as large as what they correct";
   const Solution::Quality quality = measured.fit.quality();
   return fmt::format("chi2/dof is {:.1f}/{:.0f}", quality.chi2, quality.dof);
 }
@@ -40,7 +42,7 @@ std::optional<Appraisal> choose_min_size(const std::vector<ScalingSeries>& serie
     const std::optional<MeasuredFit> measured = measure_corrections(series, assumptions);
     if (!measured) continue;
     Appraisal own{*measured, Budget(measured->fit)};
-    own.fits = measured->largest_term <= 1 && measured->fit.quality().chance >= kSmallestChance;
+    own.fits = has_small_terms(*measured) && measured->fit.quality().chance >= kSmallestChance;
     if (own.fits && whole) {
       own.warnings.push_back(
           {"size-left-out", fmt::format("the sizes below {} are left out, since with them {}",
@@ -130,9 +132,10 @@ void add_large_sizes(Appraisal& appraisal, const Budget& plain) {
 /// Whether the couplings of the largest sizes cross so far apart that they do not scale yet.
 bool crosses_apart(const ScalingSeries& series) {
   constexpr double kLargestGap = 0.15;  // In natural units, beyond three errors.
-  const std::vector<Fitted> crossings = last_crossings(series);
-  if (crossings.empty()) return false;
-  const auto [low, high] = std::ranges::minmax(crossings, {}, &Fitted::value);
+  const std::optional<CrossingRange> range = last_crossings(series);
+  if (!range) return false;
+  const Fitted& low = range->lowest;
+  const Fitted& high = range->highest;
   return high.value - low.value - 3 * std::hypot(low.statistical, high.statistical) >
          kLargestGap * beta_unit(series, series.sizes.back());
 }

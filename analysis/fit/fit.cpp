@@ -5,7 +5,7 @@
 
 #include "fit/findings.hpp"
 #include "fixscale/internal/classes.hpp"
-#include "laws/first_order.hpp"
+#include "laws/crossings.hpp"
 
 namespace fixscale {
 
@@ -13,6 +13,9 @@ namespace {
 
 // From here on, corrections are so small that their priors can stand in for a fourth size.
 constexpr int kSmallestOfThreeSizes = 32;
+// At a first-order transition the slopes grow as the volume. From this share of the dimension on,
+// their power counts as that. A tricritical point in two dimensions has 0.9.
+constexpr double kFirstOrderShare = 0.93;
 constexpr std::size_t kMostMinSizes = 6;
 constexpr std::array<double, 8> kOmegas{0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.4, 2};
 // With a larger relative error, a fitted omega is not reported.

@@ -87,17 +87,8 @@ std::string contradiction(const SeriesFit& one, const SeriesFit& other) {
   return "";
 }
 
-/// Why the joint fit cannot stand beside the own one of series `s`; empty if it can.
-std::string objection(const GlobalFit& joint, std::size_t s,
-                      const std::vector<const SeriesFit*>& fits) {
-  const SeriesFit& own = *fits[s];
-  for (const SeriesFit* other : fits) {
-    if (std::string reason = contradiction(own, *other); !reason.empty()) return reason;
-  }
-  const Exponents& all = joint.exponents();
-  if (joint.best() == nullptr) return "it gives no exponents";
-  if (!joint.best()->fits) return "one law does not fit all series";
-  if (all.contradicts_class) return "it contradicts the class";
+/// Why the joint fit cannot stand beside the own one of its series `s`; empty if it can.
+std::string contradiction(const Exponents& all, std::size_t s, const SeriesFit& own) {
   for (const auto& [name, together, alone] : {std::tuple{"nu", all.nu, own.exponents.nu},
                                               {"eta", all.eta, own.exponents.eta},
                                               {"beta_c", all.beta_c[s], own.exponents.beta_c[0]}}) {
@@ -107,6 +98,23 @@ std::string objection(const GlobalFit& joint, std::size_t s,
     if (pull > kDisagreementInErrors)
       return fmt::format("its {} lies {:.0f} errors from that of {} alone", name, pull,
                          format_series(own.series));
+  }
+  return "";
+}
+
+/// Why the joint fit fails; empty if it does not.
+std::string objection(const GlobalFit& joint, const std::vector<const SeriesFit*>& own) {
+  for (std::size_t a = 0; a < own.size(); ++a) {
+    for (std::size_t b = a + 1; b < own.size(); ++b) {
+      if (std::string reason = contradiction(*own[a], *own[b]); !reason.empty()) return reason;
+    }
+  }
+  if (joint.best() == nullptr) return "it gives no exponents";
+  if (!joint.best()->fits) return "one law does not fit all series";
+  if (joint.exponents().contradicts_class) return "it contradicts the class";
+  for (std::size_t s = 0; s < own.size(); ++s) {
+    if (std::string reason = contradiction(joint.exponents(), s, *own[s]); !reason.empty())
+      return reason;
   }
   return "";
 }
@@ -121,9 +129,7 @@ JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
                            [](const SeriesFit* one) { return one->exponents.nu.has_value(); }) &&
       fit.best() == nullptr)
     return joint;
-  for (std::size_t s = 0; s < own.size(); ++s) {
-    const std::string reason = objection(fit, s, own);
-    if (reason.empty()) continue;
+  if (const std::string reason = objection(fit, own); !reason.empty()) {
     joint.exponents = {};
     joint.exponents.beta_c.resize(own.size());
     joint.exponents.beta_c_budget.resize(own.size());

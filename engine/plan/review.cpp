@@ -11,7 +11,7 @@
 #include "evaluate/fit.hpp"
 #include "fit/design.hpp"
 #include "fit/fit.hpp"
-#include "laws/first_order.hpp"
+#include "laws/crossings.hpp"
 #include "plan/self_planning.hpp"
 
 namespace fixscale {
@@ -44,9 +44,9 @@ double rounded(double beta) {
 bool may_be_critical(const ScalingSeries& data, double beta, double estimate, double tolerance) {
   double low = estimate;
   double high = estimate;
-  for (const Fitted& crossing : last_crossings(data)) {
-    low = std::min(low, crossing.value);
-    high = std::max(high, crossing.value);
+  if (const std::optional<CrossingRange> crossings = last_crossings(data)) {
+    low = std::min(low, crossings->lowest.value);
+    high = std::max(high, crossings->highest.value);
   }
   return low - tolerance < beta && beta < high + tolerance;
 }

@@ -1,4 +1,4 @@
-#include "laws/first_order.hpp"
+#include "laws/crossings.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -25,25 +25,29 @@ std::optional<Fitted> last_crossing(const ScalingSeries& series, Eigen::Index en
   return std::isfinite(last.error) ? std::optional(last) : std::nullopt;
 }
 
-std::vector<Fitted> last_crossings(const ScalingSeries& series) {
+std::optional<CrossingRange> last_crossings(const ScalingSeries& series) {
   std::vector<Fitted> all;
   for (Eigen::Index i = 0; i < std::ssize(series.quantities); ++i) {
     const ScalingQuantity& quantity = series.quantity(i);
     if (quantity.kind != ScalingQuantity::Kind::coupling || quantity.auxiliary) continue;
     if (const std::optional<Fitted> crossing = last_crossing(series, i)) all.push_back(*crossing);
   }
-  return all;
+  if (all.empty()) return std::nullopt;
+  const auto [lowest, highest] = std::ranges::minmax(all, {}, &Fitted::value);
+  return CrossingRange{lowest, highest, std::ranges::max(all, {}, &Fitted::error),
+                       static_cast<int>(all.size())};
 }
 
 std::optional<Fitted> common_crossing(const ScalingSeries& series) {
-  const std::vector<Fitted> all = last_crossings(series);
-  if (all.size() < 2) return std::nullopt;
-  const auto [low, high] = std::ranges::minmax(all, {}, &Fitted::value);
-  if (std::max(series.beta - low.value, high.value - series.beta) * series.sizes.back().spread > 1)
+  const std::optional<CrossingRange> range = last_crossings(series);
+  if (!range || range->count < 2) return std::nullopt;
+  const double low = range->lowest.value;
+  const double high = range->highest.value;
+  if (std::max(series.beta - low, high - series.beta) * series.sizes.back().spread > 1)
     return std::nullopt;
-  Fitted middle = std::ranges::max(all, {}, &Fitted::error);
-  middle.value = (low.value + high.value) / 2;
-  return with_more_error(middle, std::pow(high.value - low.value, 2));
+  Fitted middle = range->roughest;
+  middle.value = (low + high) / 2;
+  return with_more_error(middle, std::pow(high - low, 2));
 }
 
 }  // namespace fixscale
