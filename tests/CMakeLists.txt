@@ -24,8 +24,11 @@ foreach(folder analysis models engine apps physics)
 endforeach()
 
 add_library(no_locks MODULE support/no_locks.cpp)
-add_dependencies(engine_tests no_locks)
-target_compile_definitions(engine_tests PRIVATE FIXSCALE_NO_LOCKS="$<TARGET_FILE:no_locks>")
+add_library(faults MODULE support/faults.cpp)
+add_dependencies(engine_tests no_locks faults)
+target_link_libraries(engine_tests PRIVATE TBB::tbb)
+target_compile_definitions(engine_tests PRIVATE FIXSCALE_NO_LOCKS="$<TARGET_FILE:no_locks>"
+  FIXSCALE_FAULTS="$<TARGET_FILE:faults>" $<$<BOOL:${FIXSCALE_SANITIZE}>:FIXSCALE_SANITIZE>)
 
 if(MPI_C_FOUND)
   execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher)

@@ -6,8 +6,8 @@
 #include "accumulate/pool.hpp"
 #include "fixscale/analysis/request.hpp"
 #include "reweight/jackknife.hpp"
-#include "reweight/taylor.hpp"
 #include "schema/formula.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 

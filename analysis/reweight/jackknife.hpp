@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "reweight/taylor.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "fixscale/errors.hpp"
-#include "reweight/taylor.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 namespace {

@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "accumulate/moments.hpp"
 #include "fixscale/errors.hpp"
+#include "schema/block.hpp"
 #include "schema/formula.hpp"
 
 namespace fixscale {

@@ -8,10 +8,10 @@
 #include <algorithm>
 #include <numbers>
 
-#include "accumulate/moments.hpp"
 #include "fixscale/errors.hpp"
-#include "reweight/taylor.hpp"
+#include "schema/block.hpp"
 #include "schema/formula.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 namespace {

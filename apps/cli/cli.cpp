@@ -8,11 +8,11 @@
 #include <new>
 #include <ostream>
 
-#include "cli/values.hpp"
 #include "commands/commands.hpp"
 #include "fixscale/errors.hpp"
 #include "fixscale/models.hpp"
 #include "fixscale/study.hpp"
+#include "options/values.hpp"
 #include "output/text.hpp"
 
 namespace fixscale {
@@ -97,10 +97,6 @@ int dispatch(std::vector<std::string> words, const Context& context) {
 }
 
 }  // namespace
-
-std::string message_text(const Context& context, const std::string& message) {
-  return paragraph(message, context.terminal().value_or(TerminalSize{SIZE_MAX, 0}).columns);
-}
 
 int run_command(const std::vector<std::string>& words, const Context& context) {
   return report_errors(context, [&] { return dispatch(words, context); });

@@ -16,6 +16,8 @@
 #include <string_view>
 
 #include "cli/cli.hpp"
+#include "cli/patient_stream.hpp"
+#include "commands/commands.hpp"
 #include "fixscale/internal/process.hpp"
 #include "fixscale/main.hpp"
 #include "fixscale/study.hpp"
@@ -24,8 +26,12 @@ namespace fixscale {
 namespace {
 
 std::atomic<bool> stop_requested = false;
+std::atomic<bool> ctrl_c_pressed = false;
 
-void request_stop(int /*signal*/) { stop_requested = true; }
+void request_stop(int signal) {
+  ctrl_c_pressed = signal == SIGINT;
+  stop_requested = true;
+}
 
 /// A file opened later must not inherit a closed stream's number, or messages would land in it.
 /// The stand-ins are read-only, so that writing to them still fails.
@@ -93,9 +99,16 @@ int main_with(const Models& models, int argc, const char* const* argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   const std::string command = words.empty() ? "" : words[0];
   // The other commands hold nothing to save, so a signal may simply end them.
-  if (command == "run" || command == "ingest") catch_signals();
-  Context context{models, std::cout, std::cerr, stop_requested,
+  std::optional<PatientStream> out;
+  std::optional<PatientStream> err;
+  if (command == "run" || command == "ingest") {
+    catch_signals();
+    out.emplace(STDOUT_FILENO);
+    err.emplace(STDERR_FILENO).setf(std::ios::unitbuf);
+  }
+  Context context{models, out ? *out : std::cout, err ? *err : std::cerr, stop_requested,
                   [] { return terminal_at(STDERR_FILENO); }};
+  context.stopped_by_hand = [] { return ctrl_c_pressed.load(); };
   context.columns =
       std::max(terminal_at(STDOUT_FILENO).value_or(TerminalSize{}).columns, context.columns);
   return report_errors(context, [&] {

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string_view>
 
-#include "cli/config.hpp"
-#include "cli/values.hpp"
 #include "fixscale/internal/temperature.hpp"
+#include "options/config.hpp"
+#include "options/values.hpp"
 #include "output/text.hpp"
 
 namespace fixscale {

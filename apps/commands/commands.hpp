@@ -4,11 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "cli/cli.hpp"
-#include "cli/options.hpp"
 #include "fixscale/study.hpp"
+#include "options/options.hpp"
+#include "output/context.hpp"
 
 namespace fixscale {
+
+enum ExitCode : int { kDone = 0, kFailed = 1, kBadInput = 2, kStopped = 3 };
 
 /// One use of a command. Its constructor binds the options to its fields.
 class Command {

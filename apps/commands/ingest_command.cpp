@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/values.hpp"
 #include "commands/commands.hpp"
 #include "fixscale/internal/rows.hpp"
+#include "options/values.hpp"
 #include "output/progress.hpp"
 #include "output/text.hpp"
 

@@ -3,6 +3,7 @@
 #include <string>
 #include "commands/commands.hpp"
 
+#include "output/progress.hpp"
 #include "output/results_output.hpp"
 
 namespace fixscale {
@@ -17,7 +18,8 @@ class MergeCommand : public Command {
 
   int run(const Context& context) override {
     const MergeReport report =
-        study(context).merge({options.operands().begin() + 1, options.operands().end()});
+        study(context).merge({options.operands().begin() + 1, options.operands().end()},
+                             {make_observer("none", context).get()});
     warn(context, report.warnings);
     for (const std::string& reason : report.left_out)
       context.err << message_text(context, "fixscale: left out " + reason);

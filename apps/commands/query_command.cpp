@@ -1,5 +1,5 @@
 #include <memory>
-#include "cli/values.hpp"
+#include "options/values.hpp"
 
 #include "commands/commands.hpp"
 #include "output/results_output.hpp"

@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
-#include "cli/values.hpp"
+#include "options/values.hpp"
 
 #include "commands/commands.hpp"
 #include "output/text.hpp"

@@ -2,11 +2,11 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include "cli/config.hpp"
+#include "options/config.hpp"
 
-#include "cli/values.hpp"
 #include "commands/commands.hpp"
 #include "fixscale/models.hpp"
+#include "options/values.hpp"
 #include "output/progress.hpp"
 #include "output/summary.hpp"
 #include "output/text.hpp"
@@ -34,11 +34,12 @@ class RunCommand : public Command {
         run_, {make_observer(progress_, context).get(), &context.stop, context.team});
     const std::unique_ptr<Observer> observer = make_observer(progress_, context);
     if (outcome == Outcome::unstarted) {
-      observer->notice("stopped before --beta auto had found its value; nothing is stored");
+      observer->notice("stopped before the run could begin; nothing is stored");
       return kStopped;
     }
     const std::string folder = shell_word(options.operands()[0]);
-    if (outcome != Outcome::interrupted) write_summary(study(context), folder, *observer, context);
+    if (outcome != Outcome::interrupted || context.stopped_by_hand())
+      write_summary(study(context), folder, *observer, context);
     if (outcome == Outcome::finished) return kDone;
     observer->notice(
         fmt::format("{} before the goal, and checkpointed; to go on: fixscale run {}{}",

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/cli.hpp"
+#include "output/context.hpp"
 #include "output/text.hpp"
 
 namespace fixscale {

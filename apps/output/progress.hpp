@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "cli/cli.hpp"
 #include "fixscale/study.hpp"
+#include "output/context.hpp"
 
 namespace fixscale {
 

@@ -206,7 +206,8 @@ bool write_results(const Study& study, const Query& query, const ResultsFormat& 
   });
   if (writer) writer->finish(context.out);
   warn(context, warnings);
-  return whole;
+  return whole && std::ranges::count(warnings, "lost-chain", &Warning::code) == 0 &&
+         std::ranges::count(warnings, "unfinished-merge", &Warning::code) == 0;
 }
 
 std::vector<Row> point_rows(const std::vector<PointResults>& points) {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/cli.hpp"
 #include "fixscale/study.hpp"
+#include "output/context.hpp"
 #include "output/text.hpp"
 
 namespace fixscale {

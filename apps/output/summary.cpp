@@ -42,9 +42,8 @@ void write_points(const Study& study, Observer& observer, const Context& context
 
 void write_summary(const Study& study, const std::string& folder, Observer& observer,
                    const Context& context) {
-  const auto [points, shards] = study.contents();
-
-  if (shards <= kMostShards && points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
+  const std::vector<Point> points = study.contents(kMostShards).points;
+  if (points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
     const StudyFit fit = study.fit();
     pass_on(leading_warnings(fit), observer);
     for (const JointFit& one : leading_fits(fit)) {
@@ -52,7 +51,7 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
       context.out.flush();
       pass_on(one.exponents.warnings, observer);
     }
-  } else if (shards <= kMostShards && points.size() <= kMostListedPoints) {
+  } else if (!points.empty() && points.size() <= kMostListedPoints) {
     write_points(study, observer, context);
   }
   observer.notice("for more: fixscale fit " + folder + ", or fixscale query " + folder);

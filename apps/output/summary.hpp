@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "cli/cli.hpp"
 #include "fixscale/study.hpp"
+#include "output/context.hpp"
 
 namespace fixscale {
 

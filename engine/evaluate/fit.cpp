@@ -146,10 +146,7 @@ JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
 
 void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& query,
                StudyFit& fits) {
-  const ClassData read = read_class(
-      group,
-      [&](const SeriesPoints& series, std::size_t i) { return load_point(study, series, i); },
-      query);
+  const ClassData read = read_class(group, from_files(study), query);
   std::vector<SeriesFit> own;
   own.reserve(read.members.size());
   std::vector<const SeriesFit*> joined;
@@ -196,9 +193,7 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& seri
   return classes;
 }
 
-ClassData read_class(const SeriesClass& group,
-                     const std::function<PointData(const SeriesPoints&, std::size_t)>& load,
-                     const Query& query) {
+ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Query& query) {
   ClassData read;
   for (const SeriesPoints* series : group.members) {
     if (wanted_points(*series, query).empty()) continue;
@@ -219,7 +214,7 @@ ClassData read_class(const SeriesClass& group,
 
 StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& query,
                    const FitOptions& options) {
-  StudyFit fits{{}, {}, false, study.warnings()};
+  StudyFit fits{{}, {}, !study.is_whole(), study.warnings()};
   for (const SeriesClass& group : sort_into_classes(study.series(), models, options))
     fit_class(study, group, query, fits);
   std::ranges::sort(fits.series, {}, [&](const SeriesFit& fit) {

@@ -26,9 +26,7 @@ struct ClassData {
   std::vector<ScalingSeries> data;  ///< Theirs, for `GlobalFit`.
   Warnings warnings;
 };
-ClassData read_class(const SeriesClass& group,
-                     const std::function<PointData(const SeriesPoints&, std::size_t)>& load,
-                     const Query& query);
+ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Query& query);
 
 /// Fits each series that has a wanted point, and then each class that has several.
 StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& query,

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "accumulate/moments.hpp"
+#include "evaluate/tally.hpp"
 #include "fixscale/errors.hpp"
 #include "schema/matching.hpp"
 
@@ -73,6 +74,7 @@ void PointData::add(const PointData& other) {
   }
   join(other.schema, other.pool);
   for (const auto& [start, replicas] : other.starts) starts[start] += replicas;
+  ladders.chains.insert(other.ladders.chains.begin(), other.ladders.chains.end());
   const Effort before = std::exchange(effort, other.effort);
   if (effort.cadence.measure_every == 0) effort.cadence = before.cadence;
   effort.chains += before.chains;
@@ -82,20 +84,27 @@ void PointData::add(const PointData& other) {
   effort.cpu_seconds += before.cpu_seconds;
 }
 
-PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::size_t index) {
+StudyLoader from_files(const StudyIndex& study) {
+  return
+      [&study](const SeriesPoints& series, std::size_t i) { return load_point(study, series, i); };
+}
+
+PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::size_t index,
+                     const HeldChains& held) {
   const Point point = series.point(index);
   PointData data(series.schema);
+  const auto leave_out = [&](const std::string& text) {
+    data.warnings.push_back({"lost-chain", text});
+    data.effort.lost_chains = true;
+  };
+  const ChainReader reader{
+      [&](const ChainRecord& record) { data.add(record); },
+      [&](const std::string& fault) { leave_out(fault + "; this chain is left out"); }, leave_out};
   std::vector<std::string> damage;
-  for (const Shard& shard : study.shards()) {
-    for (const std::uint64_t chain : shard.chains(point)) {
-      try {
-        if (const auto record = shard.read(point, chain, damage)) data.add(*record);
-      } catch (const StoreError& error) {
-        data.warnings.push_back(
-            {"lost-chain", fmt::format("{}; this chain is left out", error.what())});
-        data.effort.lost_chains = true;
-      }
-    }
+  for (const SeriesPoints::Holding& holding : series.holdings_of(index)) {
+    const Shard& shard = study.shards()[holding.shard];
+    if (!held || !held(shard, point, data))
+      read_chains(shard, point, holding.stored_chains, damage, reader);
   }
   add_damage(damage, data.warnings);
   std::ranges::copy(data.ladders.warnings(data.schema.quenched), std::back_inserter(data.warnings));

@@ -57,8 +57,12 @@ struct PointData {
 
 using PointLoader = std::function<PointData(std::size_t)>;
 
-/// Reads the point from every shard.
-PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::size_t index);
+/// Adds a shard's chains of a point from memory. False if they must be read from its files.
+using HeldChains = std::function<bool(const Shard&, const Point&, PointData&)>;
+
+/// The point's chains in every shard.
+PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::size_t index,
+                     const HeldChains& held = {});
 
 /// Takes lambda from the largest size that determines it, and evaluates every wanted point with it.
 void evaluate_series(const SeriesPoints& series, const PointLoader& load_own, const Query& query,

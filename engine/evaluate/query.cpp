@@ -9,10 +9,10 @@
 #include <utility>
 
 #include "coupling/analysis.hpp"
+#include "evaluate/imported.hpp"
 #include "evaluate/in_order.hpp"
 #include "evaluate/point_data.hpp"
 #include "evaluate/targets.hpp"
-#include "import/meaning/table_schema.hpp"
 #include "schema/matching.hpp"
 #include "schema/names.hpp"
 
@@ -161,12 +161,12 @@ void check_query(const StudyIndex& study, const Query& query) {
   }
 }
 
-Warnings query_study(const StudyIndex& study, const Query& query, const ResultSink& sink) {
+Warnings query_study(const StudyIndex& study, const StudyLoader& load, const Query& query,
+                     const ResultSink& sink) {
   check_query(study, query);
   Warnings warnings = study.warnings();
   for (const SeriesPoints& series : study.series()) {
-    evaluate_series(
-        series, [&](std::size_t index) { return load_point(study, series, index); }, query, sink);
+    evaluate_series(series, [&](std::size_t index) { return load(series, index); }, query, sink);
     if (series.schema.frustrated && !wanted_points(series, query).empty())
       warnings.push_back({"frustrated", kFrustrated, format_series(series.series)});
     if (series.schema.rows != Rows::measurements && !wanted_points(series, query).empty())

@@ -12,6 +12,12 @@
 
 namespace fixscale {
 
+struct PointData;
+
+/// Gives the data of a series' point.
+using StudyLoader = std::function<PointData(const SeriesPoints&, std::size_t)>;
+StudyLoader from_files(const StudyIndex& study);
+
 /// Indexes `series.places`.
 std::vector<std::size_t> wanted_points(const SeriesPoints& series, const Query& query);
 
@@ -19,7 +25,8 @@ std::vector<std::size_t> wanted_points(const SeriesPoints& series, const Query& 
 void check_query(const StudyIndex& study, const Query& query);
 
 /// Evaluates the points in order, a few at a time. Returns the warnings about the whole.
-Warnings query_study(const StudyIndex& study, const Query& query, const ResultSink& sink);
+Warnings query_study(const StudyIndex& study, const StudyLoader& load, const Query& query,
+                     const ResultSink& sink);
 
 /// Gives the warnings their place.
 inline void locate(Warnings& warnings, const Point& point) {

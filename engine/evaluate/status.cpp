@@ -13,7 +13,8 @@
 
 #include "evaluate/point_data.hpp"
 #include "evaluate/tally.hpp"
-#include "system/lock.hpp"
+#include "store/lock.hpp"
+#include "store/recovery.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {
@@ -24,7 +25,9 @@ RunState state_of(const Manifest& manifest, const std::vector<Tally>& tallies, b
     return locked ? RunState::running : RunState::died;
   // The last call may have been about other points, or a checkpoint may have been lost since.
   for (std::size_t p = 0; p < tallies.size(); ++p) {
-    if (!manifest.points[p].has_quota(tallies[p].measurements)) return RunState::stopped;
+    const PointEntry& entry = manifest.points[p];
+    if (!entry.has_quota(tallies[p].measurements) || tallies[p].stored_chains < entry.stored_chains)
+      return RunState::stopped;
   }
   return manifest.state == Manifest::State::finished ? RunState::finished : RunState::stopped;
 }
@@ -45,9 +48,8 @@ std::optional<double> seconds_left(const Manifest& manifest, RunState state,
   }
   std::vector<std::uint32_t> all(tallies.size());
   std::iota(all.begin(), all.end(), 0);
-  const std::optional<double> cpu_seconds = cpu_seconds_left(manifest, tallies, all);
-  if (!cpu_seconds) return std::nullopt;
-  return *cpu_seconds / static_cast<double>(manifest.workers);
+  const std::optional<WorkLeft> left = work_left(manifest, tallies, all);
+  return left ? std::optional(left->seconds_on(manifest.workers)) : std::nullopt;
 }
 
 using Place = std::tuple<std::size_t, int, double>;  ///< The series, L and beta.
@@ -78,22 +80,24 @@ Status read_status(const StudyIndex& study) {
   std::vector<std::string> damage;
   std::map<Place, PointStatus> points;
   std::set<Place> coldest_points;
+  const auto lost = [&](const std::string& text) {
+    status.warnings.push_back({"lost-chain", text});
+  };
+  if (!study.is_whole()) status.state = RunState::stopped;
   double cpu_done = 0;
   double cpu_left = 0;
   for (const Shard& shard : study.shards()) {
     // A run that starts or ends between the two looks is seen by one of them.
     bool locked = ShardLock::is_run(shard);
     std::vector<std::string> known;
-    const Manifest manifest = shard.manifest(known);
+    const Manifest manifest = open_manifest(shard, known);
     locked = locked || ShardLock::is_run(shard);
 
     std::vector<Tally> tallies;
     for (const PointEntry& entry : manifest.points) {
       const Point point = manifest.point(entry);
-      const Tally& tally =
-          tallies.emplace_back(read_tally(shard, point, damage, [&](const StoreError& error) {
-            status.warnings.push_back({"lost-chain", error.what()});
-          }));
+      const Tally& tally = tallies.emplace_back(
+          read_chains(shard, point, entry.stored_chains, damage, {{}, lost, lost}));
       cpu_done += tally.cpu_seconds;
       const auto found = std::ranges::find(study.series(), point.series, &SeriesPoints::series);
       if (found == study.series().end()) continue;

@@ -1,5 +1,7 @@
 #include "evaluate/tally.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -10,45 +12,58 @@
 
 namespace fixscale {
 
-Tally read_tally(const Shard& shard, const Point& point, std::vector<std::string>& warnings,
-                 const std::function<void(const StoreError&)>& lost,
-                 const std::function<void(ChainRecord)>& found) {
+Tally read_chains(const Shard& shard, const Point& point, std::uint32_t stored_chains,
+                  std::vector<std::string>& notes, const ChainReader& reader) {
   Tally tally;
+  std::uint32_t damaged = 0;
   for (const std::uint64_t chain : shard.chains(point)) {
     try {
-      std::optional<ChainRecord> record = shard.read(point, chain, warnings);
+      std::optional<ChainRecord> record = shard.read(point, chain, notes);
       if (!record) continue;
-      tally += {record->measurements(), record->cpu_seconds};
-      if (found) found(std::move(*record));
+      const Tally own{record->measurements(), record->cpu_seconds, 1};
+      if (reader.found) reader.found(std::move(*record));
+      tally += own;
     } catch (const StoreError& error) {
-      lost(error);
+      ++damaged;
+      reader.damaged(error.what());
     }
+  }
+  if (const std::uint32_t files = tally.stored_chains + damaged; files < stored_chains) {
+    reader.missing(fmt::format("the files of {} of the {} chains of {} in {} are missing",
+                               stored_chains - files, stored_chains, point_name(point),
+                               shard.folder().string()));
   }
   return tally;
 }
 
-std::optional<double> cpu_seconds_left(const Manifest& manifest, std::span<const Tally> tallies,
-                                       std::span<const std::uint32_t> points) {
-  double known = 0;
+std::optional<WorkLeft> work_left(const Manifest& manifest, std::span<const Tally> tallies,
+                                  std::span<const std::uint32_t> points) {
+  const auto volume = [&](std::uint32_t p) {
+    const PointEntry& entry = manifest.points[p];
+    return std::pow(entry.size, manifest.series[entry.series].series.dim);
+  };
   double cpu_seconds = 0;
   double sites_measured = 0;
-  double sites_to_measure = 0;
+  for (const std::uint32_t p : points) {
+    if (tallies[p].measurements > 0) cpu_seconds += tallies[p].cpu_seconds;
+    sites_measured += static_cast<double>(tallies[p].measurements) * volume(p);
+  }
+  WorkLeft left;
   for (const std::uint32_t p : points) {
     const PointEntry& entry = manifest.points[p];
-    const double volume = std::pow(entry.size, manifest.series[entry.series].series.dim);
+    if (entry.forecast <= tallies[p].measurements) continue;
+    if (sites_measured == 0) return std::nullopt;
     const auto done = static_cast<double>(tallies[p].measurements);
-    const double missing = std::max(static_cast<double>(entry.forecast) - done, 0.0);
-    if (done == 0) {
-      sites_to_measure += missing * volume;
-      continue;
-    }
-    known += missing / done * tallies[p].cpu_seconds;
-    cpu_seconds += tallies[p].cpu_seconds;
-    sites_measured += done * volume;
+    const double each =
+        done > 0 ? tallies[p].cpu_seconds / done : volume(p) * cpu_seconds / sites_measured;
+    const double seconds = (static_cast<double>(entry.forecast) - done) * each;
+    // The points of a ladder share the cost of its chains.
+    const std::size_t sharers = entry.ladder > 0 ? manifest.ladder(entry)->given.size() : 1;
+    left.cpu_seconds += seconds;
+    left.longest_chain =
+        std::max(left.longest_chain, seconds * static_cast<double>(sharers) / entry.chains);
   }
-  if (sites_to_measure == 0) return known;
-  if (sites_measured == 0) return std::nullopt;
-  return known + sites_to_measure / sites_measured * cpu_seconds;
+  return left;
 }
 
 }  // namespace fixscale

@@ -7,7 +7,7 @@
 #include "import/source/arrays.hpp"
 #include "import/store_imports.hpp"
 #include "import/table_import.hpp"
-#include "study/checks.hpp"
+#include "store/limits.hpp"
 
 namespace fixscale {
 
@@ -60,7 +60,8 @@ std::vector<PointResults> ArrayRecorder::results(const Request& request) {
 void ArrayRecorder::save(const std::filesystem::path& study, Observer& observer) {
   if (!state_->table || state_->table->imports().empty()) return;
   for (const Warning& warning : state_->table->review()) observer.warn(warning);
-  store_imports(study, state_->table->imports(), state_->options.command, state_->options.replace);
+  store_imports(study, state_->table->imports(), state_->options.command, state_->options.replace,
+                {[&](const std::string& text) { observer.notice(text); }});
 }
 
 }  // namespace fixscale

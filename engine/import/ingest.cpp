@@ -6,7 +6,7 @@
 #include <numeric>
 #include <set>
 
-#include "import/meaning/table_schema.hpp"
+#include "evaluate/imported.hpp"
 #include "import/store_imports.hpp"
 #include "import/table_reading.hpp"
 
@@ -53,6 +53,7 @@ class Ingestion {
 
   bool read(TableReading& reading) {
     const bool live = tables_.size() == 1 && reading.source().is_pipe();
+    read_a_pipe_ = read_a_pipe_ || reading.source().is_pipe();
     double due = std::min(options_.checkpoint_seconds, 1.0);
     while (!stop_) {
       if (!advance(reading)) return true;
@@ -91,8 +92,11 @@ class Ingestion {
     std::uint64_t total = 0;
     for (const Import* one : imports) total += one->measurements();
     if (total == 0) return;
+    // What came through a pipe cannot be read again, so it waits even after a stop.
+    const Patience patience{[&](const std::string& text) { observer_.notice(text); },
+                            [&] { return stop_ && !read_a_pipe_; }};
     if (const std::size_t replaced =
-            store_imports(study_, imports, options_.command, options_.replace);
+            store_imports(study_, imports, options_.command, options_.replace, patience);
         replaced > 0)
       observer_.notice(
           fmt::format("{} earlier import{} replaced", replaced, replaced == 1 ? "" : "s"));
@@ -163,6 +167,7 @@ class Ingestion {
   const IngestOptions& options_;
   Observer& observer_;
   const std::atomic<bool>& stop_;
+  bool read_a_pipe_ = false;
   const std::vector<TableFiles> tables_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double shown_ = 0;
@@ -181,7 +186,12 @@ class Ingestion {
 Ingested ingest_tables(const std::filesystem::path& study, const IngestOptions& options,
                        Observer& observer, const std::atomic<bool>& stop) {
   find_shards(study);
-  return Ingestion(study, options, observer, stop).run();
+  try {
+    return Ingestion(study, options, observer, stop).run();
+  } catch (const GaveUpWaiting& error) {
+    observer.notice(fmt::format("{}; nothing is stored", error.what()));
+    return {};
+  }
 }
 
 }  // namespace fixscale

@@ -11,8 +11,10 @@
 #include "fixscale/study.hpp"
 #include "schema/matching.hpp"
 #include "store/chain_record.hpp"
+#include "store/lock.hpp"
+#include "store/recovery.hpp"
+#include "store/sealed_file.hpp"
 #include "store/study_index.hpp"
-#include "system/lock.hpp"
 
 namespace fixscale {
 namespace {
@@ -44,11 +46,11 @@ void join_records(const Manifest& from, Manifest& into) {
   std::ranges::stable_sort(calls, {}, &Call::started);
   if (calls.size() > Manifest::kMaxCalls)
     calls.erase(calls.begin() + 1, calls.end() - Manifest::kMaxCalls + 1);
-  // Whether the counts are reached shows in the chains.
-  const bool open =
-      into.seconds_left > 0 || std::ranges::any_of(into.points, [&](const PointEntry& entry) {
-        return into.goals[entry.goal].has_precision() && !entry.precise;
-      });
+  // Whether the counts are reached shows in the chains. A manifest without calls was lost.
+  const bool open = calls.empty() || into.seconds_left > 0 ||
+                    std::ranges::any_of(into.points, [&](const PointEntry& entry) {
+                      return into.goals[entry.goal].has_precision() && !entry.precise;
+                    });
   into.state = open ? Manifest::State::stopped : Manifest::State::finished;
 }
 
@@ -78,21 +80,26 @@ bool join_ladder(const Point& point, const LadderEntry* ladder, const PointEntry
   return ladder->rungs.empty() || own.rungs == ladder->rungs;
 }
 
+void keep_chains(const PointEntry& from, PointEntry& into) {
+  into.chains = std::max(into.chains, from.chains);
+  into.stored_chains = std::max(into.stored_chains, from.stored_chains);
+}
+
 class Merger {
   using Joined = std::vector<std::pair<Point, const LadderEntry*>>;
 
  public:
   explicit Merger(const fs::path& out) : out_(out) {
     for (const Shard& shard : find_shards(out)) {
-      for (const SeriesEntry& entry : shard.manifest(damage).series) conflict_of(entry);
+      for (const SeriesEntry& entry : open_manifest(shard, damage).series) conflict_of(entry);
     }
   }
 
-  void add(const Shard& source) {
+  void add(const Shard& source, const Patience& patience) {
     const Shard target{out_, source.number, source.seed};
-    const ShardLock lock(target, ShardLock::Use::edit);
-    const Manifest from = source.manifest(damage);
-    const Manifest before = target.manifest(damage);
+    const ShardLock lock(target, ShardLock::Use::edit, patience);
+    const Manifest from = open_manifest(source, damage);
+    const Manifest before = open_manifest(target, damage);
     Manifest into = before;
     const Joined points = join_points(source, from, into);
     if (points.empty()) return;
@@ -161,11 +168,11 @@ class Merger {
         if (old == nullptr) {
           into.points.push_back(entry);
         } else {
-          entry.chains = std::max(entry.chains, old->chains);
+          keep_chains(*old, entry);
           *old = entry;
         }
       } else {
-        old->chains = std::max(entry.chains, old->chains);
+        keep_chains(entry, *old);
       }
       joined.emplace_back(point, ladder);
     }
@@ -206,7 +213,8 @@ bool lies_within(const fs::path& inner, const fs::path& outer) {
 
 }  // namespace
 
-MergeReport merge_studies(const fs::path& out, const std::vector<fs::path>& inputs) {
+MergeReport merge_studies(const fs::path& out, const std::vector<fs::path>& inputs,
+                          Observer& observer) {
   Merger merger(out);
   std::vector<Shard> sources;
   for (const fs::path& input : inputs) {
@@ -217,6 +225,10 @@ MergeReport merge_studies(const fs::path& out, const std::vector<fs::path>& inpu
                       "out of the inputs",
                       out.string(), input.string()));
     }
+    for (const Warning& warning : study.warnings()) {
+      if (warning.code == "lost-chain" || warning.code == "unfinished-merge")
+        merger.report.left_out.push_back("some data: " + warning.text);
+    }
     for (const Shard& shard : study.shards()) {
       if (ShardLock::is_claimed_by_a_run({out, shard.number, shard.seed})) {
         throw InputError(fmt::format("another process is running shard {} of {}; wait for it",
@@ -225,7 +237,14 @@ MergeReport merge_studies(const fs::path& out, const std::vector<fs::path>& inpu
       sources.push_back(shard);
     }
   }
-  for (const Shard& source : sources) merger.add(source);
+  std::vector<fs::path> marks;
+  marks.reserve(sources.size());
+  for (const Shard& source : sources)
+    marks.push_back(Shard{out, source.number, source.seed}.merge_mark());
+  for (const fs::path& mark : marks) create_mark(mark);
+  for (const Shard& source : sources)
+    merger.add(source, {[&](const std::string& text) { observer.notice(text); }});
+  for (const fs::path& mark : marks) fs::remove(mark);
   add_damage(merger.damage, merger.report.warnings);
   return merger.report;
 }

@@ -8,8 +8,9 @@
 #include <set>
 
 #include "fixscale/errors.hpp"
+#include "store/lock.hpp"
+#include "store/recovery.hpp"
 #include "store/sealed_file.hpp"
-#include "system/lock.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {
@@ -54,7 +55,7 @@ class Change {
  public:
   Change(const Shard& shard, const std::vector<Import*>& imports, bool replace) : shard_(shard) {
     std::vector<std::string> ignored_warnings;
-    manifest = shard.manifest(ignored_warnings);
+    manifest = open_manifest(shard, ignored_warnings);
     manifest.state = Manifest::State::finished;
     for (const PointEntry& entry : manifest.points) {
       const Point point = manifest.point(entry);
@@ -173,13 +174,13 @@ class Change {
 // The new data are written before the old ones go, so a kill in between loses nothing, and the same
 // command completes the work.
 std::size_t store_imports(const fs::path& study, const std::vector<Import*>& imports,
-                          const std::string& command, bool replace) {
+                          const std::string& command, bool replace, const Patience& patience) {
   const Shard shard{study, Shard::kImported, 0};
   // Once to refuse bad input before anything is created, and again when no other writer can be.
   find_shards(study);
   refuse_twins(imports);
   static_cast<void>(Change(shard, imports, replace));
-  const ShardLock lock(shard, ShardLock::Use::edit);
+  const ShardLock lock(shard, ShardLock::Use::edit, patience);
   Change change(shard, imports, replace);
   const auto is_new = [&](const Import* one) { return one->stored_in != study; };
   if (std::ranges::any_of(imports, is_new)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "import/import.hpp"
+#include "store/lock.hpp"
 
 namespace fixscale {
 
@@ -8,6 +9,7 @@ namespace fixscale {
 /// study holds their series in another form, or without `replace` their data. Returns the number of
 /// earlier imports that gave way.
 std::size_t store_imports(const std::filesystem::path& study, const std::vector<Import*>& imports,
-                          const std::string& command, bool replace = false);
+                          const std::string& command, bool replace = false,
+                          const Patience& patience = {});
 
 }  // namespace fixscale

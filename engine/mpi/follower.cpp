@@ -11,8 +11,10 @@
 #include <thread>
 #include <utility>
 
+#include "fixscale/internal/process.hpp"
 #include "mpi/messages.hpp"
-#include "schedule/flow.hpp"
+#include "system/machine.hpp"
+#include "system/threads.hpp"
 
 namespace fixscale {
 namespace {
@@ -22,12 +24,13 @@ constexpr double kShortestInterval = 1;
 constexpr double kIntervalPerRank = 0.1;  // Bounds the leader's work, however many ranks there are.
 constexpr double kShareOfTimeForReports = 0.005;
 constexpr std::size_t kFewestSentBlocks = 8;
+constexpr std::size_t kMostSentPoints = 16;
 constexpr int kSecondsToSeeTheStudy = 60;
 
 class Follower {
  public:
   Follower(const Models& models, Team& team, const std::atomic<bool>& stop)
-      : team_(team), job_{models, stop} {}
+      : models_(models), team_(team), stop_(stop) {}
 
   void obey(std::string& bytes) {
     Report last;
@@ -42,30 +45,28 @@ class Follower {
 
  private:
   void work(Order order) {
-    job_.shard = order.shard;
-    job_.manifest = std::move(order.manifest);
-    job_.manifest.seconds_left = 0;  // The leader keeps that account.
-    job_.tallies.assign(job_.manifest.points.size(), {});
-    job_.limits = order.limits;
-    job_.limits.deadline += steady_time();
-    monitor_.set_watched(order.watched);
-    monitor_.forget(order.points);
-    wait_for_the_study();
+    Pass& pass = order.pass;
+    pass.limits.deadline += steady_time();
+    threads_ = pass.limits.threads;
+    tallies_.assign(order.manifest.points.size(), {});
+    snapshots_.forget(order.points);
+    wait_for_the_study(pass);
     due_ = steady_time() + kFirstReportSeconds;
-    with_threads(job_.limits.threads, [&] {
-      run_pass(job_, monitor_, std::move(order.tasks), order.share_time, [this] {
-        if (steady_time() >= due_) send({});
-      });
-    });
+    Crew crew{models_, order.manifest, stop_, tallies_, pass.watched ? &snapshots_ : nullptr};
+    crew.between_turns = [this] {
+      if (steady_time() >= due_) send({});
+    };
+    with_threads(threads_, [&] { run_pass(std::move(pass), crew); });
   }
 
   // A network file system may take a while to show a new file to other nodes.
-  void wait_for_the_study() const {
-    for (int waited = 0; !std::filesystem::exists(job_.shard.manifest_file()) && !job_.must_stop();
+  void wait_for_the_study(const Pass& pass) const {
+    for (int waited = 0; !std::filesystem::exists(pass.shard.manifest_file()) && !stop_ &&
+                         steady_time() < pass.limits.deadline;
          ++waited) {
       if (waited == kSecondsToSeeTheStudy) {
         throw StoreError(fmt::format("it cannot see {}; put the study on a shared file system",
-                                     job_.shard.study.string()));
+                                     pass.shard.study.string()));
       }
       std::this_thread::sleep_for(std::chrono::seconds(1));
     }
@@ -73,23 +74,25 @@ class Follower {
 
   void send(Report report) {
     const double start = thread_cpu_time();
-    for (std::uint32_t point = 0; point < job_.tallies.size(); ++point) {
-      if (job_.tallies[point].cpu_seconds > 0)
-        report.added[point] = std::exchange(job_.tallies[point], {});
+    for (std::uint32_t point = 0; point < tallies_.size(); ++point) {
+      if (tallies_[point].busy_seconds > 0)
+        report.added[point] = std::exchange(tallies_[point], {});
     }
     const std::size_t ranks = team_.members().size();
-    report.summaries = monitor_.summaries(std::max(Pool::kMaxBlocks / ranks, kFewestSentBlocks));
+    report.summaries = snapshots_.summaries(std::max(Pool::kMaxBlocks / ranks, kFewestSentBlocks));
     team_.send({0, encode(report)});
     due_ =
         steady_time() + std::max({kShortestInterval, kIntervalPerRank * static_cast<double>(ranks),
                                   (thread_cpu_time() - start) / kShareOfTimeForReports /
-                                      static_cast<double>(job_.limits.threads)});
+                                      static_cast<double>(threads_)});
   }
 
+  const Models& models_;
   Team& team_;
-  Job job_;
-  Observer observer_;
-  Monitor monitor_{job_, observer_};
+  const std::atomic<bool>& stop_;
+  std::size_t threads_ = 1;
+  std::vector<Tally> tallies_;  ///< Since the last report.
+  Snapshots snapshots_{kMostSentPoints};
   double due_ = 0;
 };
 

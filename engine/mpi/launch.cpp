@@ -2,6 +2,7 @@
 #include <unistd.h>
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include <cstdlib>
@@ -31,7 +32,8 @@ bool is_in_interactive_step() {
   return unknown || input.starts_with("/dev/pts/");
 }
 
-/// Slurm comes last, since mpirun within a job starts its helpers as a step of their own.
+/// Slurm comes last, since mpirun within a job starts its helpers as a step of their own. 0 if
+/// no launcher tells.
 long launched_ranks() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE"}) {
     if (const long count = number_in_environment(name)) return count;
@@ -41,15 +43,26 @@ long launched_ranks() {
   for (const char* name : {"PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     if (const long count = number_in_environment(name)) return count;
   }
-  return 1;
+  return 0;
+}
+
+/// Some launchers tell each process its rank and no more. Empty without one.
+std::optional<long> launched_rank() {
+  for (const char* name : {"PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE", "PMI_RANK", "PMI_ID"}) {
+    if (std::getenv(name) != nullptr) return number_in_environment(name);
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
 std::unique_ptr<Team> join_team([[maybe_unused]] std::atomic<bool>& stop) {
-  const char* const choice = std::getenv("FIXSCALE_MPI");
+  const char* const variable = std::getenv("FIXSCALE_MPI");
+  const std::string_view choice = variable != nullptr ? variable : "";
   const long ranks = launched_ranks();
-  if (ranks <= 1 || (choice != nullptr && std::string_view(choice) == "off")) return nullptr;
+  const std::optional<long> rank = ranks == 0 ? launched_rank() : std::nullopt;
+  const bool several = ranks > 1 || rank > 0;
+  if (choice == "off" || !(several || rank || choice == "on")) return nullptr;
 #ifdef FIXSCALE_WITH_MPI
   std::unique_ptr<Team> team = start_mpi(stop);
   if (team->members().size() > 1) return team;
@@ -58,10 +71,11 @@ std::unique_ptr<Team> join_team([[maybe_unused]] std::atomic<bool>& stop) {
 #else
   const char* const fault = "it was built without MPI; build it with MPI";
 #endif
+  if (!several) return nullptr;
   throw InputError(
       fmt::format("fixscale was launched as {} ranks, but {}. For independent tasks, set "
                   "FIXSCALE_MPI=off and give each its own --shard",
-                  ranks, fault));
+                  ranks > 1 ? std::to_string(ranks) : "several", fault));
 }
 
 }  // namespace fixscale

@@ -9,7 +9,7 @@
 #include <set>
 
 #include "mpi/messages.hpp"
-#include "schedule/flow.hpp"
+#include "system/machine.hpp"
 
 namespace fixscale {
 namespace {
@@ -18,69 +18,75 @@ constexpr double kPatienceAfterStop = 120;
 
 class Leader {
  public:
-  Leader(Job& job, Monitor& monitor) : job_(job), monitor_(monitor) {}
+  Leader(Team& team, const Crew& crew) : team_(team), crew_(crew) {}
 
-  void lead(const std::vector<Task>& tasks, bool share_time) {
-    std::vector<std::vector<Task>> shares = share_out(tasks, job_.ranks);
-    Order order{job_.shard, job_.manifest, {}, {}, share_time, monitor_.is_watched(), {}};
-    for (const Task& task : tasks) {
+  void lead(const std::vector<Limits>& ranks, Pass pass) {
+    std::vector<std::vector<Task>> shares = share_out(pass.tasks, ranks);
+    const double deadline = pass.limits.deadline;
+    Order order{crew_.manifest, pass, {}};
+    for (const Task& task : pass.tasks) {
       if (task.chain == 0)
-        std::ranges::copy(job_.manifest.sharing_chains(task.point),
+        std::ranges::copy(crew_.manifest.sharing_chains(task.point),
                           std::back_inserter(order.points));
     }
-    monitor_.forget(order.points);
+    if (crew_.snapshots != nullptr) crew_.snapshots->forget(order.points);
     for (std::size_t rank = 1; rank < shares.size(); ++rank) {
-      order.tasks = std::move(shares[rank]);
-      order.limits = job_.ranks[rank];
-      order.limits.deadline = job_.limits.deadline - steady_time();
-      job_.team->send({rank, encode(order)});
+      order.pass.tasks = std::move(shares[rank]);
+      order.pass.limits = ranks[rank];
+      order.pass.limits.deadline = deadline - steady_time();
+      team_.send({rank, encode(order)});
       working_.insert(rank);
     }
+    pass.tasks = std::move(shares[0]);
+    Crew own = crew_;
+    own.between_turns = [this] { listen(0); };
     try {
-      run_pass(job_, monitor_, std::move(shares[0]), share_time, [this] { listen(0); });
+      run_pass(std::move(pass), own);
     } catch (...) {
       fail(std::current_exception());
     }
-    wait_for_the_others();
+    wait_for_the_others(deadline);
     if (failure_) std::rethrow_exception(failure_);
   }
 
  private:
   void fail(const std::exception_ptr& failure) {
     if (!failure_) failure_ = failure;
-    job_.team->stop_all();
+    team_.stop_all();
   }
 
   void listen(double seconds) {
-    for (; std::optional<Message> message = job_.team->receive(seconds); seconds = 0) {
-      Report report = decode_report(message->bytes, job_.manifest);
-      for (const auto& [point, tally] : report.added) job_.tallies.at(point) += tally;
-      monitor_.record_rank(message->peer, std::move(report.summaries));
+    for (; std::optional<Message> message = team_.receive(seconds); seconds = 0) {
+      Report report = decode_report(message->bytes, crew_.manifest);
+      for (const auto& [point, tally] : report.added) crew_.tallies.at(point) += tally;
+      if (crew_.snapshots != nullptr)
+        crew_.snapshots->record_rank(message->peer, std::move(report.summaries));
       if (report.done) working_.erase(message->peer);
       if (!report.failure.empty()) {
         fail(std::make_exception_ptr(
             StoreError(fmt::format("rank {}: {}", message->peer, report.failure))));
       }
     }
+    if (!failure_) crew_.between_turns();
   }
 
-  void wait_for_the_others() {
+  void wait_for_the_others(double deadline) {
     double limit = HUGE_VAL;
     while (!working_.empty()) {
       listen(0.05);
       const double now = steady_time();
-      if (job_.must_stop()) limit = std::min(limit, now + kPatienceAfterStop);
+      if (crew_.stop || now >= deadline) limit = std::min(limit, now + kPatienceAfterStop);
       if (now > limit) {
         throw StoreError(
             fmt::format("rank {} does not answer; run again to resume from its last checkpoints",
                         *working_.begin()));
       }
-      if (const auto view = monitor_.view_if_due(now)) monitor_.report(*view);
+      if (const std::function<void()> analysis = crew_.next_analysis()) analysis();
     }
   }
 
-  Job& job_;
-  Monitor& monitor_;
+  Team& team_;
+  const Crew& crew_;
   std::set<std::size_t> working_;
   std::exception_ptr failure_;
 };
@@ -102,12 +108,8 @@ std::vector<std::vector<Task>> share_out(const std::vector<Task>& tasks,
   return shares;
 }
 
-void lead_pass(Job& job, Monitor& monitor, const std::vector<Task>& tasks, bool share_time) {
-  if (job.team == nullptr) {
-    run_pass(job, monitor, tasks, share_time, [] {});
-  } else {
-    Leader(job, monitor).lead(tasks, share_time);
-  }
+void lead_pass(Team& team, const std::vector<Limits>& ranks, Pass pass, const Crew& crew) {
+  Leader(team, crew).lead(ranks, std::move(pass));
 }
 
 }  // namespace fixscale

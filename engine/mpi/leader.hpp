@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "schedule/job.hpp"
-#include "schedule/monitor.hpp"
+#include "fixscale/internal/process.hpp"
+#include "schedule/flow.hpp"
 
 namespace fixscale {
 
@@ -12,7 +12,7 @@ namespace fixscale {
 std::vector<std::vector<Task>> share_out(const std::vector<Task>& tasks,
                                          const std::vector<Limits>& ranks);
 
-/// Like `run_pass`, on all ranks of the job. Returns when all have checkpointed.
-void lead_pass(Job& job, Monitor& monitor, const std::vector<Task>& tasks, bool share_time);
+/// Like `run_pass`, on all ranks with their limits. Returns when all have checkpointed.
+void lead_pass(Team& team, const std::vector<Limits>& ranks, Pass pass, const Crew& crew);
 
 }  // namespace fixscale

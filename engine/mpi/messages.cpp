@@ -22,6 +22,10 @@ void write_summary(const Group& group, const PointData& data) {
   for (const auto& [start, replicas] : data.starts)
     starts.insert(starts.end(), {start.first, start.second, replicas});
   group.write<std::uint64_t>("starts", starts);
+  Integers ladders;
+  for (const auto& [key, steps] : data.ladders.chains)
+    ladders.insert(ladders.end(), {std::get<0>(key), std::get<1>(key), std::get<2>(key), steps});
+  group.write<std::uint64_t>("ladders", ladders);
   group.set("spin_updates", effort.spin_updates);
   group.set("cpu_seconds", effort.cpu_seconds);
 }
@@ -41,6 +45,9 @@ PointData read_summary(const Group& group, const PointEntry& entry) {
   const Integers starts = group.read<std::uint64_t>("starts");
   for (std::size_t i = 0; i + 2 < starts.size(); i += 3)
     data.starts[{starts[i], starts[i + 1]}] = starts[i + 2];
+  const Integers ladders = group.read<std::uint64_t>("ladders");
+  for (std::size_t i = 0; i + 3 < ladders.size(); i += 4)
+    data.ladders.chains[{ladders[i], ladders[i + 1], ladders[i + 2]}] = ladders[i + 3];
   return data;
 }
 
@@ -49,19 +56,20 @@ PointData read_summary(const Group& group, const PointEntry& entry) {
 std::string encode(const Order& order) {
   return Group::encode([&](const Group& root) {
     root.set("version", std::string(version()));
-    root.set("study", std::filesystem::absolute(order.shard.study).string());
+    root.set("study", std::filesystem::absolute(order.pass.shard.study).string());
     write_manifest_to(root.add_group("manifest"), order.manifest);
     root.write<std::uint64_t>("points", Integers(order.points.begin(), order.points.end()));
     Integers tasks;
     std::vector<double> claims;
-    for (const Task& task : order.tasks) {
+    for (const Task& task : order.pass.tasks) {
       tasks.insert(tasks.end(), {task.point, task.chain, task.steps});
       claims.insert(claims.end(), {task.weight, task.bytes});
     }
     root.write<std::uint64_t>("tasks", tasks);
     root.write<double>("claims", claims);
-    const Limits& limits = order.limits;
-    root.write<std::uint64_t>("choices", Integers{order.share_time, order.watched, limits.threads});
+    const Limits& limits = order.pass.limits;
+    root.write<std::uint64_t>("choices",
+                              Integers{order.pass.share_time, order.pass.watched, limits.threads});
     root.set_list<double>("limits",
                           {limits.memory_bytes, limits.checkpoint_seconds, limits.deadline});
   });
@@ -73,22 +81,22 @@ Order decode_order(std::string& bytes) {
     if (root.get<std::string>("version") != version())
       throw StoreError("it runs another version of fixscale than rank 0");
     order.manifest = read_manifest_from(root.group("manifest"));
-    order.shard = {root.get<std::string>("study"), order.manifest.shard, order.manifest.seed};
+    order.pass.shard = {root.get<std::string>("study"), order.manifest.shard, order.manifest.seed};
     for (const std::uint64_t point : root.read<std::uint64_t>("points"))
       order.points.push_back(static_cast<std::uint32_t>(point));
     const Integers tasks = root.read<std::uint64_t>("tasks");
     const std::vector<double> claims = root.read<double>("claims");
     for (std::size_t i = 0; i < claims.size() / 2; ++i) {
-      order.tasks.push_back({static_cast<std::uint32_t>(tasks.at(3 * i)),
-                             static_cast<std::uint32_t>(tasks.at(3 * i + 1)), tasks.at(3 * i + 2),
-                             static_cast<float>(claims[2 * i]),
-                             static_cast<float>(claims[2 * i + 1])});
+      order.pass.tasks.push_back({static_cast<std::uint32_t>(tasks.at(3 * i)),
+                                  static_cast<std::uint32_t>(tasks.at(3 * i + 1)),
+                                  tasks.at(3 * i + 2), static_cast<float>(claims[2 * i]),
+                                  static_cast<float>(claims[2 * i + 1])});
     }
     const Integers choices = root.read<std::uint64_t>("choices");
     const std::vector<double> limits = root.get_list<double>("limits");
-    order.share_time = choices.at(0) != 0;
-    order.watched = choices.at(1) != 0;
-    order.limits = {choices.at(2), limits.at(0), limits.at(1), limits.at(2)};
+    order.pass.share_time = choices.at(0) != 0;
+    order.pass.watched = choices.at(1) != 0;
+    order.pass.limits = {choices.at(2), limits.at(0), limits.at(1), limits.at(2)};
   });
   return order;
 }
@@ -100,15 +108,15 @@ std::string encode(const Report& report) {
     Integers added;
     std::vector<double> seconds;
     for (const auto& [point, tally] : report.added) {
-      added.insert(added.end(), {point, tally.measurements});
-      seconds.push_back(tally.cpu_seconds);
+      added.insert(added.end(), {point, tally.measurements, tally.stored_chains});
+      seconds.insert(seconds.end(), {tally.cpu_seconds, tally.busy_seconds});
     }
     root.write<std::uint64_t>("added", added);
     root.write<double>("seconds", seconds);
     Integers shown;
-    for (const auto& [point, data] : report.summaries) {
+    for (const auto& [point, summary] : report.summaries) {
       shown.push_back(point);
-      write_summary(root.add_group(std::to_string(point)), *data);
+      write_summary(root.add_group(std::to_string(point)), summary->data);
     }
     root.write<std::uint64_t>("shown", shown);
   });
@@ -121,12 +129,16 @@ Report decode_report(std::string& bytes, const Manifest& manifest) {
     report.failure = root.get<std::string>("failure");
     const Integers added = root.read<std::uint64_t>("added");
     const std::vector<double> seconds = root.read<double>("seconds");
-    for (std::size_t i = 0; i < seconds.size(); ++i) {
-      report.added[static_cast<std::uint32_t>(added.at(2 * i))] = {added.at(2 * i + 1), seconds[i]};
+    for (std::size_t i = 0; i < seconds.size() / 2; ++i) {
+      report.added[static_cast<std::uint32_t>(added.at(3 * i))] = {
+          added.at(3 * i + 1), seconds[2 * i], static_cast<std::uint32_t>(added.at(3 * i + 2)),
+          seconds[2 * i + 1]};
     }
     for (const std::uint64_t point : root.read<std::uint64_t>("shown")) {
-      report.summaries[static_cast<std::uint32_t>(point)] = std::make_shared<const PointData>(
-          read_summary(root.group(std::to_string(point)), manifest.points.at(point)));
+      const PointEntry& entry = manifest.points.at(point);
+      report.summaries[static_cast<std::uint32_t>(point)] =
+          std::make_shared<const Snapshots::Summary>(Snapshots::Summary{
+              manifest.point(entry), read_summary(root.group(std::to_string(point)), entry)});
     }
   });
   return report;

@@ -5,8 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "schedule/job.hpp"
-#include "schedule/monitor.hpp"
+#include "schedule/flow.hpp"
 
 // What the ranks tell one another, as HDF5 images. Spins never travel: each rank checkpoints its
 // own chains into the study.
@@ -15,20 +14,16 @@ namespace fixscale {
 
 /// One rank's part in a pass.
 struct Order {
-  Shard shard;
   Manifest manifest;
+  Pass pass;                          ///< Its deadline is in seconds from now.
   std::vector<std::uint32_t> points;  ///< Of the whole pass.
-  std::vector<Task> tasks;
-  bool share_time = false;
-  bool watched = false;
-  Limits limits;  ///< Its deadline is in seconds from now.
 };
 
 /// What a rank has done since its last report.
 struct Report {
   std::map<std::uint32_t, Tally> added;
-  Monitor::Summaries summaries;  ///< Of all the data that it has in view.
-  bool done = false;             ///< Its tasks have ended and are checkpointed.
+  Snapshots::Summaries summaries;  ///< Of all the data that it has in view.
+  bool done = false;               ///< Its tasks have ended and are checkpointed.
   std::string failure;
 };
 

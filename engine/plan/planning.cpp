@@ -13,7 +13,6 @@
 
 #include "accumulate/moments.hpp"
 #include "fixscale/errors.hpp"
-#include "schedule/meter.hpp"
 #include "schema/names.hpp"
 
 namespace fixscale {
@@ -207,7 +206,7 @@ void check_series_schemas(const Models& models, const Manifest& manifest,
     const Point point = manifest.point(first);
     const Plan plan = find_model(models, point.series.model).plan(point);
     check_schema(plan.schema);
-    require_fit(point, manifest.series[index].schema, first.replicas, plan);
+    require_same_model(point, manifest.series[index].schema, first.replicas, plan);
   }
 }
 
@@ -253,31 +252,13 @@ void require_room(const Plan& plan, const PointEntry& entry, const LadderEntry* 
       memory_bytes / 0x1p20));
 }
 
-void add_tasks(const Manifest& manifest, std::uint32_t point, const Plan& plan, std::uint64_t steps,
-               float weight, std::vector<Task>& tasks) {
-  const PointEntry& entry = manifest.points[point];
-  const LadderEntry* const ladder = manifest.ladder(entry);
-  if (ladder != nullptr && ladder->rungs.empty()) return;
-  point = manifest.sharing_chains(point)[0];
-  const auto first = static_cast<std::size_t>(
-      (ladder != nullptr ? std::ranges::find(tasks, point, &Task::point) : tasks.end()) -
-      tasks.begin());
-  for (std::uint32_t chain = 0; chain < entry.chains; ++chain) {
-    if (first + chain == tasks.size())
-      tasks.push_back(
-          {point, chain, 0, 0, static_cast<float>(resident_bytes(plan, entry, ladder))});
-    Task& task = tasks[first + chain];
-    task.steps = std::max(task.steps, steps);
-    task.weight += weight / static_cast<float>(entry.chains);
-  }
-}
-
 void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal) {
   const std::uint32_t index = manifest.index_of(goal);
   for (const std::uint32_t p : points) {
     PointEntry& entry = manifest.points[p];
     // The same precision again goes on with its round, so a resumed run ends like an unbroken one.
     if (entry.goal == index && entry.quota > 0) continue;
+    if (entry.goal != index) entry.seconds_before = -1;
     entry.goal = index;
     entry.quota = entry.forecast =
         std::max(goal.measurements, goal.samples * entry.cadence.measurements_per_sample());

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "plan/series.hpp"
-#include "schedule/scheduler.hpp"
 
 namespace fixscale {
 
@@ -19,11 +18,6 @@ double resident_bytes(const Plan& plan, const PointEntry& entry,
 /// Throws InputError unless that fits.
 void require_room(const Plan& plan, const PointEntry& entry, const LadderEntry* ladder,
                   double memory_bytes);
-
-/// One task for each chain of the point, which share its `weight`. The points of a ladder share the
-/// tasks of the first.
-void add_tasks(const Manifest& manifest, std::uint32_t point, const Plan& plan, std::uint64_t steps,
-               float weight, std::vector<Task>& tasks);
 
 /// Works the options into the manifest, and returns the points that the call is about, smallest
 /// first. Throws InputError for options that are wrong or that contradict the study.

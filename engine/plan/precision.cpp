@@ -51,29 +51,30 @@ double shortfall(const Goal& goal, const PointResults& point, Observer& observer
 
 }  // namespace
 
-bool review_precision(Job& job, Observer& observer) {
+std::optional<Agenda> review_precision(Agenda agenda, const StudyIndex& study,
+                                       const StudyLoader& load,
+                                       const std::function<bool()>& cancelled, Observer& observer) {
   std::map<std::string, std::uint32_t> reviewed;
-  for (const std::uint32_t p : job.points) {
-    if (!job.goal(p).precision.empty()) {
-      reviewed[point_name(job.manifest.point(job.manifest.points[p]))] = p;
+  for (const std::uint32_t p : agenda.points) {
+    if (!agenda.goal(p).precision.empty()) {
+      reviewed[point_name(agenda.point(p))] = p;
     }
   }
-  if (reviewed.empty()) return true;
 
   Query query;
   query.wanted = [&](const Point& point) { return reviewed.contains(point_name(point)); };
-  query.cancelled = [&] { return job.must_stop(); };
+  query.cancelled = cancelled;
   std::vector<std::pair<std::uint32_t, double>> shortfalls;
-  query_study(StudyIndex(job.shard.study), query, [&](const PointResults& results) {
+  query_study(study, load, query, [&](const PointResults& results) {
     const std::uint32_t p = reviewed.at(point_name(results.point));
-    shortfalls.emplace_back(p, shortfall(job.goal(p), results, observer));
+    shortfalls.emplace_back(p, shortfall(agenda.goal(p), results, observer));
   });
-  if (shortfalls.size() < reviewed.size()) return false;
+  if (shortfalls.size() < reviewed.size()) return std::nullopt;
 
   for (const auto& [p, factor] : shortfalls) {
-    PointEntry& entry = job.manifest.points[p];
+    PointEntry& entry = agenda.manifest.points[p];
     const auto times_the_data = [&, point = p](double times) {
-      const auto done = static_cast<double>(job.tallies[point].measurements);
+      const auto done = static_cast<double>(agenda.tallies[point].measurements);
       return static_cast<std::uint64_t>(std::min(std::ceil(times * done), kMostMeasurements));
     };
     entry.precise = factor <= 1;
@@ -84,7 +85,7 @@ bool review_precision(Job& job, Observer& observer) {
       entry.forecast = std::max(times_the_data(kMargin * factor), entry.quota);
     }
   }
-  return true;
+  return agenda;
 }
 
 }  // namespace fixscale

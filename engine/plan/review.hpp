@@ -1,26 +1,26 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
-
+#include "plan/agenda.hpp"
+#include "plan/plan_fit.hpp"
 #include "plan/planning.hpp"
-#include "schedule/job.hpp"
 
 namespace fixscale {
 
+/// The means that a plan has.
+struct Outlook {
+  Capacity capacity;
+  double round = 0;        ///< About the CPU seconds of the next round.
+  double cpu_seconds = 0;  ///< All that this shard has left; infinite without a limit.
+  double shards = 1;       ///< Those that run, and are taken to work on the same plan.
+};
+
 struct Review {
-  ExponentsSoFar exponents;
-  Warnings warnings;
-  bool precise = false;   ///< The goal's precision is reached, and no point lacks data.
+  /// With each point's share of the next round, the sizes that pay, and a forecast of the time to
+  /// the goal; or with every point done, if the goal's precision is reached and none lacks data.
+  Agenda next;
   bool hopeless = false;  ///< There are no exponents, although every point has its first data.
 };
 
-/// Fits the plan's class as `fit` would, on the data of all shards. Then gives each point its share
-/// of the next round, adds the sizes that pay, and forecasts the time to the goal. `round` is about
-/// as many CPU seconds as the next round has. Empty if the job had to stop first.
-std::optional<Review> review_plan(Job& job, const Capacity& capacity, double round);
-
-/// The measurements from which a point has covariances that a fit can use.
-std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan);
+Review review_plan(Agenda agenda, const PlanFit& fit, const Models& models, const Outlook& outlook);
 
 }  // namespace fixscale

@@ -1,11 +1,21 @@
 #pragma once
 
-#include "schedule/job.hpp"
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "store/manifest.hpp"
 
 namespace fixscale {
 
-/// Chooses the rungs of the job's new ladders, as far as it gets before the job has to stop. They
-/// depend on the points alone, so all shards find the same. Throws InputError if they are too many.
-void choose_rungs(Job& job);
+struct Rung {
+  double beta;
+  double energy = NAN;  ///< Its mean, once it is measured.
+};
+
+/// The beta of all rungs of a point's ladder. `measure` fills in the energies that are missing; if
+/// it returns false, there are none. Throws InputError if they are too many.
+std::vector<double> find_rungs(const Point& point, const Plan& plan, const LadderEntry& ladder,
+                               const std::function<bool(std::vector<Rung>&)>& measure);
 
 }  // namespace fixscale

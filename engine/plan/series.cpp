@@ -9,6 +9,7 @@
 
 #include "fixscale/errors.hpp"
 #include "fixscale/internal/catalogue.hpp"
+#include "schema/matching.hpp"
 
 namespace fixscale {
 namespace {
@@ -125,6 +126,19 @@ std::vector<std::string> couplings_of(const Model& model) {
       names.push_back(quantity.name);
   }
   return names;
+}
+
+void require_same_model(const Point& point, const Schema& stored, std::size_t replicas,
+                        const Plan& plan) try {
+  find_sources(stored, plan.schema);
+  require_same_formulas(stored, plan.schema);
+  if (replicas != plan.replicas) {
+    throw InputError(fmt::format("a chain has {} replicas instead of {}", plan.replicas, replicas));
+  }
+} catch (const InputError& error) {
+  throw InputError(
+      fmt::format("the {} model has changed since {} began: {}; undo that, or start another study",
+                  point.series.model, format_place(point), error.what()));
 }
 
 double require_known_beta(const Model& model, const Series& series) {

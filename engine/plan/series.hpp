@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "schedule/run.hpp"
+#include "plan/call.hpp"
 #include "store/shard.hpp"
 
 // Which series a call is about.
@@ -19,6 +19,11 @@ std::optional<std::string> difference(const RunCall& options, const Series& seri
 /// The latest series that fits the options, or a new one that takes from the study what it can.
 /// Throws InputError unless the model has its dimension, update and parameters.
 Series choose_series(const Models& models, const RunCall& options, const Manifest& manifest);
+
+/// Throws InputError, naming the difference, unless a model that now has `plan` can add to data of
+/// the schema `stored`, with that many replicas per chain.
+void require_same_model(const Point& point, const Schema& stored, std::size_t replicas,
+                        const Plan& plan);
 
 /// Throws InputError if the model does not know the critical point.
 double require_known_beta(const Model& model, const Series& series);

@@ -1,21 +1,21 @@
 #include "schedule/flow.hpp"
 
 #include <oneapi/tbb/flow_graph.h>
-#include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/task_arena.h>
-#include <atomic>
-#include <cstdint>
-#include <memory>
 
 #include <algorithm>
+#include <cstdint>
 #include <exception>
+#include <memory>
+#include <mutex>
 #include <tuple>
 #include <utility>
 
-#include "plan/planning.hpp"
+#include "fixscale/internal/process.hpp"
+#include "plan/series.hpp"
 #include "schedule/runner.hpp"
+#include "system/machine.hpp"
 
-//   +--> advance (N at once) --> checkpoint --> fold --> evaluate and report
+//   +--> advance (N at once) --> checkpoint --> fold --> analyse: lambda, the fit, the report
 //   +-------------------- next turns -----------+
 
 namespace fixscale {
@@ -24,12 +24,15 @@ namespace {
 namespace flow = tbb::flow;
 
 constexpr double kFirstCheckpoint = 1;
+constexpr double kShareOfTimeForSnapshots = 0.003;
 
 std::atomic<unsigned> checkpoint_requests = 0;
 
-/// A turn of work on its way through the graph.
+/// A turn of work on its way through the graph. It gets its chain only once it has a thread, so no
+/// chain is left waiting where there are fewer threads than were asked for.
 struct Turn {
-  Resident* resident = nullptr;
+  Resident* resident = nullptr;  ///< Stays null if there is no work.
+  double start = 0;
   double seconds = 0;
   Tally added;
   bool has_results = false;
@@ -38,13 +41,13 @@ struct Turn {
   std::exception_ptr failure;
 };
 
-using ViewPointer = std::shared_ptr<Monitor::View>;
-using FoldNode = flow::multifunction_node<Turn, std::tuple<Turn, ViewPointer>>;
+using AnalysisJob = std::function<void()>;
+using FoldNode = flow::multifunction_node<Turn, std::tuple<Turn, AnalysisJob>>;
 
 /// Keeps an exception within the turn; leaving a node, it would cancel the other chains' work.
 template <class Work>
 Turn guarded(Turn turn, const Work& work) {
-  if (turn.failure) return turn;
+  if (turn.failure || turn.resident == nullptr) return turn;
   try {
     work(turn);
   } catch (...) {
@@ -54,156 +57,160 @@ Turn guarded(Turn turn, const Work& work) {
   return turn;
 }
 
-class Pass {
+class Flow {
  public:
-  Pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time,
-       const std::function<void()>& tick)
-      : job_(job),
-        monitor_(monitor),
-        tick_(tick),
-        scheduler_(std::move(tasks), job.limits, share_time, steady_time()),
-        manifest_saved_(steady_time()) {}
+  Flow(Pass pass, const Crew& crew)
+      : pass_(std::move(pass)),
+        crew_(crew),
+        scheduler_(std::move(pass_.tasks), pass_.limits, pass_.share_time, steady_time()) {}
 
   void run() {
     flow::graph graph;
-    flow::function_node<Turn, Turn> advance(graph, flow::unlimited, [this](const Turn& turn) {
-      return guarded(turn, [this](Turn& own) { advance_chain(own); });
+    flow::function_node<Turn, Turn> advance(graph, flow::unlimited, [this](const Turn&) {
+      return guarded(begin_turn(), [this](Turn& own) { advance_chain(own); });
     });
     // The priorities keep the short jobs from waiting behind turns, which fill every thread.
     flow::function_node<Turn, Turn> checkpoint(
         graph, flow::unlimited,
-        [this](const Turn& turn) {
-          return guarded(turn, [this](Turn& own) { checkpoint_if_due(own); });
-        },
+        [this](const Turn& turn) { return guarded(turn, [this](Turn& own) { keep(own); }); },
         flow::node_priority_t{1});
     FoldNode fold(
         graph, flow::serial,
         [this](const Turn& turn, FoldNode::output_ports_type& ports) {
-          fold_turn(turn);
-          hand_out(ports);
+          --turns_;
+          if (turn.resident == nullptr) return;
+          if (const AnalysisJob job = fold_turn(turn)) std::get<1>(ports).try_put(job);
+          for (; turns_ < pass_.limits.threads; ++turns_) std::get<0>(ports).try_put({});
         },
         flow::node_priority_t{2});
-    flow::function_node<ViewPointer> evaluate(
-        graph, flow::serial, [this](const ViewPointer& view) { monitor_.report(*view); },
+    flow::function_node<AnalysisJob> analyse(
+        graph, flow::serial,
+        [this](const AnalysisJob& job) {
+          try {
+            job();
+          } catch (...) {
+            fail(std::current_exception());
+          }
+        },
         flow::node_priority_t{1});
     flow::make_edge(advance, checkpoint);
     flow::make_edge(checkpoint, fold);
     flow::make_edge(flow::output_port<0>(fold), advance);
-    flow::make_edge(flow::output_port<1>(fold), evaluate);
-    fold.try_put({});
+    flow::make_edge(flow::output_port<1>(fold), analyse);
+    for (std::size_t i = 0; i < pass_.limits.threads; ++i) advance.try_put({});
     graph.wait_for_all();
     if (failure_) std::rethrow_exception(failure_);
   }
 
  private:
+  void fail(const std::exception_ptr& failure) {
+    const std::scoped_lock lock(mutex_);
+    if (!failure_) failure_ = failure;
+  }
+
+  Turn begin_turn() {
+    const std::scoped_lock lock(mutex_);
+    if (const unsigned count = checkpoint_requests; std::exchange(requests_seen_, count) != count)
+      scheduler_.save_all();
+    if (crew_.stop || failure_) scheduler_.close();
+    Turn turn;
+    turn.start = steady_time();
+    turn.resident = scheduler_.next(turn.start);
+    return turn;
+  }
+
   void advance_chain(Turn& turn) const {
     Resident& resident = *turn.resident;
     turn.ended = resident.closing;
     if (resident.closing || resident.must_save) return;
-    const double start = steady_time();
-    const PointEntry& entry = job_.manifest.points[resident.task.point];
+    const PointEntry& entry = crew_.manifest.points[resident.task.point];
     if (!resident.runner) {
-      const Point point = job_.manifest.point(entry);
+      const Point point = crew_.manifest.point(entry);
       resident.runner = std::make_shared<Runner>(
-          Runner::Origin{find_model(job_.models, point.series.model), job_.shard, point, entry,
-                         resident.task.chain, true, job_.manifest.ladder(entry)});
+          Runner::Origin{find_model(crew_.models, point.series.model), pass_.shard, point, entry,
+                         resident.task.chain, true, crew_.manifest.ladder(entry)});
     }
     const ChainRecord& record = resident.runner->record();
     const Tally before{record.measurements(), record.cpu_seconds};
-    resident.runner->advance(resident.task.steps, resident.until, job_.stop);
+    resident.runner->advance(resident.task.steps, resident.until, crew_.stop);
     turn.added = {record.measurements() - before.measurements,
                   record.cpu_seconds - before.cpu_seconds};
     turn.has_results = record.accumulator.steps() >= entry.first_steps();
     turn.ended = record.accumulator.steps() >= resident.task.steps;
-    for (const ChainRecord& own : resident.runner->records()) {
-      if (monitor_.is_watched()) turn.snapshots.push_back(std::make_shared<const ChainRecord>(own));
-    }
-    turn.seconds = steady_time() - start;
+    turn.seconds = steady_time() - turn.start;
   }
 
-  // The first checkpoints come at doubling intervals, so that a new run can soon be queried.
-  void checkpoint_if_due(const Turn& turn) const {
+  void keep(Turn& turn) const {
     Resident& resident = *turn.resident;
-    const double now = steady_time();
-    const double interval =
-        std::min(job_.limits.checkpoint_seconds,
-                 std::max(kFirstCheckpoint, resident.saved - resident.admitted));
-    if (resident.runner && resident.runner->has_unsaved_work() &&
-        (turn.ended || resident.must_save || now - resident.saved >= interval)) {
-      if (job_.lock) job_.lock->confirm();
-      resident.runner->checkpoint();
-      resident.saved = now;
-    }
+    if (!resident.runner) return;
+    checkpoint_if_due(turn);
+    snapshot_if_due(turn);
     if (turn.ended) resident.runner.reset();
   }
 
-  void fold_turn(const Turn& turn) {
-    if (turn.resident == nullptr) return;
-    const std::vector<std::uint32_t> points =
-        job_.manifest.sharing_chains(turn.resident->task.point);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      job_.tallies[points[i]] += turn.added;
-      if (i < turn.snapshots.size()) monitor_.record(points[i], turn.snapshots[i]);
-    }
-    scheduler_.finish(*turn.resident, {turn.seconds, turn.has_results, turn.ended});
-    const Turn noted = guarded(turn, [this](Turn&) {
-      note_time_left();
-      tick_();
-    });
-    if (!failure_) failure_ = noted.failure;
-  }
-
-  /// Lets a killed run with time as its goal resume with the time that was left.
-  void note_time_left() {
+  // The first checkpoints come at doubling intervals, so that a new run can soon be queried.
+  void checkpoint_if_due(Turn& turn) const {
+    Resident& resident = *turn.resident;
     const double now = steady_time();
-    if (job_.manifest.seconds_left <= 0 || now >= job_.limits.deadline ||
-        now - manifest_saved_ < std::max(job_.limits.checkpoint_seconds, kFirstCheckpoint)) {
+    const double interval =
+        std::min(pass_.limits.checkpoint_seconds,
+                 std::max(kFirstCheckpoint, resident.saved - resident.admitted));
+    if (!resident.runner->has_unsaved_work() ||
+        !(turn.ended || resident.must_save || now - resident.saved >= interval))
       return;
-    }
-    manifest_saved_ = now;
-    job_.manifest.seconds_left = job_.limits.deadline - now + job_.after_pass;
-    job_.save_manifest();
+    const bool first = !resident.runner->has_checkpoint();
+    crew_.before_writing();
+    resident.runner->checkpoint();
+    resident.saved = now;
+    turn.added.stored_chains = first ? 1 : 0;
   }
 
-  void hand_out(FoldNode::output_ports_type& ports) {
+  void snapshot_if_due(Turn& turn) const {
+    Resident& resident = *turn.resident;
     const double now = steady_time();
-    if (const unsigned count = checkpoint_requests; count != requests_seen_) {
-      requests_seen_ = count;
-      scheduler_.save_all();
-    }
-    if (job_.stop || failure_) {
-      scheduler_.close();
-    } else if (const ViewPointer view = monitor_.view_if_due(now)) {
-      std::get<1>(ports).try_put(view);
-    }
-    while (Resident* const resident = scheduler_.next(now)) {
-      Turn turn;
-      turn.resident = resident;
-      std::get<0>(ports).try_put(turn);
-    }
+    if (crew_.snapshots == nullptr ||
+        !(turn.ended || (pass_.watched && now >= resident.next_snapshot)))
+      return;
+    const double start = thread_cpu_time();
+    for (const ChainRecord& record : resident.runner->records())
+      turn.snapshots.push_back(std::make_shared<const ChainRecord>(record));
+    resident.next_snapshot = now + (thread_cpu_time() - start) / kShareOfTimeForSnapshots;
   }
 
-  Job& job_;
-  Monitor& monitor_;
-  const std::function<void()>& tick_;
+  AnalysisJob fold_turn(Turn turn) {
+    const std::vector<std::uint32_t> points =
+        crew_.manifest.sharing_chains(turn.resident->task.point);
+    turn.added.busy_seconds = (steady_time() - turn.start) / static_cast<double>(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      crew_.tallies[points[i]] += turn.added;
+      if (i < turn.snapshots.size()) crew_.snapshots->record(points[i], turn.snapshots[i]);
+    }
+    {
+      const std::scoped_lock lock(mutex_);
+      scheduler_.finish(*turn.resident, {turn.seconds, turn.has_results, turn.ended});
+    }
+    AnalysisJob job;
+    const Turn heard = guarded(std::move(turn), [&](Turn&) {
+      crew_.between_turns();
+      if (!crew_.stop) job = crew_.next_analysis();
+    });
+    if (heard.failure) fail(heard.failure);
+    return job;
+  }
+
+  Pass pass_;
+  const Crew& crew_;
+  std::size_t turns_ = pass_.limits.threads;  ///< In the graph.
+  std::mutex mutex_;                          ///< For all that follows.
   Scheduler scheduler_;
-  double manifest_saved_;
   unsigned requests_seen_ = checkpoint_requests;
   std::exception_ptr failure_;
 };
 
 }  // namespace
 
-void run_pass(Job& job, Monitor& monitor, std::vector<Task> tasks, bool share_time,
-              const std::function<void()>& tick) {
-  Pass(job, monitor, std::move(tasks), share_time, tick).run();
-}
+void run_pass(Pass pass, const Crew& crew) { Flow(std::move(pass), crew).run(); }
 
 void request_checkpoints() { ++checkpoint_requests; }
-
-void with_threads(std::size_t threads, const std::function<void()>& work) {
-  const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads)).execute(work);
-}
 
 }  // namespace fixscale

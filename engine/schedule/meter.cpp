@@ -8,24 +8,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-
-#include "fixscale/errors.hpp"
-#include "store/shard.hpp"
+#include <stdexcept>
 
 namespace fixscale {
-
-void require_fit(const Point& point, const Schema& stored, std::size_t replicas,
-                 const Plan& plan) try {
-  find_sources(stored, plan.schema);
-  require_same_formulas(stored, plan.schema);
-  if (replicas != plan.replicas) {
-    throw InputError(fmt::format("a chain has {} replicas instead of {}", plan.replicas, replicas));
-  }
-} catch (const InputError& error) {
-  throw InputError(
-      fmt::format("the {} model has changed since {} began: {}; undo that, or start another study",
-                  point.series.model, format_place(point), error.what()));
-}
 
 Meter::Meter(const Schema& stored, const Plan& plan)
     : replicas_(plan.replicas), sources_(find_sources(stored, plan.schema)) {

@@ -8,10 +8,6 @@
 
 namespace fixscale {
 
-/// Throws InputError, naming the difference, unless a model that now has `plan` can add to data of
-/// the schema `stored`, with that many replicas per chain.
-void require_fit(const Point& point, const Schema& stored, std::size_t replicas, const Plan& plan);
-
 /// Takes a chain's measurements in the model's order, and gives them in that of the stored data.
 class Meter {
  public:

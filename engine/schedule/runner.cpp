@@ -1,10 +1,13 @@
 #include "schedule/runner.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numeric>
 #include <optional>
 #include <utility>
 
+#include "plan/series.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {
@@ -30,7 +33,13 @@ std::vector<ChainRecord> find_or_start(const Runner::Origin& origin, const Plan&
     records = origin.shard.read_whole(origin.point, number_of(origin), reported_at_start);
   resumed = !records.empty();
   if (resumed) {
-    require_fit(origin.point, records[0].schema, records[0].replicas(), plan);
+    require_same_model(origin.point, records[0].schema, records[0].replicas(), plan);
+    const auto beta = [](const ChainRecord& record) { return record.point.beta; };
+    if (origin.ladder != nullptr && !std::ranges::equal(records, origin.ladder->given, {}, beta)) {
+      throw StoreError(
+          fmt::format("{} holds another ladder than the manifest lists",
+                      origin.shard.chain_file(origin.point, number_of(origin)).string()));
+    }
     return records;
   }
   const PointEntry& entry = origin.entry;
@@ -56,11 +65,11 @@ std::vector<ChainRecord> find_or_start(const Runner::Origin& origin, const Plan&
 
 }  // namespace
 
-Runner::Runner(const Origin& origin) : Runner(origin, origin.model.plan(origin.point), false) {}
+Runner::Runner(const Origin& origin) : Runner(origin, origin.model.plan(origin.point)) {}
 
-Runner::Runner(const Origin& origin, const Plan& plan, bool resumed)
+Runner::Runner(const Origin& origin, const Plan& plan)
     : file_(origin.shard.chain_file(origin.point, number_of(origin))),
-      records_(find_or_start(origin, plan, resumed)),
+      records_(find_or_start(origin, plan, stored_)),
       meter_(first_.schema, plan),
       warm_up_steps_(plan.warm_up_steps),
       exchange_every_(plan.exchange_every) {
@@ -77,7 +86,7 @@ Runner::Runner(const Origin& origin, const Plan& plan, bool resumed)
     chain_ = origin.model.make_chain(origin.point, first_.key);
   }
   if (!first_.state.empty()) chain_->load(std::exchange(first_.state, {}));
-  if (!resumed) begin_warm_up();
+  if (!stored_) begin_warm_up();
 }
 
 void Runner::advance(std::uint64_t steps, double until, const std::atomic<bool>& stop) {
@@ -220,6 +229,7 @@ void Runner::checkpoint() {
   write_chain(file_, records_);
   first_.state = std::vector<std::uint64_t>();
   unsaved_ = false;
+  stored_ = true;
 }
 
 }  // namespace fixscale

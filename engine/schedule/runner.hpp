@@ -47,9 +47,10 @@ class Runner {
   [[nodiscard]] const std::vector<ChainRecord>& records() const { return records_; }
   [[nodiscard]] const ChainRecord& record() const { return records_[0]; }
   [[nodiscard]] bool has_unsaved_work() const { return unsaved_; }
+  [[nodiscard]] bool has_checkpoint() const { return stored_; }
 
  private:
-  Runner(const Origin& origin, const Plan& plan, bool resumed);
+  Runner(const Origin& origin, const Plan& plan);
 
   void begin_warm_up();
   std::uint64_t warm_up(std::uint64_t updates);
@@ -63,6 +64,7 @@ class Runner {
   void bring_up_to_date(double cpu_seconds);
 
   std::filesystem::path file_;
+  bool stored_ = false;
   std::vector<ChainRecord> records_;
   ChainRecord& first_ = records_[0];  ///< It keeps the progress of all.
   Tempering tempering_;

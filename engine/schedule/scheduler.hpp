@@ -8,20 +8,11 @@
 #include <optional>
 #include <vector>
 
+#include "plan/tasks.hpp"
+
 namespace fixscale {
 
 class Runner;
-
-/// One chain's part in a pass over the points.
-struct Task {
-  static constexpr std::uint64_t kEndless = std::numeric_limits<std::uint64_t>::max();
-
-  std::uint32_t point = 0;
-  std::uint32_t chain = 0;
-  std::uint64_t steps = 0;  ///< Where it ends.
-  float weight = 1;         ///< Its claim on CPU time.
-  float bytes = 0;
-};
 
 /// A task whose chain is in memory. Between `Scheduler::next` and `Scheduler::finish` it belongs
 /// to one worker.
@@ -37,6 +28,7 @@ struct Resident {
   double served = 0;     ///< Seconds so far, over its weight.
   double admitted = 0;
   double saved = 0;
+  double next_snapshot = 0;
 };
 
 struct Limits {

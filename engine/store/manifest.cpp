@@ -38,6 +38,25 @@ constexpr std::array<CallField, 4> kCallFields{{{"started", &Call::started},
 
 constexpr std::size_t kPointColumns = 13;
 
+/// A dataset that is absent if every point has the default.
+template <class T>
+void write_column(const Group& root, const char* name, const std::vector<PointEntry>& points,
+                  T PointEntry::* member) {
+  if (std::ranges::count(points, PointEntry().*member, member) == std::ssize(points)) return;
+  std::vector<double> values(points.size());
+  std::ranges::transform(points, values.begin(), member);
+  root.write<double>(name, values);
+}
+
+template <class T>
+void read_column(const Group& root, const char* name, std::vector<PointEntry>& points,
+                 T PointEntry::* member) {
+  if (!root.holds(name)) return;
+  const std::vector<double> values = root.read<double>(name);
+  require_consistent(values.size() == points.size());
+  for (std::size_t p = 0; p < points.size(); ++p) points[p].*member = static_cast<T>(values[p]);
+}
+
 void write_points(const Group& root, const std::vector<PointEntry>& points) {
   std::vector<std::uint64_t> table;
   std::vector<double> betas;
@@ -51,19 +70,15 @@ void write_points(const Group& root, const std::vector<PointEntry>& points) {
   }
   root.write<std::uint64_t>("points", table, {points.size(), kPointColumns});
   root.write<double>("betas", betas);
-  if (std::ranges::count(points, 0.0F, &PointEntry::share) == std::ssize(points)) return;
-  std::vector<double> shares(points.size());
-  std::ranges::transform(points, shares.begin(), &PointEntry::share);
-  root.write<double>("shares", shares);
+  write_column(root, "shares", points, &PointEntry::share);
+  write_column(root, "stored_chains", points, &PointEntry::stored_chains);
+  write_column(root, "seconds_before", points, &PointEntry::seconds_before);
 }
 
 void read_points(const Group& root, Manifest& manifest) {
   const std::vector<std::uint64_t> table = root.read<std::uint64_t>("points");
   const std::vector<double> betas = root.read<double>("betas");
   require_consistent(table.size() == betas.size() * kPointColumns);
-  const std::vector<double> shares =
-      root.holds("shares") ? root.read<double>("shares") : std::vector<double>(betas.size());
-  require_consistent(shares.size() == betas.size());
   manifest.points.reserve(betas.size());
   for (std::size_t i = 0; i < betas.size(); ++i) {
     const std::uint64_t* const row = &table[i * kPointColumns];
@@ -78,13 +93,15 @@ void read_points(const Group& root, Manifest& manifest) {
          .replicas = narrow(11),
          .blocks = narrow(4),
          .precise = row[10] != 0,
-         .share = static_cast<float>(shares[i]),
          .beta = betas[i],
          .cadence = {row[5], row[6], row[7] == kAutomatic ? std::nullopt : std::optional(row[7]),
                      row[12]},
          .quota = row[8],
          .forecast = row[9]});
   }
+  read_column(root, "shares", manifest.points, &PointEntry::share);
+  read_column(root, "stored_chains", manifest.points, &PointEntry::stored_chains);
+  read_column(root, "seconds_before", manifest.points, &PointEntry::seconds_before);
 }
 
 void write_ladders(const Group& root, const Manifest& manifest) {
@@ -203,6 +220,14 @@ void Manifest::add_call(const std::string& command, const std::string& hardware)
   calls.push_back({utc_timestamp(), version(), command.substr(0, kLongestCommand), hardware});
 }
 
+void Manifest::forget_progress() {
+  calls.clear();
+  for (PointEntry& entry : points) {
+    entry.stored_chains = 0;
+    entry.seconds_before = -1;
+  }
+}
+
 std::vector<std::uint32_t> Manifest::sharing_chains(std::uint32_t point) const {
   if (points[point].ladder == 0) return {point};
   std::vector<std::uint32_t> members;
@@ -214,9 +239,15 @@ std::vector<std::uint32_t> Manifest::sharing_chains(std::uint32_t point) const {
 }
 
 std::uint32_t Manifest::index_of(const Goal& goal) {
-  auto found = std::ranges::find(goals, goal);
-  if (found == goals.end()) found = goals.insert(found, goal);
-  return static_cast<std::uint32_t>(found - goals.begin());
+  if (const auto found = std::ranges::find(goals, goal); found != goals.end())
+    return static_cast<std::uint32_t>(found - goals.begin());
+  std::vector<bool> used(goals.size() + 1);
+  for (const PointEntry& entry : points) used[entry.goal] = entry.goal < goals.size();
+  const auto index =
+      static_cast<std::size_t>(std::find(used.begin(), used.end(), false) - used.begin());
+  goals.resize(std::max(goals.size(), index + 1));
+  goals[index] = goal;
+  return static_cast<std::uint32_t>(index);
 }
 
 void write_manifest(const std::filesystem::path& file, const Manifest& manifest) {

@@ -65,6 +65,10 @@ struct PointEntry {
   std::uint32_t ladder = 0;  ///< Counted from 1; 0 for none.
   bool precise = false;      ///< The goal's precision was reached.
   float share = 0;           ///< Of the CPU time, under a plan.
+  /// The chains that have had a checkpoint. With fewer files, some are lost.
+  std::uint32_t stored_chains = 0;
+  /// Its CPU seconds when a goal of time began that is not reached yet; else negative.
+  float seconds_before = -1;
   double beta = 0;
   Cadence cadence = {};
   std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
@@ -118,7 +122,9 @@ struct Manifest {
   [[nodiscard]] std::vector<std::uint32_t> sharing_chains(std::uint32_t point) const;
   /// Notes that a call of this program begins now.
   void add_call(const std::string& command, const std::string& hardware);
-  /// The index of the goal, which is added if it is new.
+  /// Keeps the points and goals, for another shard.
+  void forget_progress();
+  /// The index of the goal, which takes the place of one that no point has, or is added.
   std::uint32_t index_of(const Goal& goal);
   bool operator==(const Manifest&) const = default;
 };

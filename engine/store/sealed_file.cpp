@@ -29,7 +29,7 @@ std::string seal_of(std::string_view image, int version) {
   return seal;
 }
 
-std::optional<std::string> read_bytes(const fs::path& file) {
+std::optional<std::string> read_once(const fs::path& file) {
   const Descriptor input(file, O_RDONLY);
   if (input.id() < 0 && errno == ENOENT) return std::nullopt;
   struct stat status{};
@@ -44,6 +44,18 @@ std::optional<std::string> read_bytes(const fs::path& file) {
   return bytes;
 }
 
+/// A passing fault of the file system must not cost a checkpoint.
+std::optional<std::string> read_bytes(const fs::path& file) {
+  constexpr int kTries = 3;
+  for (int tries = 1;; ++tries) {
+    try {
+      return read_once(file);
+    } catch (const StoreError&) {
+      if (tries == kTries) throw;
+    }
+  }
+}
+
 /// The HDF5 image within the file, if the file exists.
 std::optional<std::string> unseal(const fs::path& file) {
   std::optional<std::string> bytes = read_bytes(file);
@@ -53,7 +65,7 @@ std::optional<std::string> unseal(const fs::path& file) {
   if (all.size() > kSealBytes && all.starts_with(kSealStart)) {
     std::from_chars(&all[kSealStart.size()], &all[kSealBytes], version);
   }
-  if (version < 1) throw StoreError(fmt::format("{} is damaged: it has no header", file.string()));
+  if (version < 1) throw DamagedFile(fmt::format("{} is damaged: it has no header", file.string()));
   const bool intact = all.substr(0, kSealBytes) == seal_of(all.substr(kSealBytes), version);
   // A changed digit of the version is damage, if the checksum fits one of this program's.
   const std::size_t line = all.find('\n');
@@ -69,7 +81,7 @@ std::optional<std::string> unseal(const fs::path& file) {
                     file.string(), version, int{kNewestFormat}));
   }
   if (!intact) {
-    throw StoreError(fmt::format("{} is damaged: its checksum does not match", file.string()));
+    throw DamagedFile(fmt::format("{} is damaged: its checksum does not match", file.string()));
   }
   bytes->erase(0, kSealBytes);
   return bytes;
@@ -127,7 +139,7 @@ bool use_file(const fs::path& file, const std::function<void(const Group&)>& use
   try {
     Group::decode(*image, use);
   } catch (const StoreError& error) {
-    throw StoreError(fmt::format("{} is damaged: {}", file.string(), error.what()));
+    throw DamagedFile(fmt::format("{} is damaged: {}", file.string(), error.what()));
   }
   return true;
 }
@@ -155,13 +167,25 @@ void write_sealed(const fs::path& file, FormatVersion version,
   sync_folder(file.parent_path());
 }
 
+void create_mark(const fs::path& file) {
+  make_folder(file.parent_path());
+  if (Descriptor(file, O_WRONLY | O_CREAT).id() < 0) fail_to("create", file);
+  sync_folder(file.parent_path());
+}
+
 bool read_sealed(const fs::path& file, const std::function<void(const Group&)>& use,
                  std::vector<std::string>& warnings) {
   std::string damage;
+  bool readable = true;
+  const auto fail = [&](const std::string& text) {
+    if (readable) throw DamagedFile(text);
+    throw StoreError(text);
+  };
   try {
     if (use_file(file, use)) return true;
   } catch (const StoreError& error) {
     damage = error.what();
+    readable = dynamic_cast<const DamagedFile*>(&error) != nullptr;
   }
   const std::string fault = damage.empty() ? file.string() + " is missing" : damage;
   try {
@@ -170,9 +194,9 @@ bool read_sealed(const fs::path& file, const std::function<void(const Group&)>& 
       return true;
     }
   } catch (const StoreError& error) {
-    throw StoreError(fmt::format("{}, and {}", fault, error.what()));
+    fail(fmt::format("{}, and {}", fault, error.what()));
   }
-  if (!damage.empty()) throw StoreError(damage + ", and there is no previous checkpoint");
+  if (!damage.empty()) fail(damage + ", and there is no previous checkpoint");
   return false;
 }
 

@@ -89,24 +89,29 @@ StreamKey Shard::key(const Point& point, std::uint64_t chain) const {
   return {seed, number, XXH3_64bits(name.data(), name.size()), chain};
 }
 
-Manifest Shard::manifest(std::vector<std::string>& warnings) const {
-  Manifest stored = read_manifest(manifest_file(), warnings).value_or(Manifest{});
-  stored.seed = seed;
-  stored.shard = number;
-  return stored;
+std::vector<std::string> Shard::chain_folders() const {
+  std::vector<std::string> names = names_in(folder());
+  std::erase_if(names, [](const std::string& name) { return name.find("_L=") == name.npos; });
+  std::ranges::sort(names);
+  return names;
+}
+
+std::vector<std::uint64_t> Shard::chains_in(const std::string& chain_folder) const {
+  std::vector<std::uint64_t> numbers;
+  for (const std::string& name : names_in(folder() / chain_folder)) {
+    std::string_view rest = name;
+    const std::optional<std::uint64_t> chain = take_number(rest, "chain-");
+    if (chain && (rest == ".h5" || rest == ".prev.h5")) numbers.push_back(*chain);
+  }
+  sort_unique(numbers);
+  return numbers;
 }
 
 std::vector<std::uint64_t> Shard::chains(const Point& point) const {
-  std::vector<std::uint64_t> numbers;
-  const auto list = [&](std::uint64_t example) {
-    for (const std::string& name : names_in(folder() / name_of_chains(point, example))) {
-      std::string_view rest = name;
-      const std::optional<std::uint64_t> chain = take_number(rest, "chain-");
-      if (chain && (rest == ".h5" || rest == ".prev.h5")) numbers.push_back(*chain);
-    }
-  };
-  list(0);
-  if (point.series.update == kTempering) list(kChainsPerLadder);
+  std::vector<std::uint64_t> numbers = chains_in(name_of_chains(point, 0));
+  if (point.series.update == kTempering)
+    std::ranges::copy(chains_in(name_of_chains(point, kChainsPerLadder)),
+                      std::back_inserter(numbers));
   sort_unique(numbers);
   return numbers;
 }
@@ -158,6 +163,14 @@ std::vector<Shard> find_shards(const fs::path& study) {
   }
   std::ranges::sort(shards, {}, [](const Shard& s) { return std::pair(s.number, s.seed); });
   return shards;
+}
+
+std::vector<fs::path> unfinished_merges(const fs::path& study) {
+  std::vector<fs::path> marks;
+  for (const std::string& name : names_in(study)) {
+    if (name.starts_with("shard-") && name.ends_with(".merging")) marks.push_back(study / name);
+  }
+  return marks;
 }
 
 }  // namespace fixscale

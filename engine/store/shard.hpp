@@ -43,8 +43,13 @@ struct Shard {
   [[nodiscard]] std::filesystem::path chain_file(const Point& point, std::uint64_t chain) const;
   [[nodiscard]] StreamKey key(const Point& point, std::uint64_t chain) const;
 
-  /// Like `read_manifest`, but an empty one for a shard that has none yet.
-  [[nodiscard]] Manifest manifest(std::vector<std::string>& warnings) const;
+  /// It exists while a merge into this shard is not complete.
+  [[nodiscard]] std::filesystem::path merge_mark() const { return folder() += ".merging"; }
+
+  /// The names of the folders that hold chains.
+  [[nodiscard]] std::vector<std::string> chain_folders() const;
+  /// The numbers of the chains in one of them, in rising order.
+  [[nodiscard]] std::vector<std::uint64_t> chains_in(const std::string& chain_folder) const;
   /// The numbers of the point's chains that have a checkpoint, in rising order. With
   /// tempering they are those of all ladders of its size.
   [[nodiscard]] std::vector<std::uint64_t> chains(const Point& point) const;
@@ -66,6 +71,9 @@ struct Shard {
 /// Ordered by number and seed; none if the folder is missing or empty. Throws InputError if the
 /// path holds something else than a study.
 std::vector<Shard> find_shards(const std::filesystem::path& study);
+
+/// The marks of merges into the study that have not ended.
+std::vector<std::filesystem::path> unfinished_merges(const std::filesystem::path& study);
 
 template <class T>
 void sort_unique(std::vector<T>& values) {

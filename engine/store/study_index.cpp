@@ -9,32 +9,51 @@
 #include <vector>
 
 #include "schema/matching.hpp"
-#include "system/descriptor.hpp"
+#include "store/recovery.hpp"
 
 namespace fixscale {
 
 namespace fs = std::filesystem;
 
+std::span<const SeriesPoints::Holding> SeriesPoints::holdings_of(std::size_t i) const {
+  return std::ranges::equal_range(holdings, places[i], {}, &Holding::place);
+}
+
 StudyIndex::StudyIndex(const fs::path& folder) {
   std::vector<std::string> damage;
   for (Shard& shard : find_shards(folder)) {
-    const std::optional<Manifest> manifest = read_manifest(shard.manifest_file(), damage);
-    if (manifest) {
-      add(*manifest);
+    try {
+      const Manifest manifest = open_manifest(shard, damage);
+      if (manifest.points.empty()) continue;
+      add(manifest);
       shards_.push_back(std::move(shard));
-    } else if (std::ranges::any_of(
-                   names_in(shard.folder()),
-                   [](const std::string& name) { return !name.starts_with("manifest"); }) &&
-               !fs::exists(shard.manifest_file())) {
-      throw StoreError(fmt::format("{} is missing; repeat the command that started this shard",
-                                   shard.manifest_file().string()));
+    } catch (const StoreError& error) {
+      warnings_.push_back(
+          {"lost-chain", fmt::format("{}; shard {} is left out", error.what(), shard.name())});
+      whole_ = false;
     }
   }
+  if (const std::vector<fs::path> marks = unfinished_merges(folder); !marks.empty()) {
+    warnings_.push_back(
+        {"unfinished-merge",
+         fmt::format("a merge into {} has not ended, so data are missing; repeat it, or delete its "
+                     "marks, such as {}",
+                     folder.string(), marks[0].string())});
+    whole_ = false;
+  }
   add_damage(damage, warnings_);
+  if (shards_.empty() && !warnings_.empty()) throw StoreError(warnings_[0].text);
   if (shards_.empty()) {
     throw InputError(fmt::format("{} is no study: {}; start one with 'fixscale run'",
                                  folder.string(),
                                  fs::exists(folder) ? "it is empty" : "it does not exist"));
+  }
+  for (SeriesPoints& series : series_) {
+    std::ranges::sort(series.holdings);
+    for (const SeriesPoints::Holding& holding : series.holdings) {
+      if (series.places.empty() || series.places.back() != holding.place)
+        series.places.push_back(holding.place);
+    }
   }
   // A lattice comes before the cubic series that calibrate it.
   std::ranges::sort(series_, {}, [](const SeriesPoints& entry) {
@@ -45,8 +64,8 @@ StudyIndex::StudyIndex(const fs::path& folder) {
 }
 
 void StudyIndex::add(const Manifest& manifest) {
-  for (std::size_t s = 0; s < manifest.series.size(); ++s) {
-    const SeriesEntry& entry = manifest.series[s];
+  std::vector<std::size_t> own_index;
+  for (const SeriesEntry& entry : manifest.series) {
     auto known = std::ranges::find(series_, entry.series, &SeriesPoints::series);
     if (known == series_.end()) known = series_.insert(known, {entry.series, entry.schema, {}});
     try {
@@ -57,10 +76,12 @@ void StudyIndex::add(const Manifest& manifest) {
            fmt::format("shard {} has another {} model than the shards before it: {}",
                        manifest.shard, entry.series.model, error.what())});
     }
-    for (const PointEntry& point : manifest.points) {
-      if (point.series == s) known->places.push_back({point.size, point.beta});
-    }
-    sort_unique(known->places);
+    own_index.push_back(static_cast<std::size_t>(known - series_.begin()));
+  }
+  for (const PointEntry& point : manifest.points) {
+    series_[own_index[point.series]].holdings.push_back({{point.size, point.beta},
+                                                         static_cast<std::uint32_t>(shards_.size()),
+                                                         point.stored_chains});
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <span>
 #include <vector>
 
 #include "store/shard.hpp"
@@ -15,10 +17,20 @@ struct SeriesPoints {
     auto operator<=>(const Place&) const = default;
   };
 
+  /// A shard's part in a point.
+  struct Holding {
+    Place place;
+    std::uint32_t shard;  ///< Indexes `StudyIndex::shards`.
+    std::uint32_t stored_chains;
+    auto operator<=>(const Holding&) const = default;
+  };
+
   Series series;
   Schema schema;
   std::vector<Place> places;
+  std::vector<Holding> holdings = {};  ///< Ordered by place and shard.
 
+  [[nodiscard]] std::span<const Holding> holdings_of(std::size_t i) const;
   [[nodiscard]] Point point(std::size_t i) const {
     return {series, places[i].size, places[i].beta};
   }
@@ -32,7 +44,9 @@ class StudyIndex {
 
   [[nodiscard]] const std::vector<Shard>& shards() const { return shards_; }
   [[nodiscard]] const std::vector<SeriesPoints>& series() const { return series_; }
-  /// About manifests that are damaged, or at odds with one another.
+  /// False if a merge was cut off, or a shard cannot be read.
+  [[nodiscard]] bool is_whole() const { return whole_; }
+  /// About those, and about manifests that are damaged or at odds with one another.
   [[nodiscard]] const Warnings& warnings() const { return warnings_; }
 
  private:
@@ -41,6 +55,7 @@ class StudyIndex {
   std::vector<Shard> shards_;
   std::vector<SeriesPoints> series_;
   Warnings warnings_;
+  bool whole_ = true;
 };
 
 }  // namespace fixscale

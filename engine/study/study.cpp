@@ -10,8 +10,8 @@
 #include <atomic>
 #include <filesystem>
 #include <vector>
-#include "schedule/run.hpp"
-#include "study/checks.hpp"
+#include "campaign/run_study.hpp"
+#include "store/limits.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {
@@ -64,14 +64,15 @@ Ingested Study::ingest(const IngestOptions& options, const Supervision& supervis
   return ingest_tables(folder_, options, observer_of(supervision), stop_of(supervision));
 }
 
-MergeReport Study::merge(const std::vector<std::filesystem::path>& inputs) const {
-  return merge_studies(folder_, inputs);
+MergeReport Study::merge(const std::vector<std::filesystem::path>& inputs,
+                         const Supervision& supervision) const {
+  return merge_studies(folder_, inputs, observer_of(supervision));
 }
 
 Warnings Study::query(const Query& query, const ResultSink& sink) const {
   Warnings warnings;
   evaluate_checked(folder_, query, [&](const StudyIndex& index, const Query& checked) {
-    warnings = query_study(index, checked, sink);
+    warnings = query_study(index, from_files(index), checked, sink);
   });
   return warnings;
 }
@@ -87,7 +88,9 @@ StudyFit Study::fit(const Query& query, const FitOptions& options) const {
 
 Status Study::status() const { return read_status(StudyIndex(folder_)); }
 
-Contents Study::contents() const {
+Contents Study::contents(std::size_t most_shards) const {
+  if (const std::size_t shards = find_shards(folder_).size(); shards > most_shards)
+    return {{}, shards};
   const StudyIndex index(folder_);
   Contents contents{{}, index.shards().size()};
   for (const SeriesPoints& series : index.series()) {

@@ -74,16 +74,25 @@ std::optional<Claimant> read_claim(const fs::path& file) {
   const Claimant claim{file, kind == "run", machine == machine_id(),
                        fs::last_write_time(file, gone)};
   if (gone) return std::nullopt;
-  const bool alive = claim.local ? folder == folder_id(file.parent_path()) &&
-                                       (::kill(process, 0) == 0 || errno != ESRCH) &&
-                                       start_time(process).value_or(start) == start
-                                 : fs::file_time_type::clock::now() - claim.renewed < Claim::kLapse;
+  const bool alive = !claim.local || (folder == folder_id(file.parent_path()) &&
+                                      (::kill(process, 0) == 0 || errno != ESRCH) &&
+                                      start_time(process).value_or(start) == start);
   return alive ? std::optional(claim) : std::nullopt;
+}
+
+/// By this machine's clock. A file server would stamp the file with its own.
+void renew(const fs::path& file) {
+  std::error_code ignored;
+  fs::last_write_time(file, fs::file_time_type::clock::now(), ignored);
 }
 
 }  // namespace
 
-std::vector<Claimant> live_claims(const fs::path& folder, std::vector<fs::path>* dead) {
+bool Claimant::seems_lapsed() const {
+  return !local && std::chrono::abs(fs::file_time_type::clock::now() - renewed) >= Claim::kLapse;
+}
+
+std::vector<Claimant> read_claims(const fs::path& folder, std::vector<fs::path>* dead) {
   std::vector<Claimant> live;
   for (const std::string& name : names_in(folder)) {
     if (const std::optional<Claimant> claim = read_claim(folder / name)) {
@@ -101,11 +110,10 @@ Claim::Claim(const fs::path& folder, bool lasting) {
                                folder_id(folder), ::getpid(), start_time(::getpid()).value_or(0),
                                std::random_device()());
   if (Descriptor(file_, O_WRONLY | O_CREAT | O_EXCL).id() < 0) fail_to("create", file_);
+  renew(file_);
   renewer_ = std::thread([this] {
     std::unique_lock lock(mutex_);
-    while (!wake_.wait_for(lock, kRenewal, [this] { return ended_; })) {
-      ::utimensat(AT_FDCWD, file_.c_str(), nullptr, 0);
-    }
+    while (!wake_.wait_for(lock, kRenewal, [this] { return ended_; })) renew(file_);
   });
 }
 
@@ -121,7 +129,7 @@ Claim::~Claim() {
 
 std::vector<Claimant> Claim::rivals() const {
   std::vector<fs::path> dead;
-  std::vector<Claimant> live = live_claims(file_.parent_path(), &dead);
+  std::vector<Claimant> live = read_claims(file_.parent_path(), &dead);
   for (const fs::path& file : dead) {
     if (file != file_) ::unlink(file.c_str());
   }

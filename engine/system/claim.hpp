@@ -15,18 +15,22 @@
 
 namespace fixscale {
 
-/// A live claim of some process.
+/// A claim whose process is not known to have ended.
 struct Claimant {
   std::filesystem::path file;
   bool lasting = false;  ///< It is a run's, and not worth waiting for.
   bool local = false;    ///< Of this machine, and so known to be alive.
   std::filesystem::file_time_type renewed;
+
+  /// Whether it is another machine's, and its time is far from this one's. Either clock may be
+  /// wrong.
+  [[nodiscard]] bool seems_lapsed() const;
 };
 
 class Claim {
  public:
   static constexpr std::chrono::seconds kRenewal{3};
-  /// Another machine's claim counts as dead when it has not been renewed for so long.
+  /// Another machine's claim lapses when it has not been renewed for so long.
   static constexpr std::chrono::seconds kLapse{90};
 
   /// Creates the file, and renews it until the object ends. Throws StoreError.
@@ -35,7 +39,7 @@ class Claim {
   Claim& operator=(const Claim&) = delete;
   ~Claim();
 
-  /// The other live claims. Dead ones are removed.
+  /// The other claims. Those of ended processes are removed.
   [[nodiscard]] std::vector<Claimant> rivals() const;
   /// False if another process has taken this one for dead, as after a long suspension.
   [[nodiscard]] bool stands() const;
@@ -49,7 +53,7 @@ class Claim {
 };
 
 /// Only reads. `dead`, if given, gets the files of the claims that have ended.
-std::vector<Claimant> live_claims(const std::filesystem::path& folder,
+std::vector<Claimant> read_claims(const std::filesystem::path& folder,
                                   std::vector<std::filesystem::path>* dead = nullptr);
 
 }  // namespace fixscale

@@ -28,6 +28,7 @@ double seconds_on(clockid_t clock) {
 double steady_time() { return seconds_on(CLOCK_MONOTONIC); }
 double unix_time() { return seconds_on(CLOCK_REALTIME); }
 double thread_cpu_time() { return seconds_on(CLOCK_THREAD_CPUTIME_ID); }
+double process_cpu_time() { return seconds_on(CLOCK_PROCESS_CPUTIME_ID); }
 
 std::string utc_timestamp() { return fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))); }
 

@@ -8,6 +8,7 @@ namespace fixscale {
 double steady_time();
 double unix_time();
 double thread_cpu_time();
+double process_cpu_time();
 std::string utc_timestamp();
 
 /// The machine's memory, or less if a control group limits it.

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "fixscale/errors.hpp"
-#include "reweight/taylor.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale::test {
 namespace {

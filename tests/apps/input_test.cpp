@@ -1,5 +1,5 @@
-#include "cli/config.hpp"
-#include "cli/values.hpp"
+#include "options/config.hpp"
+#include "options/values.hpp"
 #include "support/command.hpp"
 
 namespace fixscale::test {

@@ -12,12 +12,13 @@ namespace {
 class Mpi : public testing::Test {
  protected:
   /// Each rank notes its process id.
-  [[nodiscard]] std::unique_ptr<Process> launch(int ranks, const std::string& options) const {
+  [[nodiscard]] std::unique_ptr<Process> launch(int ranks, const std::string& options,
+                                                const std::string& prefix = "") const {
     const std::string launcher = fmt::format(
         "exec '{}' --mca orte_tmpdir_base '{}' -n {} sh -c 'echo $$ > {}$OMPI_COMM_WORLD_RANK; "
-        "exec \"$0\" \"$@\"' \"$0\" \"$@\";",
+        "{} exec \"$0\" \"$@\"' \"$0\" \"$@\";",
         FIXSCALE_SOURCE "/tests/support/loopback-mpirun", (scratch / "").string(), ranks,
-        (scratch / "rank").string());
+        (scratch / "rank").string(), prefix);
     return std::make_unique<Process>(words_of("run", study, options), launcher);
   }
   void signal_rank(int rank, int signal) const {
@@ -65,6 +66,13 @@ TEST_F(Mpi, RunsLaddersLikeOneProcess) {
   EXPECT_EQ(numbers(study), numbers(alone));
   EXPECT_EQ(ask("status", study)["ladders"], ask("status", alone)["ladders"]);
   EXPECT_EQ(measurements_seen(reply.err), stored());
+}
+
+TEST_F(Mpi, JoinsRanksWhoseLauncherGivesNoSize) {
+  const Reply reply =
+      launch(2, "--dim 2 --sizes 8 --measurements 1e4", "unset OMPI_COMM_WORLD_SIZE;")->wait();
+  EXPECT_EQ(reply.code, 0) << reply.err;
+  EXPECT_THAT(ask("status", study).dump(), HasSubstr("in 2 ranks"));
 }
 
 TEST_F(Mpi, FollowsAPlan) {

@@ -79,6 +79,17 @@ TEST_P(WithoutLocks, ALiveRunIsSeenFromOtherNodesUntilItsClaimLapses) {
   EXPECT_EQ(on_node(2, words_of("run", study, "--measurements 1"))->wait().code, 0);
 }
 
+TEST_P(WithoutLocks, ARunWhoseClockIsOffIsNotTakenForDead) {
+  const auto words = words_of("run", study, "--dim 2 --sizes 8 --measurements 1e15 --threads 1");
+  const auto writer = on_node(1, words);
+  wait_for_data(study);
+  const Path claim = *std::filesystem::directory_iterator(study / "shard-0.claims");
+  std::filesystem::last_write_time(claim, last_write_time(claim) - std::chrono::minutes(2));
+  EXPECT_EQ(on_node(2, words)->wait().code, 2);
+  writer->send(SIGTERM);
+  EXPECT_EQ(writer->wait().code, 3);
+}
+
 TEST_P(WithoutLocks, ARunThatWasTakenForDeadStopsWriting) {
   const auto writer =
       on_node(1, words_of("run", study, "--dim 2 --sizes 8 --time 1h --checkpoint-every 50ms"));

@@ -6,14 +6,14 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "cli/config.hpp"
-#include "cli/options.hpp"
-#include "cli/values.hpp"
 #include "fixscale/errors.hpp"
+#include "options/config.hpp"
+#include "options/options.hpp"
+#include "options/values.hpp"
 
 #include "import/table_reading.hpp"
-#include "reweight/taylor.hpp"
 #include "schema/formula.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 namespace {

@@ -9,7 +9,7 @@
 #include "fixscale/errors.hpp"
 #include "import/meaning/column_names.hpp"
 #include "import/table/cells.hpp"
-#include "study/checks.hpp"
+#include "store/limits.hpp"
 
 namespace fixscale {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "reweight/taylor.hpp"
+#include "schema/taylor.hpp"
 
 namespace fixscale {
 namespace {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -45,14 +46,16 @@ class Study {
   /// Adds tables of measurements from another program: all files or none.
   Ingested ingest(const IngestOptions& options, const Supervision& supervision = {}) const;
   /// Adds other studies, and only reads them. Of two checkpoints of one chain the later counts.
-  MergeReport merge(const std::vector<std::filesystem::path>& inputs) const;
+  MergeReport merge(const std::vector<std::filesystem::path>& inputs,
+                    const Supervision& supervision = {}) const;
 
   /// Gives the points to `sink` in order, on the calling thread, holding only a few in memory.
   /// Returns the warnings about the study as a whole.
   Warnings query(const Query& query, const ResultSink& sink) const;
   [[nodiscard]] StudyFit fit(const Query& query = {}, const FitOptions& options = {}) const;
   [[nodiscard]] Status status() const;
-  [[nodiscard]] Contents contents() const;
+  /// With more than `most_shards`, their points are not read.
+  [[nodiscard]] Contents contents(std::size_t most_shards = SIZE_MAX) const;
 
  private:
   std::filesystem::path folder_;

@@ -97,7 +97,7 @@ struct Progress {
   std::size_t points_done = 0;
   std::optional<std::uint64_t> rows;      ///< Of a table that is being read.
   std::vector<PointResults> shown;        ///< All points, or in a sweep the latest few.
-  std::vector<PlannedPoint> plan;         ///< In place of `shown`, if the study plans itself.
+  std::vector<PlannedPoint> plan;         ///< If the study plans itself.
   std::vector<ExponentsSoFar> exponents;  ///< The latest few fits.
   Warnings warnings;                      ///< Of the plan's latest fit.
   double planning_seconds = 0;            ///< Of `elapsed`, the time that the plan's reviews took.
@@ -107,7 +107,7 @@ enum class Outcome : std::uint8_t {
   finished,
   out_of_time,
   interrupted,
-  unstarted,  ///< Stopped during the search for beta; nothing is stored.
+  unstarted,  ///< Stopped while it searched for beta or waited for its shard; nothing is stored.
 };
 
 const char* name_of(Rows rows);

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "accumulate/moments.hpp"
+#include "schema/block.hpp"
 
 namespace fixscale {
 

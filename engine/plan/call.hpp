@@ -1,9 +1,8 @@
 #pragma once
 
-#include <atomic>
 #include <filesystem>
 
-#include "fixscale/study.hpp"
+#include "fixscale/study/options.hpp"
 #include "store/manifest.hpp"
 
 namespace fixscale {
@@ -14,8 +13,5 @@ struct RunCall : RunOptions {
   Goal goal;
   bool calibrate = false;  ///< The model's calibrations join the plan.
 };
-
-Outcome run_study(const Models& models, RunCall options, Observer& observer,
-                  const std::atomic<bool>& stop, Team* team);
 
 }  // namespace fixscale

@@ -1,4 +1,4 @@
-#include "study/checks.hpp"
+#include "store/limits.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>

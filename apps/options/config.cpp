@@ -1,4 +1,4 @@
-#include "cli/config.hpp"
+#include "options/config.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -10,10 +10,10 @@
 #include <functional>
 #include <system_error>
 
-#include "cli/values.hpp"
 #include "fixscale/errors.hpp"
 #include "fixscale/internal/encoding.hpp"
 #include "fixscale/models.hpp"
+#include "options/values.hpp"
 
 namespace fixscale {
 namespace {

@@ -1,4 +1,4 @@
-#include "reweight/taylor.hpp"
+#include "schema/taylor.hpp"
 
 #include <algorithm>
 #include <cmath>

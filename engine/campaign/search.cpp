@@ -1,4 +1,4 @@
-#include "plan/pilot.hpp"
+#include "campaign/search.hpp"
 
 #include <fmt/format.h>
 #include <oneapi/tbb/parallel_for.h>
@@ -37,8 +37,9 @@ constexpr double kMostOvertime = 30;
 constexpr int kTriesPerStage = 4;
 constexpr std::uint32_t kChains = 2;
 
-bool has_had_its_time(const Job& job) {
-  return steady_time() - job.start > kPilotShareOfTime * (job.limits.deadline - job.start);
+bool has_had_its_time(const Campaign& campaign) {
+  return steady_time() - campaign.start >
+         kPilotShareOfTime * (campaign.limits.deadline - campaign.start);
 }
 
 /// The even size that is compared with this one.
@@ -48,10 +49,11 @@ int next_size(const Series& series, int size) {
 
 /// The curves of one short run. It has `seconds`, and at the first sizes more if it has no result
 /// yet.
-Named<Curve> short_run(const Job& job, const Point& point, double measurements, double seconds) {
+Named<Curve> short_run(const Campaign& campaign, const Point& point, double measurements,
+                       double seconds) {
   constexpr std::uint64_t kFewestSteps = 8;
-  const Model& model = find_model(job.models, point.series.model);
-  const Shard shard{{}, Shard::kPilot, job.shard.seed};
+  const Model& model = find_model(campaign.models, point.series.model);
+  const Shard shard{{}, Shard::kPilot, campaign.shard.seed};
   const Plan plan = model.plan(point);
   const PointEntry entry{
       .chains = kChains,
@@ -66,12 +68,12 @@ Named<Curve> short_run(const Job& job, const Point& point, double measurements, 
     runners[chain] =
         std::make_unique<Runner>(Runner::Origin{model, shard, point, entry, chain, false});
     const double start = steady_time();
-    runners[chain]->advance(entry.quota_in_steps(), std::min(start + seconds, job.limits.deadline),
-                            job.stop);
+    runners[chain]->advance(entry.quota_in_steps(),
+                            std::min(start + seconds, campaign.limits.deadline), campaign.stop);
     if (point.size <= next_size(point.series, kFirstSize))
       runners[chain]->advance(std::min(kFewestSteps, entry.quota_in_steps()),
-                              std::min(start + kMostOvertime * seconds, job.limits.deadline),
-                              job.stop);
+                              std::min(start + kMostOvertime * seconds, campaign.limits.deadline),
+                              campaign.stop);
   });
   PointData data(plan.schema);
   for (const auto& runner : runners) data.add(runner->record());
@@ -84,17 +86,17 @@ Named<Curve> short_run(const Job& job, const Point& point, double measurements, 
 
 /// Where `size` and the next one cross. It runs at one of the rising betas after the other, until
 /// they do.
-std::optional<Node> cross(const Job& job, const Series& series, int size,
+std::optional<Node> cross(const Campaign& campaign, const Series& series, int size,
                           const std::vector<double>& betas, double measurements) {
-  const double seconds = kShareOfTimePerSet * (job.limits.deadline - job.start) /
+  const double seconds = kShareOfTimePerSet * (campaign.limits.deadline - campaign.start) /
                          static_cast<double>(2 * betas.size());
   CurveSet curves;
   const std::string preferred =
-      find_model(job.models, series.model).plan({series, size, betas[0]}).schema.crossing;
+      find_model(campaign.models, series.model).plan({series, size, betas[0]}).schema.crossing;
   for (const double beta : betas) {
     for (const int length : {size, next_size(series, size)}) {
-      curves.add(length, beta, short_run(job, {series, length, beta}, measurements, seconds));
-      if (job.must_stop()) return {};
+      curves.add(length, beta, short_run(campaign, {series, length, beta}, measurements, seconds));
+      if (campaign.must_stop()) return {};
     }
     // Another coupling has its turn only at the end, since it may cross far from beta_c.
     if (const CurveSet::Family* const family = find_named(curves.families(), preferred);
@@ -113,11 +115,11 @@ double reach_in_beta(const Series& series, int size) {
 
 /// The first crossing of the smallest sizes. Where the first steps are wider than reweighting
 /// reaches, finer ones follow.
-std::optional<Node> scan(const Job& job, const Series& series) {
+std::optional<Node> scan(const Campaign& campaign, const Series& series) {
   const auto scan_from = [&](double first, double ratio, double count) {
     std::vector<double> betas(static_cast<std::size_t>(count));
     for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
-    return cross(job, series, kFirstSize, betas, kScanMeasurements);
+    return cross(campaign, series, kFirstSize, betas, kScanMeasurements);
   };
   const std::optional<Node> rough = scan_from(kLowestBeta, kBetaRatio, kScannedBetas);
   const double ratio = 1 + 2 * reach_in_beta(series, kFirstSize);
@@ -127,14 +129,14 @@ std::optional<Node> scan(const Job& job, const Series& series) {
 }
 
 /// Widens the search around `beta` until the sizes cross.
-std::optional<Node> home_in(const Job& job, const Series& series, int size, double beta,
+std::optional<Node> home_in(const Campaign& campaign, const Series& series, int size, double beta,
                             double measurements) {
   std::vector<double> betas{beta};
-  for (int tries = 1; tries <= kTriesPerStage && !job.must_stop(); ++tries) {
-    if (const auto crossing = cross(job, series, size, betas, measurements)) {
+  for (int tries = 1; tries <= kTriesPerStage && !campaign.must_stop(); ++tries) {
+    if (const auto crossing = cross(campaign, series, size, betas, measurements)) {
       return crossing;
     }
-    if (has_had_its_time(job)) break;
+    if (has_had_its_time(campaign)) break;
     const double step = tries * beta * reach_in_beta(series, size);
     betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));
     betas.push_back(betas.back() + step);
@@ -144,10 +146,10 @@ std::optional<Node> home_in(const Job& job, const Series& series, int size, doub
 
 }  // namespace
 
-std::optional<double> find_critical_beta(const Job& job, const Series& series, int largest_size,
-                                         Observer& observer) {
-  std::optional<Node> crossing = scan(job, series);
-  if (job.must_stop()) return std::nullopt;
+std::optional<double> find_critical_beta(const Campaign& campaign, const Series& series,
+                                         int largest_size) {
+  std::optional<Node> crossing = scan(campaign, series);
+  if (campaign.must_stop()) return std::nullopt;
   if (!crossing) {
     throw InputError(
         fmt::format("--beta auto: the couplings do not cross between {} and {:.2g}; "
@@ -160,17 +162,19 @@ std::optional<double> find_critical_beta(const Job& job, const Series& series, i
     const double measurements =
         std::max(std::min(kLastStageSites / volume, kMostPilotMeasurements) / (last ? 1 : 10),
                  kScanMeasurements);
-    const std::optional<Node> better = home_in(job, series, size, crossing->beta, measurements);
-    if (job.must_stop()) return std::nullopt;
+    const std::optional<Node> better =
+        home_in(campaign, series, size, crossing->beta, measurements);
+    if (campaign.must_stop()) return std::nullopt;
     if (!better) {
-      observer.notice(
+      campaign.observer.notice(
           fmt::format("--beta auto: L = {} and {} do not cross", size, next_size(series, size)));
       break;
     }
     crossing = better;
-    observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}", size,
-                                next_size(series, size), crossing->beta, crossing->error));
-    if (last || has_had_its_time(job)) break;
+    campaign.observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
+                                         size, next_size(series, size), crossing->beta,
+                                         crossing->error));
+    if (last || has_had_its_time(campaign)) break;
   }
   return std::round(crossing->beta * 1e7) / 1e7;
 }

@@ -1,13 +1,26 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string>
 
 #include "store/shard.hpp"
 #include "system/claim.hpp"
 #include "system/descriptor.hpp"
 
 namespace fixscale {
+
+/// How a writer waits for another. Each part may be empty.
+struct Patience {
+  std::function<void(const std::string&)> notice = {};  ///< Hears once why it waits.
+  std::function<bool()> has_ended = {};
+};
+
+/// A writer's patience has ended, and it has changed nothing.
+struct GaveUpWaiting : StoreError {
+  using StoreError::StoreError;
+};
 
 /// The right to write a shard. It rests on a `Claim`, and so holds on any shared file system. The
 /// kernel's lock is taken too where there is one: it ends with its process, on whichever node.
@@ -18,18 +31,22 @@ class ShardLock {
     edit,  ///< Is brief; other writers wait.
   };
 
-  /// Creates the study's folder. Throws InputError if another process runs the shard.
-  ShardLock(const Shard& shard, Use use);
+  /// Creates the study's folder. Throws InputError if another process runs the shard, and
+  /// GaveUpWaiting.
+  ShardLock(const Shard& shard, Use use, const Patience& patience);
 
-  /// Throws StoreError if another process has taken the shard over.
+  /// Throws StoreError if another process has taken the shard over, or the study is gone.
   void confirm() const;
 
   /// Whether some process runs the shard. It asks without writing.
   static bool is_claimed_by_a_run(const Shard& shard);
-  /// Also by the kernel's lock, which is all that a run of release 0.1 holds.
+  /// Also by the kernel's lock, which needs no clock.
   static bool is_run(const Shard& shard);
 
  private:
+  /// False if another process has it.
+  bool take_kernel_lock();
+
   Shard shard_;
   std::optional<Claim> claim_;
   std::optional<Descriptor> file_;

@@ -1,4 +1,4 @@
-#include "cli/values.hpp"
+#include "options/values.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

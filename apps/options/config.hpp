@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/options.hpp"
 #include "fixscale/chain.hpp"
+#include "options/options.hpp"
 
 namespace fixscale {
 

@@ -1,4 +1,4 @@
-#include "cli/options.hpp"
+#include "options/options.hpp"
 
 #include <fmt/format.h>
 #include <map>
@@ -12,8 +12,8 @@
 #include <numeric>
 #include <sstream>
 
-#include "cli/values.hpp"
 #include "fixscale/errors.hpp"
+#include "options/values.hpp"
 
 namespace fixscale {
 namespace {

@@ -1,0 +1,37 @@
+#include "plan/costs.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fixscale {
+
+// Enough for some hundred blocks, and for the warm-up not to be most of the cost.
+std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan) {
+  if (plan.schema.quenched) return 400 * entry.cadence.measurements_per_sample();
+  return std::max<std::uint64_t>(20'000, 2 * plan.warm_up_steps * entry.per_step());
+}
+
+// A measurement costs about L^(dim + 1). A ladder's samples take the longer the longer they warm
+// up.
+double useful_seconds(const Agenda& agenda, const Model& model, const Series& series, int size) {
+  double nearest = HUGE_VAL;
+  double seconds = 0;
+  for (const std::uint32_t p : agenda.points) {
+    const PointEntry& entry = agenda.manifest.points[p];
+    const Tally& tally = agenda.tallies[p];
+    const double ratio = 1.0 * size / entry.size;
+    if (agenda.manifest.series[entry.series].series != series ||
+        std::abs(std::log(ratio)) >= nearest || tally.measurements == 0)
+      continue;
+    nearest = std::abs(std::log(ratio));
+    const Plan plan = model.plan(agenda.point(p));
+    seconds = tally.cpu_seconds * static_cast<double>(useful_measurements(entry, plan)) /
+              static_cast<double>(tally.measurements) * std::pow(ratio, series.dim + 1);
+    if (entry.ladder == 0 || entry.cadence.sample_length == 0) continue;
+    seconds *= static_cast<double>(1 + model.plan({series, size, entry.beta}).warm_up_steps) /
+               static_cast<double>(1 + plan.warm_up_steps);
+  }
+  return seconds;
+}
+
+}  // namespace fixscale
