@@ -18,7 +18,7 @@ TEXT
 
 product_packages=(g++ cmake make ninja-build pkg-config libtbb-dev libxtensor-dev libeigen3-dev
   libboost-dev libboost-program-options-dev libhwy-dev librandom123-dev libhdf5-dev libfmt-dev
-  nlohmann-json3-dev libxxhash-dev zlib1g-dev libzip-dev libopenmpi-dev openmpi-bin)
+  nlohmann-json3-dev libxxhash-dev zlib1g-dev libdeflate-dev libzip-dev libopenmpi-dev openmpi-bin)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev python3-h5py python3-pandas
   python3-matplotlib python3-dev pybind11-dev iproute2)
 bench_packages=(libbenchmark-dev python3-numpy time)

@@ -3,10 +3,12 @@ list(FILTER sources EXCLUDE REGEX "mpi_team.cpp$")
 add_library(fixscale_engine STATIC ${sources})
 # The command sees include/ alone.
 target_include_directories(fixscale_engine PUBLIC include PRIVATE .)
-target_include_directories(fixscale_engine SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR} ${ZIP_INCLUDE_DIR})
+target_include_directories(fixscale_engine SYSTEM PRIVATE
+  ${XXHASH_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${DEFLATE_INCLUDE_DIR})
 target_link_libraries(fixscale_engine
   PUBLIC fixscale_analysis fixscale_chain
-  PRIVATE TBB::tbb HDF5::HDF5 fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB ${ZIP_LIBRARY})
+  PRIVATE TBB::tbb HDF5::HDF5 fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB ${ZIP_LIBRARY}
+    ${DEFLATE_LIBRARY})
 target_compile_definitions(fixscale_engine PRIVATE FIXSCALE_VERSION="${PROJECT_VERSION}")
 if(MPI_C_FOUND)
   target_sources(fixscale_engine PRIVATE mpi/mpi_team.cpp)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <random>
 #include <utility>
@@ -61,7 +62,8 @@ Accumulator::Accumulator(const Schema& schema, std::size_t replicas, State state
   const auto& shape = state_.sums.shape();
   if (replicas == 0 || shape[0] == 0 || shape[0] % 2 != 0 || shape[1] == 0 ||
       shape[2] != channels_.back().end() || shape[3] != kTerms || state_.slot_length == 0 ||
-      used_slots() > shape[0] || state_.origins.size() != channels_.size()) {
+      used_slots() > shape[0] || state_.origins.size() != channels_.size() ||
+      (!state_.carried.empty() && (steps() == 0 || state_.carried.size() != open_slot().size()))) {
     throw StoreError("the blocks do not fit the schema");
   }
   if (state_.group_of.empty()) state_.group_of = deal_in_turn(replicas, groups());
@@ -110,7 +112,8 @@ void Accumulator::add_run(std::span<const double> table) {
   while (!table.empty()) {
     if (std::isnan(origin)) origin = rows.conjugate ? table[*rows.conjugate] : 0;
     open_step();
-    const std::size_t room = used_slots() * state_.slot_length - state_.steps;
+    const std::size_t room = std::min(used_slots() * state_.slot_length - state_.steps,
+                                      kStepsPerCarry - 1 - (state_.steps - 1) % kStepsPerCarry);
     const std::size_t steps = std::min(1 + room, table.size() / rows.primaries);
     state_.steps += steps - 1;
     add_moments(&state_.sums(used_slots() - 1, 0, 0, 0), state_.group_of, rows.end(), rows, origin,
@@ -131,7 +134,38 @@ void Accumulator::add_samples(std::span<const double> estimates) {
   }
 }
 
+std::span<double> Accumulator::open_slot() {
+  return {&state_.sums(used_slots() - 1, 0, 0, 0), state_.sums.size() / state_.sums.shape(0)};
+}
+
+xt::xtensor<double, 4> Accumulator::whole_sums() const {
+  xt::xtensor<double, 4> whole = state_.sums;
+  if (state_.carried.empty()) return whole;
+  double* const slot = &whole(used_slots() - 1, 0, 0, 0);
+  std::transform(state_.carried.begin(), state_.carried.end(), slot, slot, std::plus<>());
+  return whole;
+}
+
+// Knuth's two-sum: what the addition rounds away stays behind in the slot.
+void Accumulator::carry() {
+  const std::span<double> recent = open_slot();
+  state_.carried.resize(recent.size());
+  for (std::size_t i = 0; i < recent.size(); ++i) {
+    const double before = state_.carried[i];
+    const double sum = before + recent[i];
+    const double taken = sum - before;
+    recent[i] = (before - (sum - taken)) + (recent[i] - taken);
+    state_.carried[i] = sum;
+  }
+}
+
 void Accumulator::open_step() {
+  if (!state_.carried.empty() && state_.steps % state_.slot_length == 0) {
+    state_.sums = whole_sums();
+    state_.carried.clear();
+  } else if (state_.steps % kStepsPerCarry == 0 && state_.steps % state_.slot_length != 0) {
+    carry();
+  }
   if (state_.steps == state_.sums.shape(0) * state_.slot_length) {
     join_slots();
     recentre();

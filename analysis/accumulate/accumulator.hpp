@@ -20,6 +20,9 @@ namespace fixscale {
 /// If every group held each kind of start equally often, replicas that never mix would give equal
 /// blocks and a tiny error. So the two halves of the replicas, which a model may start differently,
 /// never share a group, and within each half the replicas are dealt in a scrambled order.
+///
+/// A sum of n terms may be off by n times 2^-53 of itself, and whole numbers such as M^2 round the
+/// same way every time. So the open slot is summed in two stages, and the second loses nothing.
 class Accumulator {
  public:
   /// Everything that changes; a checkpoint stores it.
@@ -30,7 +33,10 @@ class Accumulator {
     xt::xtensor<double, 4> sums;          ///< slot x group x row x term
     Binning binning;                      ///< Of the first channel, averaged over replicas.
     std::vector<std::uint64_t> group_of;  ///< By replica. If empty, replica r is in r % groups.
+    /// What was carried out of the open slot's `sums`, and is part of them. Empty for nothing.
+    std::vector<double> carried = {};
   };
+  static constexpr std::uint64_t kStepsPerCarry = 1 << 16;
 
   Accumulator(const Schema& schema, std::size_t replicas, std::size_t max_blocks);
   /// Throws StoreError if the state does not fit the schema.
@@ -46,6 +52,8 @@ class Accumulator {
   void add_samples(std::span<const double> estimates);
 
   [[nodiscard]] const State& state() const { return state_; }
+  /// The state's, with what was carried.
+  [[nodiscard]] xt::xtensor<double, 4> whole_sums() const;
   [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
   [[nodiscard]] std::size_t replicas() const { return replicas_; }
   [[nodiscard]] std::size_t groups() const { return state_.sums.shape(1); }
@@ -56,7 +64,9 @@ class Accumulator {
   [[nodiscard]] std::uint64_t measurements() const { return state_.steps * replicas_; }
 
  private:
+  [[nodiscard]] std::span<double> open_slot();
   void open_step();
+  void carry();
   void add_to_bins(std::span<const double> table);
   void join_slots();
   void recentre();

@@ -17,6 +17,20 @@ void add_block(const Track& from, std::size_t i, Track& to, std::size_t j) {
   xt::noalias(xt::view(to.sums, j)) += xt::view(from.sums, i);
 }
 
+/// The used blocks of one group.
+xt::xtensor<double, 3> blocks_of(const Accumulator& chain, std::size_t group) {
+  const Accumulator::State& state = chain.state();
+  const std::size_t rows = state.sums.shape(2);
+  xt::xtensor<double, 3> blocks = xt::empty<double>({chain.used_slots(), rows, kTerms});
+  for (std::size_t slot = 0; slot < chain.used_slots(); ++slot)
+    std::copy_n(&state.sums(slot, group, 0, 0), rows * kTerms, &blocks(slot, 0, 0));
+  if (state.carried.empty()) return blocks;
+  double* const open = &blocks(chain.used_slots() - 1, 0, 0);
+  std::transform(open, open + rows * kTerms, &state.carried[group * rows * kTerms], open,
+                 std::plus<>());
+  return blocks;
+}
+
 }  // namespace
 
 void Track::halve() {
@@ -35,21 +49,20 @@ std::size_t count_blocks(const std::vector<Track>& tracks) {
 Pool::Pool(const Schema& schema, std::size_t max_blocks)
     : channels_(channel_rows(schema)),
       origins_(channels_.size(), std::numeric_limits<double>::quiet_NaN()),
-      binning_(channels_[0].primaries),
+      binnings_{{0, Binning(channels_[0].primaries)}},
       max_blocks_(max_blocks) {}
 
 Pool& Pool::operator+=(const Accumulator& chain) {
-  admit(chain.channels(), chain.replicas());
+  admit(chain.channels());
   if (chain.steps() == 0) return *this;
-  replicas_ = chain.replicas();
   measurements_ += chain.measurements();
   const Accumulator::State& state = chain.state();
-  binning_ += state.binning;
+  add_bins(chain.replicas(), state.binning);
 
   const std::vector<int> halves = chain.halves();
   for (std::size_t group = 0; group < chain.groups(); ++group) {
-    const auto blocks = xt::view(state.sums, xt::range(0, chain.used_slots()), group);
-    insert({blocks, static_cast<double>(chain.steps()), halves[group]}, state.origins);
+    insert({blocks_of(chain, group), static_cast<double>(chain.steps()), halves[group]},
+           state.origins);
   }
   shrink();
   return *this;
@@ -57,10 +70,9 @@ Pool& Pool::operator+=(const Accumulator& chain) {
 
 Pool& Pool::operator+=(const Pool& other) {
   if (other.measurements_ == 0) return *this;
-  admit(other.channels_, other.replicas_);
-  replicas_ = other.replicas_;
+  admit(other.channels_);
   measurements_ += other.measurements_;
-  binning_ += other.binning_;
+  for (const auto& [replicas, bins] : other.binnings_) add_bins(replicas, bins);
   for (const Track& track : other.tracks_) insert(track, other.origins_);
   shrink();
   return *this;
@@ -82,14 +94,14 @@ Pool Pool::select(const Schema& wanted, const Schema& own) const {
     part.tracks_.push_back(
         {xt::view(track.sums, xt::all(), xt::keep(rows), xt::all()), track.steps, track.half});
   }
-  part.binning_ = binning_.select(sources[0].primaries);
-  part.replicas_ = replicas_;
+  for (const auto& [replicas, bins] : binnings_)
+    part.add_bins(replicas, bins.select(sources[0].primaries));
   part.measurements_ = measurements_;
   return part;
 }
 
 std::vector<double> Pool::pack() const {
-  std::vector<double> packed = binning_.pack();
+  std::vector<double> packed = binning().pack();
   packed.insert(packed.end(), origins_.begin(), origins_.end());
   packed.insert(packed.end(), {static_cast<double>(replicas_), static_cast<double>(measurements_)});
   for (const Track& track : tracks_) {
@@ -105,9 +117,10 @@ void Pool::unpack(std::span<const double> packed) {
     if (count > packed.size()) throw StoreError("a pool does not fit the schema");
     return std::exchange(packed, packed.subspan(count)).first(count);
   };
-  binning_.unpack(take(binning_.pack().size()));
+  Binning bins = binning();
+  bins.unpack(take(bins.pack().size()));
   std::ranges::copy(take(origins_.size()), origins_.begin());
-  replicas_ = static_cast<std::size_t>(take(1)[0]);
+  add_bins(static_cast<std::size_t>(take(1)[0]), bins);
   measurements_ = static_cast<std::uint64_t>(take(1)[0]);
   while (!packed.empty()) {
     const auto blocks = static_cast<std::size_t>(take(1)[0]);
@@ -118,10 +131,22 @@ void Pool::unpack(std::span<const double> packed) {
   }
 }
 
-void Pool::admit(const std::vector<ChannelRows>& channels, std::size_t replicas) const {
-  if (channels != channels_ || (replicas_ != 0 && replicas_ != replicas)) {
-    throw StoreError("chains with different measurements or replicas cannot be pooled");
+void Pool::admit(const std::vector<ChannelRows>& channels) const {
+  if (channels != channels_)
+    throw StoreError("chains with different measurements cannot be pooled");
+}
+
+void Pool::add_bins(std::size_t replicas, const Binning& more) {
+  // The first width takes over the empty bins.
+  if (auto empty = binnings_.extract(0)) {
+    empty.key() = replicas_ = replicas;
+    binnings_.insert(std::move(empty));
   }
+  binnings_.try_emplace(replicas, channels_[0].primaries).first->second += more;
+  const auto measured = [&](std::size_t width) {
+    return binnings_.at(width).level(0).count() * static_cast<double>(width);
+  };
+  if (measured(replicas) > measured(replicas_)) replicas_ = replicas;
 }
 
 void Pool::shrink() {

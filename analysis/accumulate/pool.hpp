@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -27,7 +28,7 @@ class Pool {
 
   explicit Pool(const Schema& schema, std::size_t max_blocks = kMaxBlocks);
 
-  /// Throws StoreError if the chain has other channels or replicas than those before it.
+  /// Throws StoreError if the chain has other channels than those before it.
   Pool& operator+=(const Accumulator& chain);
   Pool& operator+=(const Pool& other);
 
@@ -41,20 +42,23 @@ class Pool {
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
   [[nodiscard]] const std::vector<ChannelRows>& channels() const { return channels_; }
   [[nodiscard]] const std::vector<double>& origins() const { return origins_; }
-  [[nodiscard]] const Binning& binning() const { return binning_; }
+  /// Chains of unequal widths have bins of unequal variance, so this and `replicas_per_chain` are
+  /// those of the width with the most measurements.
+  [[nodiscard]] const Binning& binning() const { return binnings_.at(replicas_); }
   [[nodiscard]] std::size_t max_blocks() const { return max_blocks_; }
   [[nodiscard]] std::size_t replicas_per_chain() const { return replicas_; }
   [[nodiscard]] std::uint64_t measurements() const { return measurements_; }
 
  private:
-  void admit(const std::vector<ChannelRows>& channels, std::size_t replicas) const;
+  void admit(const std::vector<ChannelRows>& channels) const;
+  void add_bins(std::size_t replicas, const Binning& more);
   void insert(Track track, const std::vector<double>& origins);
   void shrink();
 
   std::vector<ChannelRows> channels_;
   std::vector<double> origins_;
   std::vector<Track> tracks_;
-  Binning binning_;
+  std::map<std::size_t, Binning> binnings_;  ///< By the replicas of a chain.
   std::size_t max_blocks_;
   std::size_t replicas_ = 0;
   std::size_t last_host_ = 0;

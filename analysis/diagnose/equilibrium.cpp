@@ -27,6 +27,13 @@ constexpr double kFewestStepsToBeStuck = 32;
 // Beyond this enlargement the replicas sample different ensembles.
 constexpr double kUnmixedEnlargement = 4;
 
+/// That Fisher's ratio with these degrees of freedom is at least so large.
+double chance_of_f(double ratio, double between, double within) {
+  using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  return cdf(
+      complement(boost::math::fisher_f_distribution<double, InDoubles>(between, within), ratio));
+}
+
 /// One-way analysis of variance.
 struct Anova {
   explicit Anova(const std::vector<Scatter>& classes) {
@@ -48,9 +55,8 @@ struct Anova {
   [[nodiscard]] bool differ(double factor = 1) const {
     if (between.count < 2 || freedom < 8) return false;
     if (!std::isfinite(ratio())) return between.squares > 0;
-    const boost::math::fisher_f distribution(between.count - 1, freedom);
     return ratio() > factor &&
-           cdf(complement(distribution, ratio() / factor)) < kFalseAlarmRateOfChains;
+           chance_of_f(ratio() / factor, between.count - 1, freedom) < kFalseAlarmRateOfChains;
   }
 
   Scatter between;
@@ -75,7 +81,7 @@ bool differs_from_zero(const Scatter& values, double rate = kFalseAlarmRate) {
   if (values.count < 8) return false;
   const double t2 = values.mean * values.mean * values.weight * (values.count - 1) / values.squares;
   if (!std::isfinite(t2)) return values.mean != 0;
-  return cdf(complement(boost::math::fisher_f(1, values.count - 1), t2)) < rate;
+  return chance_of_f(t2, 1, values.count - 1) < rate;
 }
 
 /// The same comparison within each track, which needs no independence of blocks in time. Of the

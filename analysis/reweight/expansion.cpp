@@ -73,11 +73,14 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
       order = -1;
     }
     const Terms reweight = reweighting_matrix(channel, conditions.beta);
+    const bool linear_in_beta = reweight.isDiagonal(0);
     const Resamples counts = leave_one_out(weights).col(0);
     const auto reweighted = [&](const Taylor::Coefficients& blocks) {
       Taylor::Coefficients means = leave_one_out(blocks).colwise() / counts;
       if (order > 0) controls.correct(means, jackknife_);
-      return Taylor(means.matrix().lazyProduct(reweight).array(), order);
+      if (!linear_in_beta) return Taylor(means.matrix().lazyProduct(reweight).array(), order);
+      means.rowwise() *= reweight.diagonal().transpose().array();
+      return Taylor(std::move(means), order);
     };
     const Taylor norm = reweighted(weights);
     std::size_t row = first;

@@ -134,13 +134,16 @@ Schema apply_request(Schema schema, const Request& request) {
   return schema;
 }
 
+double volume_of(const std::string& formula, int dim, int size) {
+  return Formula(formula)
+      .evaluate({{"L", Taylor::constant(1, size)}, {"dim", Taylor::constant(1, dim)}})
+      .at(0)(0);
+}
+
 Named<double> constants_of(const Schema& schema, const Conditions& conditions) {
-  const Taylor volume = Formula(schema.volume)
-                            .evaluate({{"L", Taylor::constant(1, conditions.size)},
-                                       {"dim", Taylor::constant(1, conditions.dim)}});
   return {{"beta", conditions.beta},
           {"L", conditions.size},
-          {"V", volume.at(0)(0)},
+          {"V", volume_of(schema.volume, conditions.dim, conditions.size)},
           {"dim", conditions.dim},
           {"pi", std::numbers::pi}};
 }

@@ -16,4 +16,7 @@ Schema apply_request(Schema schema, const Request& request);
 /// The names that every formula may use, with their values at a point.
 Named<double> constants_of(const Schema& schema, const Conditions& conditions);
 
+/// The value of a `Schema::volume`.
+double volume_of(const std::string& formula, int dim, int size);
+
 }  // namespace fixscale

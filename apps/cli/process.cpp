@@ -70,12 +70,13 @@ void catch_signals() {
 }
 
 // The analysis makes and drops many arrays of some 100 kB. By default each would go back to the
-// kernel, and each thread that ever evaluates would keep a heap of its own for them.
-void tune_allocator() {
+// kernel, and each thread that ever evaluates would keep a heap of its own for them. A run
+// evaluates too seldom to need more than one.
+void tune_allocator([[maybe_unused]] bool for_run) {
 #ifdef __GLIBC__
   ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
   ::mallopt(M_TRIM_THRESHOLD, 16 << 20);
-  ::mallopt(M_ARENA_MAX, 1);
+  ::mallopt(M_ARENA_MAX, for_run ? 1 : 4);
 #endif
 }
 
@@ -95,9 +96,9 @@ std::optional<TerminalSize> terminal_at(int stream) {
 
 int main_with(const Models& models, int argc, const char* const* argv) {
   occupy_standard_streams();
-  tune_allocator();
   const std::vector<std::string> words(argv + 1, argv + argc);
   const std::string command = words.empty() ? "" : words[0];
+  tune_allocator(command == "run");
   // The other commands hold nothing to save, so a signal may simply end them.
   std::optional<PatientStream> out;
   std::optional<PatientStream> err;

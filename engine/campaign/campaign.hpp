@@ -26,6 +26,7 @@ struct Campaign {
   Capacity capacity = {};
   Limits limits = {};
   std::vector<Limits> ranks = {};  ///< The threads and memory of every rank.
+  std::size_t shards = 1;          ///< Of the study.
   double start = steady_time();
   std::optional<ShardLock> lock = std::nullopt;  ///< The leader holds it for all ranks.
 
@@ -45,6 +46,10 @@ struct Campaign {
     return std::max(limits.deadline - steady_time(), 0.0);
   }
   [[nodiscard]] bool must_stop() const { return stop || seconds_left() == 0; }
+  /// Then its points are packed.
+  [[nodiscard]] bool is_sweep() const {
+    return shards * agenda.manifest.points.size() > kSweepPoints && !agenda.is_planned();
+  }
   /// The threads of all ranks.
   [[nodiscard]] double workers() const { return static_cast<double>(agenda.manifest.workers); }
 };

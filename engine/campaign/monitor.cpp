@@ -172,7 +172,8 @@ void Monitor::fit(const Snapshots& snapshots, double elapsed) {
     return;
   }
   const std::vector<SeriesPoints> series = snapshots.series();
-  const std::vector<SeriesClass> classes = sort_into_classes(series, campaign_.models, {});
+  const std::vector<SystemPoints> systems = join_updates(series, {});
+  const std::vector<SeriesClass> classes = sort_into_classes(systems, campaign_.models, {});
   if (classes.size() != 1) return;
   const ClassData read = read_class(classes[0], only_from(snapshots), {});
   note_fit(GlobalFit(read.data, classes[0].options).exponents(), {}, elapsed);

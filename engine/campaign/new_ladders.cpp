@@ -47,7 +47,7 @@ void choose_rungs(Campaign& campaign) {
   Manifest& manifest = campaign.agenda.manifest;
   for (const std::uint32_t p : campaign.agenda.points) {
     const PointEntry& entry = manifest.points[p];
-    if (entry.ladder == 0 || campaign.must_stop()) continue;
+    if (entry.ladder == 0 || entry.awaits_beta() || campaign.must_stop()) continue;
     LadderEntry& ladder = manifest.ladders[entry.ladder - 1];
     if (!ladder.rungs.empty()) continue;
     const Point point = manifest.point(entry);

@@ -10,6 +10,7 @@
 
 #include "campaign/monitor.hpp"
 #include "campaign/new_ladders.hpp"
+#include "campaign/stock.hpp"
 #include "mpi/leader.hpp"
 #include "plan/precision.hpp"
 #include "plan/review.hpp"
@@ -47,8 +48,12 @@ class Rounds {
 
  private:
   void pass(std::vector<Task> tasks, bool share_time, double seconds = HUGE_VAL) {
-    Pass pass{campaign_.shard, std::move(tasks), campaign_.limits, share_time,
-              campaign_.observer.interval().has_value()};
+    Pass pass{campaign_.shard,
+              std::move(tasks),
+              campaign_.limits,
+              share_time,
+              campaign_.observer.interval().has_value(),
+              campaign_.is_sweep()};
     pass.limits.deadline = std::min(pass.limits.deadline, steady_time() + seconds);
     const Crew crew{campaign_.models,
                     agenda_.manifest,
@@ -198,32 +203,6 @@ std::optional<Snapshots> snapshots_for(const Campaign& campaign) {
       std::ranges::any_of(agenda.points, [&](auto p) { return agenda.goal(p).has_precision(); });
   if (reviewed || campaign.observer.interval()) return Snapshots(kMostWatchedPoints);
   return std::nullopt;
-}
-
-void take_stock(Campaign& campaign, std::optional<Snapshots>& snapshots) {
-  Agenda& agenda = campaign.agenda;
-  agenda.tallies.assign(agenda.manifest.points.size(), {});
-  for (const std::uint32_t p : agenda.points) {
-    if (campaign.must_stop()) return;
-    const Point point = agenda.point(p);
-    const Plan plan = find_model(campaign.models, point.series.model).plan(point);
-    const ChainReader reader{
-        [&](ChainRecord record) {
-          require_same_model(point, record.schema, record.replicas(), plan);
-          record.state = std::vector<std::uint64_t>();
-          if (snapshots) snapshots->record(p, std::make_shared<ChainRecord>(std::move(record)));
-        },
-        [](const std::string& fault) {
-          throw StoreError(fault + "; restore it, or delete this chain's files to run it again");
-        },
-        [&](const std::string& fault) { campaign.observer.warn({"lost-chain", fault}); }};
-    std::vector<std::string> notes;
-    agenda.tallies[p] =
-        read_chains(campaign.shard, point, agenda.manifest.points[p].stored_chains, notes, reader);
-    for (const std::string& note : notes) campaign.observer.notice(note);
-    // The chains of all ranks need not fit into this one's memory.
-    if (snapshots && campaign.team != nullptr && !agenda.is_done(p)) snapshots->forget({p});
-  }
 }
 
 bool work_in_rounds(Campaign& campaign, std::optional<Snapshots>& snapshots) {

@@ -8,9 +8,6 @@ namespace fixscale {
 /// As many as the campaign's reviews and reports can use. Empty if it has neither.
 std::optional<Snapshots> snapshots_for(const Campaign& campaign);
 
-/// Reads how far the agenda's points have come, which also proves that they can be resumed.
-void take_stock(Campaign& campaign, std::optional<Snapshots>& snapshots);
-
 /// Runs rounds and reviews in turn, until the campaign must stop or every goal but time is met.
 /// Returns whether they are.
 bool work_in_rounds(Campaign& campaign, std::optional<Snapshots>& snapshots);

@@ -14,6 +14,7 @@
 #include "campaign/new_ladders.hpp"
 #include "campaign/rounds.hpp"
 #include "campaign/search.hpp"
+#include "campaign/stock.hpp"
 #include "plan/self_planning.hpp"
 #include "store/recovery.hpp"
 #include "system/threads.hpp"
@@ -23,7 +24,6 @@ namespace {
 
 constexpr double kDefaultShareOfMemory = 0.5;
 constexpr double kDefaultSecondsOfAPlan = 60;
-constexpr int kLargestPilotOfAPlan = 16;  // The plan follows beta_c from there on.
 constexpr std::uint64_t kFirstPrecisionQuota = 20'000;
 
 // Below 2^53, so that every reader of JSON keeps it exactly.
@@ -57,6 +57,7 @@ bool open_shard(const RunCall& options, Campaign& campaign, std::vector<std::str
   campaign.agenda.manifest = stored.value_or(Manifest{});
   campaign.agenda.manifest.seed = campaign.shard.seed;
   campaign.agenda.manifest.shard = campaign.shard.number;
+  campaign.shards = shards.size() + (own ? 0 : 1);
   return lost;
 }
 
@@ -67,36 +68,35 @@ std::vector<std::string> set_agenda(const RunCall& options, Campaign& campaign) 
   if (!notes.empty() && campaign.agenda.manifest.points.empty() && options.sizes.empty() &&
       !options.auto_sizes)
     throw InputError(notes[0]);
-  campaign.agenda.points =
-      plan_call(campaign.models, options, campaign.capacity, campaign.agenda.manifest);
-  if (lost) add_stored_points(campaign.shard, campaign.agenda.manifest, notes);
+  Manifest& manifest = campaign.agenda.manifest;
+  // A given beta takes the place of a search that has not ended.
+  if (!options.betas.empty() && !options.find_beta) {
+    manifest.remove_points([&](const PointEntry& entry) {
+      return entry.awaits_beta() && !difference(options, manifest.series[entry.series].series);
+    });
+  }
+  campaign.agenda.points = plan_call(campaign.models, options, campaign.capacity, manifest);
+  if (lost) add_stored_points(campaign.shard, manifest, notes);
   return notes;
 }
 
-/// Replaces `--beta auto` by a value. False if the campaign had to stop first.
-bool settle_beta(RunCall& options, Campaign& campaign) {
-  std::vector<std::string> ignored_warnings;
-  open_shard(options, campaign, ignored_warnings);
-  const Series series = choose_series(campaign.models, options, campaign.agenda.manifest);
+/// Lets the points of `--beta auto` wait for their search, unless the series has a beta.
+void await_beta(RunCall& options, const Campaign& campaign) {
+  const Manifest& manifest = campaign.agenda.manifest;
+  const Series series = choose_series(campaign.models, options, manifest);
   std::set<double> known;
-  for (const PointEntry& entry : campaign.agenda.manifest.points) {
-    if (campaign.agenda.manifest.series[entry.series].series == series) known.insert(entry.beta);
+  for (const PointEntry& entry : manifest.points) {
+    if (manifest.series[entry.series].series == series && !entry.awaits_beta())
+      known.insert(entry.beta);
   }
-  if (!known.empty()) {
-    campaign.observer.notice(fmt::format(
-        "--beta auto: no search is made, since the series has beta = {}{} already; give a value to "
-        "add one, or start another study",
-        *known.begin(), known.size() > 1 ? fmt::format(" to {}", *known.rbegin()) : ""));
-    return true;
+  if (known.empty()) {
+    options.betas = {kAwaitedBeta};
+    return;
   }
-  // Any beta serves to refuse the other options before the search takes its time.
-  options.betas = {1};
-  plan_call(campaign.models, options, campaign.capacity, campaign.agenda.manifest);
-  const std::optional<double> beta = find_critical_beta(
-      campaign, series,
-      options.auto_sizes ? kLargestPilotOfAPlan : std::ranges::max(options.sizes));
-  options.betas = {beta.value_or(0)};
-  return beta.has_value();
+  campaign.observer.notice(fmt::format(
+      "--beta auto: no search is made, since the series has beta = {}{} already; give a value to "
+      "add one, or start another study",
+      *known.begin(), known.size() > 1 ? fmt::format(" to {}", *known.rbegin()) : ""));
 }
 
 /// `--time` alone is the goal, unless the points still have a counted one to reach. Without
@@ -123,10 +123,13 @@ void settle_time(const RunCall& options, Campaign& campaign) {
   } else {
     std::erase_if(campaign.agenda.points, is_timed);
   }
-  for (const std::uint32_t p : campaign.agenda.points) {
-    float& before = campaign.agenda.manifest.points[p].seconds_before;
-    if (is_timed(p) && before < 0)
-      before = static_cast<float>(campaign.agenda.tallies[p].cpu_seconds);
+}
+
+void note_start_of_time_goals(Agenda& agenda) {
+  for (const std::uint32_t p : agenda.points) {
+    float& before = agenda.manifest.points[p].seconds_before;
+    if (agenda.goal(p).is_time() && before < 0)
+      before = static_cast<float>(agenda.tallies[p].cpu_seconds);
   }
 }
 
@@ -154,9 +157,10 @@ void record_call(const RunCall& options, Campaign& campaign) {
 
 Outcome conclude(Campaign& campaign, bool goals_met) {
   Manifest& manifest = campaign.agenda.manifest;
-  if (manifest.seconds_left > 0) {
+  // A search that has used up the time needs that time again.
+  const bool searching = std::ranges::any_of(manifest.points, &PointEntry::awaits_beta);
+  if (manifest.seconds_left > 0 && !(searching && campaign.seconds_left() == 0))
     manifest.seconds_left = campaign.seconds_left();
-  }
   if (manifest.seconds_left == 0) {
     for (PointEntry& entry : manifest.points) entry.seconds_before = -1;
   }
@@ -225,7 +229,7 @@ Outcome run_campaign(RunCall& options, Campaign& campaign) {
     options.seconds = kDefaultSecondsOfAPlan;
     campaign.limits.deadline = campaign.start + kDefaultSecondsOfAPlan;
   }
-  if (options.find_beta && !settle_beta(options, campaign)) return Outcome::unstarted;
+  if (options.find_beta) await_beta(options, campaign);
   // Once to refuse bad input before anything is created, and again when no other writer can be.
   set_agenda(options, campaign);
   if (!take_lock(campaign)) return Outcome::unstarted;
@@ -233,11 +237,15 @@ Outcome run_campaign(RunCall& options, Campaign& campaign) {
 
   note_idle_options(options, campaign);
   std::optional<Snapshots> snapshots = snapshots_for(campaign);
-  take_stock(campaign, snapshots);
+  const bool counted = take_stock(campaign, snapshots);
   settle_time(options, campaign);
+  if (counted) note_start_of_time_goals(campaign.agenda);
   choose_rungs(campaign);
   record_call(options, campaign);
-  return conclude(campaign, work_in_rounds(campaign, snapshots));
+  if (!search_for_betas(campaign)) return conclude(campaign, false);
+  const bool goals_met = work_in_rounds(campaign, snapshots);
+  pack_leftovers(campaign);
+  return conclude(campaign, goals_met);
 }
 
 }  // namespace

@@ -1,21 +1,22 @@
 #include "campaign/search.hpp"
 
 #include <fmt/format.h>
-#include <oneapi/tbb/parallel_for.h>
 #include <cstdint>
-#include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
 #include <algorithm>
 #include <cmath>
 
+#include "campaign/new_ladders.hpp"
 #include "coupling/analysis.hpp"
 #include "coupling/crossing.hpp"
 #include "evaluate/point_data.hpp"
 #include "fixscale/errors.hpp"
 #include "plan/planning.hpp"
-#include "schedule/runner.hpp"
+#include "schedule/flow.hpp"
+#include "store/recovery.hpp"
 
 namespace fixscale {
 namespace {
@@ -24,10 +25,12 @@ constexpr int kFirstSize = 4;
 constexpr double kLowestBeta = 0.02;
 constexpr double kBetaRatio = 1.2;
 constexpr int kScannedBetas = 32;
-constexpr double kSmallestLastVolume = 4096;
+constexpr double kFewestLastCells = 4096;
+constexpr int kLargestPilotOfAPlan = 16;  // The plan follows beta_c from there on.
 constexpr double kScanMeasurements = 2e4;
 constexpr double kMostPilotMeasurements = 3e6;
-constexpr double kLastStageSites = 1.2e10;  // Sites times measurements.
+constexpr double kLastStageCells = 1.2e10;  // Cells times measurements.
+constexpr double kShareOfCountedGoal = 0.25;
 constexpr double kPilotShareOfTime = 0.3;
 // Under --time, no set of runs takes more than this share, however slow the model is.
 constexpr double kShareOfTimePerSet = 0.1;
@@ -37,146 +40,267 @@ constexpr double kMostOvertime = 30;
 constexpr int kTriesPerStage = 4;
 constexpr std::uint32_t kChains = 2;
 
-bool has_had_its_time(const Campaign& campaign) {
-  return steady_time() - campaign.start >
-         kPilotShareOfTime * (campaign.limits.deadline - campaign.start);
-}
+class Search {
+ public:
+  /// For the series of this point.
+  Search(Campaign& campaign, const PointEntry& waiting)
+      : campaign_(campaign),
+        entry_(campaign.agenda.manifest.series[waiting.series]),
+        system_(campaign.agenda.manifest.system(waiting)),
+        goal_(campaign.agenda.manifest.goals[waiting.goal]),
+        quota_(static_cast<double>(waiting.quota)) {
+    for (const PointEntry& entry : campaign.agenda.manifest.points) {
+      if (entry.series == waiting.series) sizes_.insert(entry.size);
+    }
+  }
 
-/// The even size that is compared with this one.
-int next_size(const Series& series, int size) {
-  return series.dim > 3 ? size + size / 4 * 2 : 2 * size;
-}
+  /// Empty if nothing crosses, or if the campaign had to stop.
+  std::optional<double> find_beta() {
+    std::optional<Node> crossing = scan();
+    if (!crossing) return std::nullopt;
+    const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
+    for (int size = kFirstSize;; size = next_size(size)) {
+      const int next = next_size(size);
+      const bool last = system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
+      const std::optional<Node> better =
+          home_in(size, crossing->beta, measurements_for(next, last));
+      if (campaign_.must_stop()) return std::nullopt;
+      if (!better) {
+        campaign_.observer.notice(
+            fmt::format("--beta auto: L = {} and {} do not cross", size, next));
+        break;
+      }
+      crossing = better;
+      campaign_.observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
+                                            size, next, crossing->beta, crossing->error));
+      if (last || has_had_its_time()) break;
+    }
+    return std::round(crossing->beta * 1e7) / 1e7;
+  }
 
-/// The curves of one short run. It has `seconds`, and at the first sizes more if it has no result
-/// yet.
-Named<Curve> short_run(const Campaign& campaign, const Point& point, double measurements,
-                       double seconds) {
-  constexpr std::uint64_t kFewestSteps = 8;
-  const Model& model = find_model(campaign.models, point.series.model);
-  const Shard shard{{}, Shard::kPilot, campaign.shard.seed};
-  const Plan plan = model.plan(point);
-  const PointEntry entry{
-      .chains = kChains,
-      .replicas = static_cast<std::uint32_t>(plan.replicas),
-      .blocks = 256,
-      .cadence = {plan.measure_every, plan.cluster_every, std::nullopt, plan.sample_length},
-      .quota = static_cast<std::uint64_t>(
-          plan.replicas > 1 ? measurements
-                            : std::max(measurements / kScalarSlowness, kScanMeasurements))};
-  std::vector<std::unique_ptr<Runner>> runners(kChains);
-  tbb::parallel_for(0U, kChains, [&](std::uint32_t chain) {
-    runners[chain] =
-        std::make_unique<Runner>(Runner::Origin{model, shard, point, entry, chain, false});
-    const double start = steady_time();
-    runners[chain]->advance(entry.quota_in_steps(),
-                            std::min(start + seconds, campaign.limits.deadline), campaign.stop);
-    if (point.size <= next_size(point.series, kFirstSize))
-      runners[chain]->advance(std::min(kFewestSteps, entry.quota_in_steps()),
-                              std::min(start + kMostOvertime * seconds, campaign.limits.deadline),
-                              campaign.stop);
+  /// Deletes the short runs that are too small or too far from `beta` to be of use to a fit.
+  void tidy_up(std::optional<double> beta) const {
+    std::vector<std::string> damage;
+    const Manifest runs = open_manifest(shard_, damage);
+    for (const PointEntry& entry : runs.points) {
+      const Point point = runs.point(entry);
+      const bool useful = beta && entry.size >= *sizes_.begin() &&
+                          std::abs(entry.beta / *beta - 1) < 2 * reach_in_beta(entry.size);
+      if (!useful && point.series == entry_.series) remove(point);
+    }
+    std::error_code ignored;
+    std::filesystem::remove(shard_.folder(), ignored);
+  }
+
+ private:
+  void remove(const Point& point) const {
+    std::error_code ignored;
+    std::filesystem::remove(shard_.pack_file(point), ignored);
+    std::filesystem::remove_all(shard_.chain_file(point, 0).parent_path(), ignored);
+  }
+
+  [[nodiscard]] double time_of_call() const { return campaign_.limits.deadline - campaign_.start; }
+  [[nodiscard]] bool has_had_its_time() const {
+    return steady_time() - campaign_.start > kPilotShareOfTime * time_of_call();
+  }
+
+  [[nodiscard]] int doubled(int size) const {
+    return entry_.series.dim > 3 ? size + size / 4 * 2 : 2 * size;
+  }
+
+  /// The even size that is compared with this one. Where it can, it is one that the fit can use.
+  [[nodiscard]] int next_size(int size) const {
+    const int usual = doubled(size);
+    if (size == kFirstSize || goal_.own_sizes) return usual;
+    for (int next = usual; 4 * next >= 3 * usual && next > size; next -= 2) {
+      if (sizes_.contains(next)) return next;
+    }
+    return usual;
+  }
+
+  /// About the relative change of beta that reweighting covers.
+  [[nodiscard]] double reach_in_beta(int size) const { return std::pow(system_.cells(size), -0.5); }
+
+  [[nodiscard]] double measurements_for(int larger_size, bool last) const {
+    double wanted = std::min(kLastStageCells / system_.cells(larger_size), kMostPilotMeasurements) /
+                    (last ? 1 : 10);
+    if (!goal_.is_time() && !goal_.has_precision())
+      wanted = std::min(wanted, kShareOfCountedGoal * quota_);
+    return std::max(wanted, kScanMeasurements);
+  }
+
+  [[nodiscard]] PointData stored(const Point& point, const Plan& plan) const {
+    PointData data(plan.schema);
+    const auto refuse = [](const std::string& fault) { throw StoreError(fault + "; delete it"); };
+    std::vector<std::string> notes;
+    bool loadable = true;
+    const auto add = [&](const ChainRecord& chain) {
+      loadable = loadable && chain.layout == plan.layout;
+      data.add(chain);
+    };
+    read_chains(shard_, point, 0, notes, {add, refuse, refuse});
+    if (!loadable) {
+      remove(point);
+      return PointData(plan.schema);
+    }
+    for (const std::string& note : notes) campaign_.observer.notice(note);
+    return data;
+  }
+
+  /// Takes the one point of `run` as far as `steps`, within `seconds` over all calls.
+  void advance(const Manifest& run, const Plan& plan, std::uint64_t steps, double seconds,
+               PointData& data) const {
+    const PointEntry& entry = run.points[0];
+    const auto threads =
+        static_cast<double>(std::min<std::size_t>(campaign_.limits.threads, kChains));
+    seconds -= data.effort.cpu_seconds / threads;
+    if (entry.steps_of(data.effort.measurements) >= steps || seconds <= 0) return;
+    Pass pass{shard_, {}, campaign_.limits, true, false, true};
+    pass.limits.deadline = std::min(pass.limits.deadline, steady_time() + seconds);
+    for (std::uint32_t chain = 0; chain < kChains; ++chain)
+      pass.tasks.push_back({0, chain, steps, 1, static_cast<float>(resident_bytes(plan, entry))});
+    std::vector<Tally> tallies(1);
+    run_pass(std::move(pass), {campaign_.models, run, campaign_.stop, tallies, nullptr,
+                               [this] { campaign_.confirm_lock(); }});
+    data = stored(run.point(entry), plan);
+  }
+
+  /// The curves of one short run. It has `seconds`, and at the first sizes more if it has no result
+  /// yet.
+  [[nodiscard]] Named<Curve> short_run(int size, double beta, double measurements,
+                                       double seconds) const {
+    constexpr std::uint64_t kFewestSteps = 8;
+    const Point point{entry_.series, size, beta};
+    const Plan plan = model_.plan(point);
+    Manifest run;
+    run.series = {entry_};
+    const PointEntry& entry = run.points.emplace_back(PointEntry{
+        .size = size,
+        .chains = kChains,
+        .replicas = static_cast<std::uint32_t>(plan.replicas),
+        .blocks = 256,
+        .beta = beta,
+        .cadence = {plan.measure_every, plan.cluster_every, std::nullopt, plan.sample_length},
+        .quota = static_cast<std::uint64_t>(
+            plan.replicas > 1 ? measurements
+                              : std::max(measurements / kScalarSlowness, kScanMeasurements))});
+    PointData data = stored(point, plan);
+    advance(run, plan, entry.quota_in_steps(), seconds, data);
+    if (size <= next_size(kFirstSize))
+      advance(run, plan, std::min(kFewestSteps, entry.quota_in_steps()), kMostOvertime * seconds,
+              data);
+    Request request;
+    request.controls = false;
+    request.own_targets = true;
+    return Analysis(data.schema, {point.series.dim, size, beta}, data.pool, request).curves();
+  }
+
+  /// Where `size` and the next one cross. It runs at one of the rising betas after the other, until
+  /// they do.
+  [[nodiscard]] std::optional<Node> cross(int size, const std::vector<double>& betas,
+                                          double measurements) const {
+    const double seconds =
+        kShareOfTimePerSet * time_of_call() / static_cast<double>(2 * betas.size());
+    CurveSet curves;
+    const std::string& preferred = entry_.schema.crossing;
+    for (const double beta : betas) {
+      for (const int length : {size, next_size(size)}) {
+        curves.add(length, beta, short_run(length, beta, measurements, seconds));
+        if (campaign_.must_stop()) return {};
+      }
+      // Another coupling has its turn only at the end, since it may cross far from beta_c.
+      if (const CurveSet::Family* const family = find_named(curves.families(), preferred);
+          family != nullptr && family->size() == 2) {
+        if (const auto crossing = find_crossing(family->begin()->second, family->rbegin()->second))
+          return crossing;
+      }
+    }
+    return find_crossing(curves, preferred);
+  }
+
+  /// The first crossing of the smallest sizes. Where the first steps are wider than reweighting
+  /// reaches, finer ones follow.
+  [[nodiscard]] std::optional<Node> scan() const {
+    const auto scan_from = [&](double first, double ratio, double count) {
+      std::vector<double> betas(static_cast<std::size_t>(count));
+      for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
+      return cross(kFirstSize, betas, kScanMeasurements);
+    };
+    const std::optional<Node> rough = scan_from(kLowestBeta, kBetaRatio, kScannedBetas);
+    const double ratio = 1 + 2 * reach_in_beta(next_size(kFirstSize));
+    const double steps = std::log(kBetaRatio) / std::log(ratio);
+    if (!rough || steps < 3) return rough;
+    return scan_from(rough->beta / std::sqrt(kBetaRatio), ratio, 1.5 * steps + 1).value_or(*rough);
+  }
+
+  /// Widens the search around `beta` until the sizes cross.
+  [[nodiscard]] std::optional<Node> home_in(int size, double beta, double measurements) const {
+    std::vector<double> betas{beta};
+    for (int tries = 1; tries <= kTriesPerStage && !campaign_.must_stop(); ++tries) {
+      if (const auto crossing = cross(size, betas, measurements)) return crossing;
+      if (has_had_its_time()) break;
+      const double step = tries * beta * reach_in_beta(next_size(size));
+      betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));
+      betas.push_back(betas.back() + step);
+    }
+    return std::nullopt;
+  }
+
+  Campaign& campaign_;
+  Shard shard_ = campaign_.shard.search();
+  SeriesEntry entry_;
+  const Model& model_ = find_model(campaign_.models, entry_.series.model);
+  System system_;
+  Goal goal_;
+  double quota_;
+  std::set<int> sizes_;
+};
+
+/// Leaves the shard as if the call had not added its points, apart from the record of the call.
+[[noreturn]] void give_up(Campaign& campaign) {
+  Agenda& agenda = campaign.agenda;
+  std::set<std::uint32_t> unbegun;
+  for (const std::uint32_t p : agenda.points) {
+    if (agenda.tallies[p].stored_chains == 0) unbegun.insert(agenda.manifest.points[p].series);
+  }
+  agenda.points.clear();
+  agenda.manifest.remove_points([&](const PointEntry& entry) {
+    return unbegun.contains(entry.series) && entry.stored_chains == 0 &&
+           (entry.awaits_beta() || !agenda.manifest.goals[entry.goal].plan.empty());
   });
-  PointData data(plan.schema);
-  for (const auto& runner : runners) data.add(runner->record());
-  Request request;
-  request.controls = false;
-  request.own_targets = true;
-  return Analysis(data.schema, {point.series.dim, point.size, point.beta}, data.pool, request)
-      .curves();
-}
-
-/// Where `size` and the next one cross. It runs at one of the rising betas after the other, until
-/// they do.
-std::optional<Node> cross(const Campaign& campaign, const Series& series, int size,
-                          const std::vector<double>& betas, double measurements) {
-  const double seconds = kShareOfTimePerSet * (campaign.limits.deadline - campaign.start) /
-                         static_cast<double>(2 * betas.size());
-  CurveSet curves;
-  const std::string preferred =
-      find_model(campaign.models, series.model).plan({series, size, betas[0]}).schema.crossing;
-  for (const double beta : betas) {
-    for (const int length : {size, next_size(series, size)}) {
-      curves.add(length, beta, short_run(campaign, {series, length, beta}, measurements, seconds));
-      if (campaign.must_stop()) return {};
-    }
-    // Another coupling has its turn only at the end, since it may cross far from beta_c.
-    if (const CurveSet::Family* const family = find_named(curves.families(), preferred);
-        family != nullptr && family->size() == 2) {
-      if (const auto crossing = find_crossing(family->begin()->second, family->rbegin()->second))
-        return crossing;
-    }
+  agenda.manifest.remove_empty_series();
+  agenda.manifest.seconds_left = 0;
+  agenda.manifest.state = Manifest::State::finished;
+  campaign.save_manifest();
+  if (std::error_code ignored; agenda.manifest.points.empty()) {
+    const std::filesystem::path file = campaign.shard.manifest_file();
+    for (const std::filesystem::path& one : {previous_of(file), file, file.parent_path()})
+      std::filesystem::remove(one, ignored);
   }
-  return find_crossing(curves, preferred);
-}
-
-/// About the relative change of beta that reweighting covers, at the size that follows this one.
-double reach_in_beta(const Series& series, int size) {
-  return std::pow(next_size(series, size), -series.dim / 2.0);
-}
-
-/// The first crossing of the smallest sizes. Where the first steps are wider than reweighting
-/// reaches, finer ones follow.
-std::optional<Node> scan(const Campaign& campaign, const Series& series) {
-  const auto scan_from = [&](double first, double ratio, double count) {
-    std::vector<double> betas(static_cast<std::size_t>(count));
-    for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
-    return cross(campaign, series, kFirstSize, betas, kScanMeasurements);
-  };
-  const std::optional<Node> rough = scan_from(kLowestBeta, kBetaRatio, kScannedBetas);
-  const double ratio = 1 + 2 * reach_in_beta(series, kFirstSize);
-  const double steps = std::log(kBetaRatio) / std::log(ratio);
-  if (!rough || steps < 3) return rough;
-  return scan_from(rough->beta / std::sqrt(kBetaRatio), ratio, 1.5 * steps + 1).value_or(*rough);
-}
-
-/// Widens the search around `beta` until the sizes cross.
-std::optional<Node> home_in(const Campaign& campaign, const Series& series, int size, double beta,
-                            double measurements) {
-  std::vector<double> betas{beta};
-  for (int tries = 1; tries <= kTriesPerStage && !campaign.must_stop(); ++tries) {
-    if (const auto crossing = cross(campaign, series, size, betas, measurements)) {
-      return crossing;
-    }
-    if (has_had_its_time(campaign)) break;
-    const double step = tries * beta * reach_in_beta(series, size);
-    betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));
-    betas.push_back(betas.back() + step);
-  }
-  return std::nullopt;
+  throw InputError(
+      fmt::format("--beta auto: the couplings do not cross between {} and {:.2g}; "
+                  "sweep a range with --beta FROM:TO:COUNT",
+                  kLowestBeta, kLowestBeta * std::pow(kBetaRatio, kScannedBetas - 1)));
 }
 
 }  // namespace
 
-std::optional<double> find_critical_beta(const Campaign& campaign, const Series& series,
-                                         int largest_size) {
-  std::optional<Node> crossing = scan(campaign, series);
-  if (campaign.must_stop()) return std::nullopt;
-  if (!crossing) {
-    throw InputError(
-        fmt::format("--beta auto: the couplings do not cross between {} and {:.2g}; "
-                    "sweep a range with --beta FROM:TO:COUNT",
-                    kLowestBeta, kLowestBeta * std::pow(kBetaRatio, kScannedBetas - 1)));
-  }
-  for (int size = kFirstSize;; size = next_size(series, size)) {
-    const double volume = std::pow(next_size(series, size), series.dim);
-    const bool last = volume >= kSmallestLastVolume && 2 * next_size(series, size) >= largest_size;
-    const double measurements =
-        std::max(std::min(kLastStageSites / volume, kMostPilotMeasurements) / (last ? 1 : 10),
-                 kScanMeasurements);
-    const std::optional<Node> better =
-        home_in(campaign, series, size, crossing->beta, measurements);
-    if (campaign.must_stop()) return std::nullopt;
-    if (!better) {
-      campaign.observer.notice(
-          fmt::format("--beta auto: L = {} and {} do not cross", size, next_size(series, size)));
-      break;
+bool search_for_betas(Campaign& campaign) {
+  for (const std::uint32_t p : campaign.agenda.points) {
+    const PointEntry& entry = campaign.agenda.manifest.points[p];
+    if (!entry.awaits_beta()) continue;
+    Search search(campaign, entry);
+    const std::optional<double> beta = search.find_beta();
+    if (campaign.must_stop()) return false;
+    if (beta) {
+      give_beta(campaign.models, entry.series, *beta, campaign.agenda.manifest);
+      choose_rungs(campaign);
+      campaign.save_manifest();
     }
-    crossing = better;
-    campaign.observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
-                                         size, next_size(series, size), crossing->beta,
-                                         crossing->error));
-    if (last || has_had_its_time(campaign)) break;
+    search.tidy_up(beta);
+    if (!beta) give_up(campaign);
   }
-  return std::round(crossing->beta * 1e7) / 1e7;
+  return true;
 }
 
 }  // namespace fixscale

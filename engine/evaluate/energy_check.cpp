@@ -35,8 +35,8 @@ void EnergyCheck::add(std::size_t index, const Reading& reading) {
   const double variance = (*reading.specific_heat.value / std::pow(place.beta, 2) +
                            *other.specific_heat.value / std::pow(other_place.beta, 2)) /
                           2;
-  if (step * std::sqrt(variance * std::pow(place.size, series_.series.dim)) > kFurthestInReaches)
-    return;
+  const double volume = System(series_.series, series_.schema).volume(place.size);
+  if (step * std::sqrt(variance * volume) > kFurthestInReaches) return;
   const double predicted = step * variance / error;
   sums_.products += fall * predicted;
   sums_.squares += predicted * predicted;

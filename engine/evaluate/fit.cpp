@@ -14,7 +14,7 @@ std::string class_of(const SeriesPoints& series, const Models& models, const Fit
   if (!series.schema.universality.empty()) return series.schema.universality;
   for (const auto& model : models) {
     const ModelInfo info = model->info();
-    if (info.name != series.series.model || series.places.empty() ||
+    if (info.name != series.series.model ||
         std::ranges::count(info.updates, series.series.update) == 0)
       continue;
     if (std::string name = model->plan(series.point(0)).schema.universality; !name.empty())
@@ -161,7 +161,8 @@ void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& q
     const bool joins = in_class && !critical.data.sizes.empty() &&
                        std::ranges::count(exponents.warnings, "first-order", &Warning::code) == 0;
     own.push_back({series, in_class ? group.name : "",
-                   with_warnings(std::move(exponents), critical.data.name, critical.warnings)});
+                   with_warnings(std::move(exponents), critical.data.name, critical.warnings),
+                   group.members[own.size()]->updates});
     if (!joins) continue;
     joined.push_back(&own.back());
     data.push_back(critical.data);
@@ -173,18 +174,20 @@ void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& q
 
 }  // namespace
 
-std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& series,
+std::vector<SeriesClass> sort_into_classes(const std::vector<SystemPoints>& systems,
                                            const Models& models, const FitOptions& options) {
   std::vector<SeriesClass> classes;
-  for (const SeriesPoints& one : series) {
+  for (const SystemPoints& system : systems) {
+    const SeriesPoints& one = system.points;
     const std::string name = class_of(one, models, options);
     auto group = std::ranges::find_if(classes, [&](const SeriesClass& known) {
       return !name.empty() && known.name == name &&
-             known.members[0]->series.dim == one.series.dim &&
-             known.members[0]->schema.shape == one.schema.shape && class_named(name).caveat.empty();
+             known.members[0]->points.series.dim == one.series.dim &&
+             known.members[0]->points.schema.shape == one.schema.shape &&
+             class_named(name).caveat.empty();
     });
     if (group == classes.end()) group = classes.insert(group, {name, options, {}});
-    group->members.push_back(&one);
+    group->members.push_back(&system);
     group->options.universality = name;
     std::vector<double>& omega = group->options.omega;
     if (omega.empty() && class_named(name).omega.empty() && one.schema.omega)
@@ -195,14 +198,14 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& seri
 
 ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Query& query) {
   ClassData read;
-  for (const SeriesPoints* series : group.members) {
-    if (wanted_points(*series, query).empty()) continue;
+  for (const SystemPoints* system : group.members) {
+    const SeriesPoints* const series = &system->points;
     const CriticalSeries& critical =
         read.members
-            .emplace_back(
-                series->series,
-                read_critical(
-                    *series, [&](std::size_t i) { return load(*series, i); }, query, group.options))
+            .emplace_back(series->series,
+                          read_critical(
+                              *series, [&](std::size_t i) { return system->load(load, i); }, query,
+                              group.options))
             .second;
     std::ranges::copy(critical.warnings, std::back_inserter(read.warnings));
     if (critical.data.sizes.empty()) continue;
@@ -215,11 +218,13 @@ ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Qu
 StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& query,
                    const FitOptions& options) {
   StudyFit fits{{}, {}, !study.is_whole(), study.warnings()};
-  for (const SeriesClass& group : sort_into_classes(study.series(), models, options))
+  const StudyIndex searches = study.searches();
+  std::ranges::copy(searches.warnings(), std::back_inserter(fits.warnings));
+  const std::vector<SystemPoints> systems = join_updates(study.series(), query, &searches);
+  for (const SeriesClass& group : sort_into_classes(systems, models, options))
     fit_class(study, group, query, fits);
-  std::ranges::sort(fits.series, {}, [&](const SeriesFit& fit) {
-    return std::ranges::find(study.series(), fit.series, &SeriesPoints::series);
-  });
+  std::ranges::sort(fits.series, {},
+                    [&](const SeriesFit& fit) { return study.index_of(fit.series); });
   return fits;
 }
 

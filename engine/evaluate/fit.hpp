@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "evaluate/series_reader.hpp"
+#include "evaluate/systems.hpp"
 
 namespace fixscale {
 
@@ -12,14 +13,14 @@ namespace fixscale {
 struct SeriesClass {
   std::string name;
   FitOptions options;  ///< With the class, or else the schema's omega.
-  std::vector<const SeriesPoints*> members;
+  std::vector<const SystemPoints*> members;
 };
 
 /// Sorts the series into classes. A series that was stored without a class gets its model's.
-std::vector<SeriesClass> sort_into_classes(const std::vector<SeriesPoints>& series,
+std::vector<SeriesClass> sort_into_classes(const std::vector<SystemPoints>& systems,
                                            const Models& models, const FitOptions& options);
 
-/// The members of a class that have wanted points, ready to be fitted.
+/// The members of a class, ready to be fitted.
 struct ClassData {
   std::vector<std::pair<Series, CriticalSeries>> members;
   std::vector<Series> fitted;       ///< Those that have a size near beta_c.
@@ -28,7 +29,7 @@ struct ClassData {
 };
 ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Query& query);
 
-/// Fits each series that has a wanted point, and then each class that has several.
+/// Fits each system that has a wanted point, and then each class that has several.
 StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& query,
                    const FitOptions& options);
 

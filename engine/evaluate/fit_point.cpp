@@ -31,7 +31,7 @@ FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const
   request.own_targets = true;
   FitPoint loaded{
       Analysis(data.schema, {point.series.dim, point.size, point.beta}, data.pool, request),
-      data.effort, std::move(data.warnings), std::move(data.ladders.chains)};
+      data.effort, std::move(data.warnings), std::move(data.ladders.chains), data.is_spare};
   Results outline = loaded.analysis.outline();
   outline.measurements = data.effort.measurements;
   check_thermalization(data.starts, outline);

@@ -20,6 +20,7 @@ struct FitPoint {
   Effort effort;
   Warnings warnings;  ///< With their place.
   LadderChains ladder_chains;
+  bool is_spare = false;
 };
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,

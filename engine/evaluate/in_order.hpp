@@ -16,10 +16,7 @@ inline bool cancelled(const Query& query) { return query.cancelled && query.canc
 /// of the current arena, a bounded batch at a time, and `use` on the calling thread.
 template <class Make, class Use>
 void in_order(std::size_t count, const Query& query, const Make& make, const Use& use) {
-  constexpr int kLargestBatch = 16;
-  const int threads = tbb::this_task_arena::max_concurrency();
-  const auto batch =
-      static_cast<std::size_t>(threads == 1 ? 1 : std::min(2 * threads, kLargestBatch));
+  const std::size_t batch = tbb::this_task_arena::max_concurrency() == 1 ? 1 : 16;
   for (std::size_t first = 0; first < count && !cancelled(query); first += batch) {
     std::vector<std::optional<decltype(make(first))>> made(std::min(batch, count - first));
     tbb::parallel_for(std::size_t{0}, made.size(),

@@ -99,7 +99,7 @@ PointData load_point(const StudyIndex& study, const SeriesPoints& series, std::s
   };
   const ChainReader reader{
       [&](const ChainRecord& record) { data.add(record); },
-      [&](const std::string& fault) { leave_out(fault + "; this chain is left out"); }, leave_out};
+      [&](const std::string& fault) { leave_out(fault + "; its data are left out"); }, leave_out};
   std::vector<std::string> damage;
   for (const SeriesPoints::Holding& holding : series.holdings_of(index)) {
     const Shard& shard = study.shards()[holding.shard];

@@ -48,6 +48,8 @@ struct PointData {
   Starts starts;
   Ladders ladders;
   Warnings warnings;
+  /// Nobody asked for it, and nobody can prolong it. So it counts only if all is well with it.
+  bool is_spare = false;
 
  private:
   /// Keeps the primaries that both have.

@@ -47,6 +47,7 @@ struct ReadPoint {
   std::shared_ptr<const ScalingPoint> scaling;
   EnergyCheck::Reading energy;
   LadderChains ladder_chains;
+  bool is_spare = false;
 };
 
 using Reweighted = std::pair<const ReadPoint*, SizeData>;
@@ -129,7 +130,7 @@ class Reader {
 
  private:
   [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
-    const auto [analysis, effort, warnings, ladder_chains] =
+    const auto [analysis, effort, warnings, ladder_chains, is_spare] =
         load_for_fit(series_, load_, query_, index);
     ReadPoint read{index,
                    effort.cpu_seconds,
@@ -140,7 +141,8 @@ class Reader {
                    with_curves ? analysis.curves() : Named<Curve>(),
                    analysis.scaling_point(blank_.quantities),
                    EnergyCheck::read(analysis),
-                   ladder_chains};
+                   ladder_chains,
+                   is_spare};
     const bool too_few =
         read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
     if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
@@ -159,21 +161,25 @@ class Reader {
     const std::vector<std::size_t> wanted = points_to_fit(series_, query_, options_, too_small_);
     if (wanted.empty()) return series_.places[0].beta;
 
-    std::vector<double> betas(wanted.size());
-    std::ranges::transform(wanted, betas.begin(),
-                           [&](std::size_t i) { return series_.places[i].beta; });
-    std::ranges::sort(betas);
-    const bool several = betas.front() < betas.back();
+    const bool several = std::ranges::any_of(wanted, [&](std::size_t i) {
+      return series_.places[i].beta != series_.places[wanted[0]].beta;
+    });
+    std::vector<double> betas;
     CurveSet curves;
     in_order(
         wanted.size(), query_, [&](std::size_t k) { return read_point(wanted[k], several); },
         [&](ReadPoint& point) {
+          if (point.is_spare && (point.unripe || !point.warnings.empty())) return;
+          if (!point.is_spare) betas.push_back(series_.places[point.index].beta);
           energy_check_.add(point.index, point.energy);
           curves.add(series_.places[point.index].size, series_.places[point.index].beta,
                      std::exchange(point.curves, {}));
           if (wanted.size() > kMostCachedPoints) point.scaling.reset();
           points_.push_back(std::move(point));
         });
+    if (betas.empty()) return series_.places[0].beta;
+    std::ranges::sort(betas);
+    if (betas.front() == betas.back()) return betas[0];
     const std::optional<Node> crossing = find_crossing(curves, series_.schema.crossing);
     return crossing ? crossing->beta : betas[betas.size() / 2];
   }
@@ -200,7 +206,9 @@ class Reader {
     const auto distance = [&](const ReadPoint& point) {
       return std::abs(series_.places[point.index].beta - beta);
     };
-    const ReadPoint& nearest = *std::ranges::min_element(points, {}, distance);
+    const ReadPoint& nearest = *std::ranges::min_element(points, {}, [&](const ReadPoint& point) {
+      return std::pair(point.is_spare, distance(point));
+    });
     std::vector<Reweighted> near;
     Warnings warnings;
     const auto reweight =

@@ -26,7 +26,8 @@ RunState state_of(const Manifest& manifest, const std::vector<Tally>& tallies, b
   // The last call may have been about other points, or a checkpoint may have been lost since.
   for (std::size_t p = 0; p < tallies.size(); ++p) {
     const PointEntry& entry = manifest.points[p];
-    if (!entry.has_quota(tallies[p].measurements) || tallies[p].stored_chains < entry.stored_chains)
+    if (entry.awaits_beta() || !entry.has_quota(tallies[p].measurements) ||
+        tallies[p].stored_chains < entry.stored_chains)
       return RunState::stopped;
   }
   return manifest.state == Manifest::State::finished ? RunState::finished : RunState::stopped;
@@ -70,6 +71,23 @@ void add_ladders(const StudyIndex& study, const Place& coldest, Status& status) 
   std::ranges::move(warnings, std::back_inserter(status.warnings));
 }
 
+/// While a shard searches for beta_c, its short runs are its points.
+void add_search(const StudyIndex& study, const Shard& search, std::map<Place, PointStatus>& points,
+                std::vector<std::string>& damage) {
+  const Manifest manifest = open_manifest(search, damage);
+  const auto noted_already = [](const std::string&) {};
+  for (const PointEntry& entry : manifest.points) {
+    const Point point = manifest.point(entry);
+    const std::size_t series = study.index_of(point.series);
+    if (series == study.series().size()) continue;
+    const Tally tally = read_chains(search, point, 0, damage, {{}, noted_already, noted_already});
+    points.try_emplace(
+        {series, entry.size, entry.beta},
+        PointStatus{
+            series, entry.size, entry.beta, tally.measurements, {}, tally.cpu_seconds, {}, {}});
+  }
+}
+
 }  // namespace
 
 Status read_status(const StudyIndex& study) {
@@ -99,9 +117,8 @@ Status read_status(const StudyIndex& study) {
       const Tally& tally = tallies.emplace_back(
           read_chains(shard, point, entry.stored_chains, damage, {{}, lost, lost}));
       cpu_done += tally.cpu_seconds;
-      const auto found = std::ranges::find(study.series(), point.series, &SeriesPoints::series);
-      if (found == study.series().end()) continue;
-      const auto series = static_cast<std::size_t>(found - study.series().begin());
+      const std::size_t series = study.index_of(point.series);
+      if (series == study.series().size() || entry.awaits_beta()) continue;
       const std::uint64_t goal = shard.is_imported() ? tally.measurements : entry.forecast;
       PointStatus& sum = points[{series, entry.size, entry.beta}];
       sum = {series,
@@ -119,6 +136,8 @@ Status read_status(const StudyIndex& study) {
         sum.samples = sum.samples.value_or(0) + tally.measurements / each;
       }
     }
+    if (std::ranges::any_of(manifest.points, &PointEntry::awaits_beta))
+      add_search(study, shard.search(), points, damage);
     const RunState state = state_of(manifest, tallies, locked);
     const std::optional<double> left = seconds_left(manifest, state, tallies);
     status.shards.push_back({shard.is_imported() ? std::nullopt : std::optional(shard.number),

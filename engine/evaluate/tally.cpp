@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "store/chain_record.hpp"
+#include "store/point_files.hpp"
 
 namespace fixscale {
 
@@ -16,9 +16,10 @@ Tally read_chains(const Shard& shard, const Point& point, std::uint32_t stored_c
                   std::vector<std::string>& notes, const ChainReader& reader) {
   Tally tally;
   std::uint32_t damaged = 0;
-  for (const std::uint64_t chain : shard.chains(point)) {
+  PointFiles files(shard, point);
+  for (const std::uint64_t chain : files.numbers()) {
     try {
-      std::optional<ChainRecord> record = shard.read(point, chain, notes);
+      std::optional<ChainRecord> record = files.read(chain, notes);
       if (!record) continue;
       const Tally own{record->measurements(), record->cpu_seconds, 1};
       if (reader.found) reader.found(std::move(*record));
@@ -28,9 +29,11 @@ Tally read_chains(const Shard& shard, const Point& point, std::uint32_t stored_c
       reader.damaged(error.what());
     }
   }
-  if (const std::uint32_t files = tally.stored_chains + damaged; files < stored_chains) {
+  if (!files.fault_of_pack().empty()) {
+    reader.damaged(files.fault_of_pack());
+  } else if (const std::uint32_t found = tally.stored_chains + damaged; found < stored_chains) {
     reader.missing(fmt::format("the files of {} of the {} chains of {} in {} are missing",
-                               stored_chains - files, stored_chains, point_name(point),
+                               stored_chains - found, stored_chains, point_name(point),
                                shard.folder().string()));
   }
   return tally;
@@ -40,7 +43,7 @@ std::optional<WorkLeft> work_left(const Manifest& manifest, std::span<const Tall
                                   std::span<const std::uint32_t> points) {
   const auto volume = [&](std::uint32_t p) {
     const PointEntry& entry = manifest.points[p];
-    return std::pow(entry.size, manifest.series[entry.series].series.dim);
+    return manifest.system(entry).volume(entry.size);
   };
   double cpu_seconds = 0;
   double sites_measured = 0;

@@ -10,8 +10,8 @@
 
 #include "fixscale/study.hpp"
 #include "schema/matching.hpp"
-#include "store/chain_record.hpp"
 #include "store/lock.hpp"
+#include "store/point_files.hpp"
 #include "store/recovery.hpp"
 #include "store/sealed_file.hpp"
 #include "store/study_index.hpp"
@@ -20,12 +20,6 @@ namespace fixscale {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// A total order on the checkpoints of one chain, so that the order of merging has no effect.
-auto progress_of(const ChainRecord& record) {
-  return std::tuple(record.accumulator.steps(), record.spin_updates,
-                    record.accumulator.state().sums.size(), record.cpu_seconds);
-}
 
 std::string describe_cadence(const Cadence& cadence) {
   return fmt::format(
@@ -81,8 +75,20 @@ bool join_ladder(const Point& point, const LadderEntry* ladder, const PointEntry
 }
 
 void keep_chains(const PointEntry& from, PointEntry& into) {
+  if (from.first_chain > into.first_chain) {
+    into.first_chain = from.first_chain;
+    into.replicas = from.replicas;
+  }
+  into.retired = std::max(into.retired, from.retired);
   into.chains = std::max(into.chains, from.chains);
   into.stored_chains = std::max(into.stored_chains, from.stored_chains);
+}
+
+/// Of two copies of a shard, one may have gone on to the end of its search.
+bool has_found_beta(const Manifest& manifest, const Series& series) {
+  return std::ranges::any_of(manifest.points, [&](const PointEntry& entry) {
+    return !entry.awaits_beta() && manifest.series[entry.series].series == series;
+  });
 }
 
 class Merger {
@@ -101,6 +107,9 @@ class Merger {
     const Manifest from = open_manifest(source, damage);
     const Manifest before = open_manifest(target, damage);
     Manifest into = before;
+    into.remove_points([&](const PointEntry& entry) {
+      return entry.awaits_beta() && has_found_beta(from, before.series[entry.series].series);
+    });
     const Joined points = join_points(source, from, into);
     if (points.empty()) return;
     join_records(from, into);
@@ -108,12 +117,12 @@ class Merger {
     if (into != before) write_manifest(target.manifest_file(), into);
     for (const auto& [point, ladder] : points) {
       if (ladder != nullptr && point.beta != ladder->given[0]) continue;
-      for (const std::uint64_t chain : source.chains(point)) {
-        if (ladder == nullptr || chain - chain % kChainsPerLadder == ladder->first_chain)
-          copy_if_later(source, target, point, chain);
-      }
+      copy_later_chains(source, target, point, ladder);
       lock.confirm();
     }
+    const Manifest search = open_manifest(source.search(), damage);
+    for (const PointEntry& entry : search.points)
+      copy_later_chains(source.search(), target.search(), search.point(entry), nullptr);
   }
 
   MergeReport report;
@@ -139,13 +148,16 @@ class Merger {
       places[point_name(into.point(into.points[p]))] = p;
     Joined joined;
     for (PointEntry entry : from.points) {
+      if (entry.awaits_beta() && has_found_beta(into, from.series[entry.series].series)) continue;
       const Point point = from.point(entry);
       const SeriesEntry& series = from.series[entry.series];
       const LadderEntry* const ladder = from.ladder(entry);
       const auto place = places.find(point_name(point));
       PointEntry* const old = place == places.end() ? nullptr : &into.points[place->second];
       std::string conflict = conflict_of(series);
-      if (old != nullptr && (old->cadence != entry.cadence || old->replicas != entry.replicas)) {
+      if (old != nullptr &&
+          (old->cadence != entry.cadence ||
+           (old->replicas != entry.replicas && old->first_chain == entry.first_chain))) {
         conflict = fmt::format(
             "it has the seed and shard of data that are there already, so it is not independent of "
             "them, but it ran with {} instead of {}",
@@ -179,26 +191,36 @@ class Merger {
     return joined;
   }
 
-  void copy_if_later(const Shard& source, const Shard& target, const Point& point,
-                     std::uint64_t chain) {
-    const auto read = [&](const Shard& shard,
+  void copy_later_chains(const Shard& source, const Shard& target, const Point& point,
+                         const LadderEntry* ladder) {
+    PointFiles from(source, point);
+    PointFiles to(target, point);
+    const auto read = [&](PointFiles& files, std::uint64_t chain,
                           std::vector<std::string>& faults) -> std::vector<ChainRecord> {
       try {
-        return shard.read_whole(point, chain, damage);
+        return files.read_whole(chain, damage);
       } catch (const StoreError& error) {
         faults.emplace_back(error.what());
         return {};
       }
     };
-    const std::vector<ChainRecord> records = read(source, report.left_out);
-    if (records.empty()) return;
-    const std::vector<ChainRecord> old = read(target, damage);
-    if (!old.empty() && progress_of(old[0]) >= progress_of(records[0])) {
-      ++report.known;
-      return;
+    std::vector<ChainRecord> for_pack;
+    for (const std::uint64_t chain : from.numbers()) {
+      if (ladder != nullptr && chain - chain % kChainsPerLadder != ladder->first_chain) continue;
+      std::vector<ChainRecord> records = read(from, chain, report.left_out);
+      if (records.empty()) continue;
+      const std::vector<ChainRecord> old = read(to, chain, damage);
+      const bool known = !old.empty() && old[0].progress() >= records[0].progress();
+      if (!source.is_search) ++(known ? report.known : report.copied);
+      if (known) continue;
+      if (ladder == nullptr && from.has_pack() && to.fault_of_pack().empty()) {
+        for_pack.push_back(std::move(records[0]));
+      } else {
+        write_chain(target.chain_file(point, chain), records);
+      }
     }
-    write_chain(target.chain_file(point, chain), records);
-    ++report.copied;
+    if (!from.fault_of_pack().empty()) report.left_out.push_back(from.fault_of_pack());
+    if (!for_pack.empty()) to.pack(std::move(for_pack));
   }
 
   fs::path out_;

@@ -9,6 +9,7 @@
 
 #include "fixscale/errors.hpp"
 #include "store/lock.hpp"
+#include "store/point_files.hpp"
 #include "store/recovery.hpp"
 #include "store/sealed_file.hpp"
 #include "system/machine.hpp"
@@ -60,7 +61,8 @@ class Change {
     for (const PointEntry& entry : manifest.points) {
       const Point point = manifest.point(entry);
       std::vector<std::uint64_t>& chains = chains_[point_name(point)];
-      if (point.series.model == imports[0]->point().series.model) chains = shard.chains(point);
+      if (point.series.model == imports[0]->point().series.model)
+        chains = PointFiles(shard, point).numbers();
       for (const std::uint64_t chain : chains) points_.emplace(chain, point);
     }
     for (const Import* one : imports) {
@@ -76,11 +78,7 @@ class Change {
       std::error_code error;
       return emptied(point) && fs::remove(shard_.chain_file(point, 0).parent_path(), error);
     });
-    for (auto s = static_cast<std::uint32_t>(manifest.series.size()); s-- > 0;) {
-      if (std::ranges::count(manifest.points, s, &PointEntry::series) > 0) continue;
-      manifest.series.erase(manifest.series.begin() + s);
-      for (PointEntry& entry : manifest.points) entry.series -= entry.series > s ? 1 : 0;
-    }
+    manifest.remove_empty_series();
   }
 
   Manifest manifest;
@@ -105,7 +103,8 @@ class Change {
     }
     for (const auto& [chain, point] : candidates) {
       std::vector<std::string> ignored_warnings;
-      const std::optional<ChainRecord> old = shard_.read(point, chain, ignored_warnings);
+      const std::optional<ChainRecord> old =
+          PointFiles(shard_, point).read(chain, ignored_warnings);
       if (!old) continue;
       const bool repeated = (chain == record.key.chain && are_same_data(record, *old)) ||
                             (point == record.point && summary && old->schema.rows == Rows::summary);

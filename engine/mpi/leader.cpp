@@ -103,8 +103,15 @@ std::vector<std::vector<Task>> share_out(const std::vector<Task>& tasks,
     }
   }
   std::vector<std::vector<Task>> shares(ranks.size());
-  for (std::size_t i = 0; i < tasks.size(); ++i)
-    shares[turns[i % turns.size()]].push_back(tasks[i]);
+  // Where that leaves the ranks well balanced, a point stays on one, which can then pack it.
+  constexpr std::size_t kPointsPerThread = 16;
+  const auto points = static_cast<std::size_t>(std::ranges::count(tasks, 0U, &Task::chain));
+  const bool by_point = points >= kPointsPerThread * turns.size();
+  std::size_t dealt = 0;
+  for (const Task& task : tasks) {
+    if (!by_point || task.chain == 0) ++dealt;
+    shares[turns[(dealt - 1) % turns.size()]].push_back(task);
+  }
   return shares;
 }
 

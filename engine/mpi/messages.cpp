@@ -5,6 +5,7 @@
 
 #include "fixscale/study.hpp"
 #include "store/descriptions.hpp"
+#include "store/hdf5.hpp"
 
 namespace fixscale {
 namespace {
@@ -54,7 +55,7 @@ PointData read_summary(const Group& group, const PointEntry& entry) {
 }  // namespace
 
 std::string encode(const Order& order) {
-  return Group::encode([&](const Group& root) {
+  return encode_file(Form::plain, [&](const Group& root) {
     root.set("version", std::string(version()));
     root.set("study", std::filesystem::absolute(order.pass.shard.study).string());
     write_manifest_to(root.add_group("manifest"), order.manifest);
@@ -68,8 +69,8 @@ std::string encode(const Order& order) {
     root.write<std::uint64_t>("tasks", tasks);
     root.write<double>("claims", claims);
     const Limits& limits = order.pass.limits;
-    root.write<std::uint64_t>("choices",
-                              Integers{order.pass.share_time, order.pass.watched, limits.threads});
+    root.write<std::uint64_t>("choices", Integers{order.pass.share_time, order.pass.watched,
+                                                  limits.threads, order.pass.packs});
     root.set_list<double>("limits",
                           {limits.memory_bytes, limits.checkpoint_seconds, limits.deadline});
   });
@@ -77,7 +78,7 @@ std::string encode(const Order& order) {
 
 Order decode_order(std::string& bytes) {
   Order order;
-  Group::decode(bytes, [&](const Group& root) {
+  decode_file(bytes, [&](const Group& root) {
     if (root.get<std::string>("version") != version())
       throw StoreError("it runs another version of fixscale than rank 0");
     order.manifest = read_manifest_from(root.group("manifest"));
@@ -96,13 +97,14 @@ Order decode_order(std::string& bytes) {
     const std::vector<double> limits = root.get_list<double>("limits");
     order.pass.share_time = choices.at(0) != 0;
     order.pass.watched = choices.at(1) != 0;
+    order.pass.packs = choices.at(3) != 0;
     order.pass.limits = {choices.at(2), limits.at(0), limits.at(1), limits.at(2)};
   });
   return order;
 }
 
 std::string encode(const Report& report) {
-  return Group::encode([&](const Group& root) {
+  return encode_file(Form::plain, [&](const Group& root) {
     root.set<std::uint64_t>("done", report.done ? 1 : 0);
     root.set("failure", report.failure);
     Integers added;
@@ -124,7 +126,7 @@ std::string encode(const Report& report) {
 
 Report decode_report(std::string& bytes, const Manifest& manifest) {
   Report report;
-  Group::decode(bytes, [&](const Group& root) {
+  decode_file(bytes, [&](const Group& root) {
     report.done = root.get<std::uint64_t>("done") != 0;
     report.failure = root.get<std::string>("failure");
     const Integers added = root.read<std::uint64_t>("added");

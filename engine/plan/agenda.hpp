@@ -22,7 +22,8 @@ struct Agenda {
   [[nodiscard]] bool is_planned() const { return !points.empty() && !goal(points[0]).plan.empty(); }
   /// Whether a counted goal is met. A time goal never is.
   [[nodiscard]] bool is_done(std::uint32_t p) const {
-    return !goal(p).is_time() && manifest.points[p].has_quota(tallies[p].measurements) &&
+    return !goal(p).is_time() && !manifest.points[p].awaits_beta() &&
+           manifest.points[p].has_quota(tallies[p].measurements) &&
            (!goal(p).has_precision() || manifest.points[p].precise);
   }
   [[nodiscard]] Tally total() const {

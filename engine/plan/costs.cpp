@@ -11,8 +11,8 @@ std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan) {
   return std::max<std::uint64_t>(20'000, 2 * plan.warm_up_steps * entry.per_step());
 }
 
-// A measurement costs about L^(dim + 1). A ladder's samples take the longer the longer they warm
-// up.
+// A measurement costs about L times the volume. A ladder's samples take the longer the longer they
+// warm up.
 double useful_seconds(const Agenda& agenda, const Model& model, const Series& series, int size) {
   double nearest = HUGE_VAL;
   double seconds = 0;
@@ -25,8 +25,10 @@ double useful_seconds(const Agenda& agenda, const Model& model, const Series& se
       continue;
     nearest = std::abs(std::log(ratio));
     const Plan plan = model.plan(agenda.point(p));
+    const System system = agenda.manifest.system(entry);
     seconds = tally.cpu_seconds * static_cast<double>(useful_measurements(entry, plan)) /
-              static_cast<double>(tally.measurements) * std::pow(ratio, series.dim + 1);
+              static_cast<double>(tally.measurements) * ratio * system.volume(size) /
+              system.volume(entry.size);
     if (entry.ladder == 0 || entry.cadence.sample_length == 0) continue;
     seconds *= static_cast<double>(1 + model.plan({series, size, entry.beta}).warm_up_steps) /
                static_cast<double>(1 + plan.warm_up_steps);

@@ -47,9 +47,11 @@ double Basis::length(std::size_t s) const {
 PlanFit::PlanFit(const StudyIndex& study, const StudyLoader& load, const Models& models,
                  const std::string& plan, const std::function<bool()>& cancelled) {
   SeriesClass own;
-  for (const SeriesClass& group : sort_into_classes(study.series(), models, {})) {
-    if (std::ranges::any_of(group.members, [&](const SeriesPoints* one) {
-          return format_series(one->series) == plan;
+  const StudyIndex searches = study.searches();
+  const std::vector<SystemPoints> systems = join_updates(study.series(), {}, &searches, plan);
+  for (const SeriesClass& group : sort_into_classes(systems, models, {})) {
+    if (std::ranges::any_of(group.members, [&](const SystemPoints* one) {
+          return format_series(one->points.series) == plan;
         }))
       own = group;
   }
@@ -78,10 +80,12 @@ Warnings PlanFit::warnings() const {
   return all;
 }
 
-double beta_for(const ScalingSeries& series, int size, double usual, const Fitted& beta_c) {
+double beta_for(const System& system, const ScalingSeries& series, int size, double usual,
+                const Fitted& beta_c) {
   if (series.sizes.empty()) return usual;
   const SizeData& largest = series.sizes.back();
-  const double spread = largest.spread * std::pow(1.0 * size / largest.size, series.dim / 2.0);
+  const double spread =
+      largest.spread * std::sqrt(system.volume(size) / system.volume(largest.size));
   const bool too_far = std::abs(usual - beta_c.value) > 3 * beta_c.error &&
                        !may_be_critical(series, usual, beta_c.value, kTolerableOffset / spread);
   return too_far ? rounded(beta_c.value) : usual;

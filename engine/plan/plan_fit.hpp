@@ -52,6 +52,7 @@ class PlanFit {
 };
 
 /// The beta at which to simulate a size: the `usual` one, unless that is too far from beta_c.
-double beta_for(const ScalingSeries& series, int size, double usual, const Fitted& beta_c);
+double beta_for(const System& system, const ScalingSeries& series, int size, double usual,
+                const Fitted& beta_c);
 
 }  // namespace fixscale

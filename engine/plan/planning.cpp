@@ -10,6 +10,7 @@
 #include <map>
 #include <set>
 #include <span>
+#include <utility>
 
 #include "accumulate/moments.hpp"
 #include "fixscale/errors.hpp"
@@ -19,7 +20,6 @@ namespace fixscale {
 namespace {
 
 constexpr std::uint64_t kDefaultMeasurements = 1'000'000;
-constexpr std::size_t kSweepPoints = 64;
 constexpr std::uint64_t kBlocks = 1024;
 constexpr std::uint64_t kSweepBlocks = 128;
 constexpr std::uint64_t kFewestChains = 2;
@@ -57,6 +57,14 @@ void reconcile(const Settings& given, PointEntry& entry) {
   keep("--chains", given.chains, entry.chains);
 }
 
+void fit_to_plan(const Plan& plan, const Settings& settings, PointEntry& entry) {
+  entry.replicas = static_cast<std::uint32_t>(plan.replicas);
+  entry.cadence = {settings.measure_every.value_or(plan.measure_every),
+                   settings.cluster_every.value_or(plan.cluster_every), settings.thermalize};
+  if (plan.schema.quenched)
+    entry.cadence.sample_length = settings.sample_length.value_or(plan.sample_length);
+}
+
 /// `apart` is the number of points, or of ladders, that can run at once.
 PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity& capacity,
                      std::size_t points, std::size_t apart) {
@@ -65,13 +73,9 @@ PointEntry new_entry(const Plan& plan, const Settings& settings, const Capacity&
   PointEntry entry;
   entry.chains =
       static_cast<std::uint32_t>(settings.chains.value_or(std::max(busy, kFewestChains)));
-  entry.replicas = static_cast<std::uint32_t>(plan.replicas);
   entry.blocks =
       static_cast<std::uint32_t>(settings.blocks.value_or(sweep ? kSweepBlocks : kBlocks));
-  entry.cadence = {settings.measure_every.value_or(plan.measure_every),
-                   settings.cluster_every.value_or(plan.cluster_every), settings.thermalize};
-  if (plan.schema.quenched)
-    entry.cadence.sample_length = settings.sample_length.value_or(plan.sample_length);
+  fit_to_plan(plan, settings, entry);
   return entry;
 }
 
@@ -139,8 +143,7 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
   auto found = std::ranges::find(manifest.series, series, &SeriesEntry::series);
   if (found == manifest.series.end()) {
     const Plan first = model.plan({series, *grid.sizes.begin(), *grid.betas.begin()});
-
-    found = manifest.series.insert(found, {series, first.schema, {}});
+    found = manifest.series.insert(found, {series, first.schema, {}, first.layout});
   }
   found->settings = overlay(found->settings, options.settings);
   const auto index = static_cast<std::uint32_t>(found - manifest.series.begin());
@@ -196,8 +199,9 @@ std::vector<std::uint32_t> matching_points(const RunCall& options, const Manifes
   return chosen;
 }
 
-/// The first point of a series gave the series its schema, which all its points must keep.
-void check_series_schemas(const Models& models, const Manifest& manifest,
+/// The first point of a series gave the series its schema, which all its points must keep. Only
+/// with another layout may a model measure less.
+void check_series_schemas(const Models& models, Manifest& manifest,
                           const std::vector<std::uint32_t>& points) {
   std::set<std::uint32_t> series;
   for (const std::uint32_t p : points) series.insert(manifest.points[p].series);
@@ -206,7 +210,12 @@ void check_series_schemas(const Models& models, const Manifest& manifest,
     const Point point = manifest.point(first);
     const Plan plan = find_model(models, point.series.model).plan(point);
     check_schema(plan.schema);
-    require_same_model(point, manifest.series[index].schema, first.replicas, plan);
+    SeriesEntry& own = manifest.series[index];
+    if (own.layout != plan.layout) {
+      own.schema = shared_schema(point, own.schema, plan);
+      own.layout = plan.layout;
+    }
+    require_same_model(point, own.schema, plan.replicas, plan);
   }
 }
 
@@ -263,6 +272,24 @@ void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, cons
     entry.quota = entry.forecast =
         std::max(goal.measurements, goal.samples * entry.cadence.measurements_per_sample());
     entry.precise = false;
+  }
+}
+
+void give_beta(const Models& models, std::uint32_t series, double beta, Manifest& manifest) {
+  SeriesEntry& own = manifest.series[series];
+  bool first = true;
+  for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+    PointEntry& entry = manifest.points[p];
+    if (entry.series != series || !entry.awaits_beta()) continue;
+    entry.beta = beta;
+    const Plan plan = find_model(models, own.series.model).plan(manifest.point(entry));
+    if (std::exchange(first, false)) own.schema = plan.schema;
+    fit_to_plan(plan, own.settings, entry);
+    if (entry.ladder > 0) manifest.ladders[entry.ladder - 1].given = {beta};
+    if (const Goal goal = manifest.goals[entry.goal]; goal.samples > 0) {
+      entry.quota = 0;
+      set_goal(manifest, {p}, goal);
+    }
   }
 }
 

@@ -24,6 +24,9 @@ void require_room(const Plan& plan, const PointEntry& entry, const LadderEntry* 
 std::vector<std::uint32_t> plan_points(const Models& models, const RunCall& options,
                                        const Capacity& capacity, Manifest& manifest);
 
+/// Ends the wait of a series' points for --beta auto.
+void give_beta(const Models& models, std::uint32_t series, double beta, Manifest& manifest);
+
 /// Gives the points a new goal.
 void set_goal(Manifest& manifest, const std::vector<std::uint32_t>& points, const Goal& goal);
 

@@ -240,7 +240,8 @@ class Reviewer {
     double beta = point(p).beta;
     if (const CriticalSeries* const known = known_.critical(series);
         goal_.own_sizes && known != nullptr)
-      beta = beta_for(known->data, size, beta, beta_c);
+      beta = beta_for(agenda_.manifest.system(agenda_.manifest.points[p]), known->data, size, beta,
+                      beta_c);
     if (point(p).size != size || point(p).beta != beta) {
       p = plan_points(models_, call_for(series, {size}, beta), outlook_.capacity, agenda_.manifest)
               .at(0);

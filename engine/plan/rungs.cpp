@@ -25,7 +25,8 @@ std::vector<Rung> first_rungs(const Point& point, const Plan& plan, std::vector<
     betas.insert(betas.begin(), *plan.hottest_beta);
   } else if (betas.size() == 1) {
     // Beyond the range in which a transition at this size is rounded.
-    const double share = std::min(3 * std::pow(point.size, -point.series.dim / 2.0), 0.4);
+    const double share =
+        std::min(3 * std::pow(System(point.series, plan.schema).cells(point.size), -0.5), 0.4);
     betas.insert(betas.begin(), betas[0] * (1 - share));
   }
   std::vector<Rung> rungs(betas.size());

@@ -54,6 +54,12 @@ void check_series(const ModelInfo& info, const Series& series) {
   check_names(series);
 }
 
+[[noreturn]] void refuse_changed_model(const Point& point, const InputError& change) {
+  throw InputError(
+      fmt::format("the {} model has changed since {} began: {}; undo that, or start another study",
+                  point.series.model, format_place(point), change.what()));
+}
+
 }  // namespace
 
 const Model& find_model(const Models& models, const std::string& name) {
@@ -136,9 +142,13 @@ void require_same_model(const Point& point, const Schema& stored, std::size_t re
     throw InputError(fmt::format("a chain has {} replicas instead of {}", plan.replicas, replicas));
   }
 } catch (const InputError& error) {
-  throw InputError(
-      fmt::format("the {} model has changed since {} began: {}; undo that, or start another study",
-                  point.series.model, format_place(point), error.what()));
+  refuse_changed_model(point, error);
+}
+
+Schema shared_schema(const Point& point, const Schema& stored, const Plan& plan) try {
+  return common_schema(stored, plan.schema);
+} catch (const InputError& error) {
+  refuse_changed_model(point, error);
 }
 
 double require_known_beta(const Model& model, const Series& series) {

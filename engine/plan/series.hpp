@@ -28,4 +28,7 @@ void require_same_model(const Point& point, const Schema& stored, std::size_t re
 /// Throws InputError if the model does not know the critical point.
 double require_known_beta(const Model& model, const Series& series);
 
+/// What the stored data and the model both have. Throws InputError if they cannot be pooled.
+Schema shared_schema(const Point& point, const Schema& stored, const Plan& plan);
+
 }  // namespace fixscale

@@ -22,7 +22,7 @@ class TaskList {
   void add(std::uint32_t p, std::uint64_t steps, double weight) {
     const PointEntry& entry = agenda_.manifest.points[p];
     const LadderEntry* const ladder = agenda_.manifest.ladder(entry);
-    if (agenda_.tallies[p].measurements / entry.per_step() >= steps ||
+    if (entry.steps_of(agenda_.tallies[p].measurements) >= steps ||
         (ladder != nullptr && ladder->rungs.empty()))
       return;
     std::size_t first = tasks.size();

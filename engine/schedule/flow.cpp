@@ -12,6 +12,7 @@
 
 #include "fixscale/internal/process.hpp"
 #include "plan/series.hpp"
+#include "schedule/packer.hpp"
 #include "schedule/runner.hpp"
 #include "system/machine.hpp"
 
@@ -62,6 +63,7 @@ class Flow {
   Flow(Pass pass, const Crew& crew)
       : pass_(std::move(pass)),
         crew_(crew),
+        packer_(pass_.shard, crew.manifest, pass_.packs ? pass_.tasks : std::vector<Task>()),
         scheduler_(std::move(pass_.tasks), pass_.limits, pass_.share_time, steady_time()) {}
 
   void run() {
@@ -99,6 +101,11 @@ class Flow {
     flow::make_edge(flow::output_port<1>(fold), analyse);
     for (std::size_t i = 0; i < pass_.limits.threads; ++i) advance.try_put({});
     graph.wait_for_all();
+    try {
+      save_held();
+    } catch (...) {
+      fail(std::current_exception());
+    }
     if (failure_) std::rethrow_exception(failure_);
   }
 
@@ -106,6 +113,12 @@ class Flow {
   void fail(const std::exception_ptr& failure) {
     const std::scoped_lock lock(mutex_);
     if (!failure_) failure_ = failure;
+  }
+
+  void save_held() {
+    if (!pass_.packs) return;
+    crew_.before_writing();
+    packer_.save_held(crew_.tallies);
   }
 
   Turn begin_turn() {
@@ -128,7 +141,7 @@ class Flow {
       const Point point = crew_.manifest.point(entry);
       resident.runner = std::make_shared<Runner>(
           Runner::Origin{find_model(crew_.models, point.series.model), pass_.shard, point, entry,
-                         resident.task.chain, true, crew_.manifest.ladder(entry)});
+                         resident.task.chain, crew_.manifest.ladder(entry)});
     }
     const ChainRecord& record = resident.runner->record();
     const Tally before{record.measurements(), record.cpu_seconds};
@@ -140,23 +153,32 @@ class Flow {
     turn.seconds = steady_time() - turn.start;
   }
 
-  void keep(Turn& turn) const {
+  void keep(Turn& turn) {
     Resident& resident = *turn.resident;
     if (!resident.runner) return;
-    checkpoint_if_due(turn);
+    const bool for_pack = turn.ended && packer_.expects(resident.task.point);
+    checkpoint_if_due(turn, for_pack);
+    if (for_pack) {
+      const Runner& runner = *resident.runner;
+      crew_.before_writing();
+      turn.added.stored_chains +=
+          packer_.take(resident.task.point,
+                       {runner.with_state(), !runner.has_unsaved_work(), runner.has_checkpoint()});
+    }
     snapshot_if_due(turn);
     if (turn.ended) resident.runner.reset();
   }
 
-  // The first checkpoints come at doubling intervals, so that a new run can soon be queried.
-  void checkpoint_if_due(Turn& turn) const {
+  // The first checkpoints come at doubling intervals, so that a new run can soon be queried. A
+  // chain that waits for its pack risks no more than the shortest of them.
+  void checkpoint_if_due(Turn& turn, bool for_pack) const {
     Resident& resident = *turn.resident;
     const double now = steady_time();
+    const double age = for_pack ? 0 : resident.saved - resident.admitted;
     const double interval =
-        std::min(pass_.limits.checkpoint_seconds,
-                 std::max(kFirstCheckpoint, resident.saved - resident.admitted));
+        std::min(pass_.limits.checkpoint_seconds, std::max(kFirstCheckpoint, age));
     if (!resident.runner->has_unsaved_work() ||
-        !(turn.ended || resident.must_save || now - resident.saved >= interval))
+        !((turn.ended && !for_pack) || resident.must_save || now - resident.saved >= interval))
       return;
     const bool first = !resident.runner->has_checkpoint();
     crew_.before_writing();
@@ -185,12 +207,14 @@ class Flow {
       crew_.tallies[points[i]] += turn.added;
       if (i < turn.snapshots.size()) crew_.snapshots->record(points[i], turn.snapshots[i]);
     }
+    const bool must_save = turn.resident->must_save;
     {
       const std::scoped_lock lock(mutex_);
       scheduler_.finish(*turn.resident, {turn.seconds, turn.has_results, turn.ended});
     }
     AnalysisJob job;
     const Turn heard = guarded(std::move(turn), [&](Turn&) {
+      if (must_save) save_held();
       crew_.between_turns();
       if (!crew_.stop) job = crew_.next_analysis();
     });
@@ -200,6 +224,7 @@ class Flow {
 
   Pass pass_;
   const Crew& crew_;
+  Packer packer_;
   std::size_t turns_ = pass_.limits.threads;  ///< In the graph.
   std::mutex mutex_;                          ///< For all that follows.
   Scheduler scheduler_;

@@ -17,6 +17,7 @@ struct Pass {
   Limits limits;
   bool share_time = false;  ///< See `Scheduler`.
   bool watched = false;     ///< Snapshots are wanted all along, and not only where a task ends.
+  bool packs = false;       ///< See `Packer`.
 };
 
 /// Those for whom a pass works. Apart from `before_writing` and the analyses, it uses one of these

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "plan/series.hpp"
+#include "store/point_files.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {
@@ -22,17 +23,21 @@ constexpr double kTripsOfAReplica = 2;  // On average.
 constexpr std::uint64_t kLongestStretch = 256;
 
 std::uint64_t number_of(const Runner::Origin& origin) {
-  return origin.chain + (origin.ladder != nullptr ? origin.ladder->first_chain : 0);
+  return origin.entry.first_chain + origin.chain +
+         (origin.ladder != nullptr ? origin.ladder->first_chain : 0);
 }
 
 std::vector<ChainRecord> find_or_start(const Runner::Origin& origin, const Plan& plan,
                                        bool& resumed) {
-  std::vector<ChainRecord> records;
   std::vector<std::string> reported_at_start;
-  if (origin.stored)
-    records = origin.shard.read_whole(origin.point, number_of(origin), reported_at_start);
+  std::vector<ChainRecord> records =
+      PointFiles(origin.shard, origin.point).read_whole(number_of(origin), reported_at_start);
   resumed = !records.empty();
   if (resumed) {
+    if (records[0].layout != plan.layout) {
+      throw StoreError(fmt::format("the state of a chain at {} has the layout '{}', not '{}'",
+                                   format_place(origin.point), records[0].layout, plan.layout));
+    }
     require_same_model(origin.point, records[0].schema, records[0].replicas(), plan);
     const auto beta = [](const ChainRecord& record) { return record.point.beta; };
     if (origin.ladder != nullptr && !std::ranges::equal(records, origin.ladder->given, {}, beta)) {
@@ -58,7 +63,8 @@ std::vector<ChainRecord> find_or_start(const Runner::Origin& origin, const Plan&
          .method = plan.method,
          .cadence = entry.cadence,
          .accumulator = Accumulator(schema, batch ? batch->samples() : plan.replicas, blocks),
-         .batch = batch});
+         .batch = batch,
+         .layout = plan.layout});
   }
   return records;
 }
@@ -222,6 +228,12 @@ void Runner::add_measurement(Chain& chain, ChainRecord& record) {
     }
   }
   if (batch && batch->steps() >= cadence.sample_length) accumulator.add_samples(batch->close());
+}
+
+ChainRecord Runner::with_state() const {
+  ChainRecord record = first_;
+  record.state = chain_->save();
+  return record;
 }
 
 void Runner::checkpoint() {

@@ -29,7 +29,6 @@ class Runner {
     const Point& point;
     const PointEntry& entry;
     std::uint64_t chain;
-    bool stored = true;  ///< False for a chain that lives only in memory.
     const LadderEntry* ladder = nullptr;
   };
 
@@ -42,6 +41,8 @@ class Runner {
   /// or `stop` is set.
   void advance(std::uint64_t steps, double until, const std::atomic<bool>& stop);
   void checkpoint();
+  /// What a checkpoint would hold. Not for ladders.
+  [[nodiscard]] ChainRecord with_state() const;
 
   /// One for each point of a ladder, and else one. Their `state` is empty.
   [[nodiscard]] const std::vector<ChainRecord>& records() const { return records_; }

@@ -1,6 +1,7 @@
 #include "store/chain_record.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "store/descriptions.hpp"
@@ -9,14 +10,49 @@
 namespace fixscale {
 namespace {
 
-void write_accumulator(const Group& root, const Accumulator& accumulator) {
+/// The two stages of the open slot's sums. While nothing is carried, the first term of each row
+/// stands for it.
+void write_stages(const Group& root, const Accumulator& accumulator) {
+  const Accumulator::State& state = accumulator.state();
+  const auto [slots, groups, rows, terms] = state.sums.shape();
+  const double* const slot = &state.sums(accumulator.used_slots() - 1, 0, 0, 0);
+  const std::size_t kept = state.carried.empty() ? 1 : terms;
+  std::vector<double> recent(groups * rows * kept);
+  for (std::size_t i = 0; i < recent.size(); ++i) recent[i] = slot[i * terms / kept];
+  root.write<double>("recent", recent, {groups, rows, kept});
+  if (!state.carried.empty()) root.write<double>("carried", state.carried, {groups, rows, terms});
+}
+
+/// Splits the open slot into its stages again. Where they do not add up, the whole sum counts.
+void read_stages(const Group& root, Accumulator::State& state) {
+  const std::vector<double> recent = root.read<double>("recent");
+  const std::size_t size = state.sums.size() / std::max<std::size_t>(state.sums.shape(0), 1);
+  std::vector<double> carried =
+      root.holds("carried") ? root.read<double>("carried") : std::vector<double>(size);
+  const std::uint64_t open = (state.steps - 1) / std::max<std::uint64_t>(state.slot_length, 1);
+  require_consistent(open < state.sums.shape(0) && carried.size() == size && !recent.empty() &&
+                     size % recent.size() == 0);
+  double* const slot = &state.sums(open, 0, 0, 0);
+  for (std::size_t i = 0, step = size / recent.size(); i < size; i += step) {
+    const double own = recent[i / step];
+    if (std::isfinite(own) && carried[i] + own != slot[i]) carried[i] = slot[i] - own;
+    slot[i] = own;
+  }
+  if (std::ranges::any_of(carried, [](double part) { return part != 0; }))
+    state.carried = std::move(carried);
+}
+
+void write_accumulator(const Group& root, const Accumulator& accumulator, Form form) {
   const Accumulator::State& state = accumulator.state();
   root.set<std::uint64_t>("replicas", accumulator.replicas());
   root.set("steps", state.steps);
   root.set("slot_length", state.slot_length);
   root.set_list("origins", state.origins);
-  root.write<double>("sums", {state.sums.data(), state.sums.size()},
-                     {state.sums.shape().begin(), state.sums.shape().end()});
+  const xt::xtensor<double, 4> sums = accumulator.whole_sums();
+  root.write<double>("sums", {sums.data(), sums.size()},
+                     {sums.shape().begin(), sums.shape().end()});
+  if (state.steps > 0 && (form == Form::plain || !state.carried.empty()))
+    write_stages(root, accumulator);
   root.write<double>("binning", state.binning.pack());
   root.write<std::uint64_t>("groups", state.group_of);
 }
@@ -31,15 +67,15 @@ Accumulator read_accumulator(const Group& root, const Schema& schema) {
   require_consistent(shape.size() == 4 && !schema.channels.empty());
   state.sums.resize({shape[0], shape[1], shape[2], shape[3]});
   std::ranges::copy(sums, state.sums.data());
+  if (root.holds("recent")) read_stages(root, state);
   state.binning = Binning(schema.channels[0].primaries.size());
   state.binning.unpack(root.read<double>("binning"));
   if (root.holds("groups")) state.group_of = root.read<std::uint64_t>("groups");
   return {schema, root.get<std::uint64_t>("replicas"), std::move(state)};
 }
 
-ChainRecord read_record(const Group& root) {
+ChainRecord read_record(const Group& root, const Schema& schema) {
   const auto integer = [&](const char* name) { return root.get<std::uint64_t>(name); };
-  const Schema schema = read_schema(root);
   const Cadence cadence{integer("measure_every"), integer("cluster_every"),
                         get_optional<std::uint64_t>(root, "thermalize"), integer("sample_length")};
   require_consistent(cadence.cluster_every > 0 && schema.quenched == (cadence.sample_length > 0));
@@ -63,10 +99,14 @@ ChainRecord read_record(const Group& root) {
   }
   record.warnings = root.get_list<std::string>("warnings");
   record.state = root.read<std::uint64_t>("state");
+  record.layout = get_optional<std::string>(root, "layout").value_or(kFirstLayout);
   return record;
 }
 
-void write_record(const Group& root, const ChainRecord& record) {
+ChainRecord read_record(const Group& root) { return read_record(root, read_schema(root)); }
+
+/// All but the schema.
+void write_record(const Group& root, const ChainRecord& record, Form form) {
   write_series(root, record.point.series);
   root.set("L", static_cast<std::uint64_t>(record.point.size));
   root.set("beta", record.point.beta);
@@ -83,12 +123,19 @@ void write_record(const Group& root, const ChainRecord& record) {
   root.set("updates_since_step", record.updates_since_step);
   root.set("spin_updates", record.spin_updates);
   root.set("cpu_seconds", record.cpu_seconds);
-  write_schema(root, record.schema);
-  write_accumulator(root, record.accumulator);
+  write_accumulator(root, record.accumulator, form);
   if (record.batch) root.write<double>("open_samples", record.batch->packed());
   root.set_list("warnings", record.warnings);
   root.write<std::uint64_t>("state", record.state);
+  root.set("layout", record.layout);
 }
+
+void write_record(const Group& root, const ChainRecord& record) {
+  write_schema(root, record.schema);
+  write_record(root, record, Form::plain);
+}
+
+std::string group_of_chain(std::uint64_t number) { return "chain-" + std::to_string(number); }
 
 std::string group_of_point(std::size_t index) { return "point-" + std::to_string(index); }
 
@@ -107,7 +154,7 @@ std::vector<ChainRecord> read_ladder(const Group& root, std::optional<double> be
 
 void write_chain(const std::filesystem::path& file, std::span<const ChainRecord> records) {
   const ChainRecord& first = records[0];
-  write_sealed(file, format_of(first.schema), [&](const Group& root) {
+  write_sealed(file, Form::plain, [&](const Group& root) {
     if (!first.tempering) return write_record(root, first);
     write_tempering(root, *first.tempering);
     std::vector<double> given;
@@ -120,7 +167,7 @@ void write_chain(const std::filesystem::path& file, std::span<const ChainRecord>
 }
 
 std::vector<ChainRecord> read_chain(const std::filesystem::path& file, std::optional<double> beta,
-                                    std::vector<std::string>& warnings) {
+                                    std::vector<std::string>& warnings, VerifiedFiles* verified) {
   std::vector<ChainRecord> records;
   const auto read = [&](const Group& root) {
     records.clear();
@@ -130,8 +177,35 @@ std::vector<ChainRecord> read_chain(const std::filesystem::path& file, std::opti
       records.push_back(read_record(root));
     }
   };
-  read_sealed(file, read, warnings);
+  read_sealed(file, read, warnings, verified);
   return records;
+}
+
+void write_pack(const std::filesystem::path& file, std::span<const ChainRecord> chains) {
+  replace_sealed(file, [&](const Group& root) {
+    write_schema(root, chains[0].schema);
+    std::vector<std::uint64_t> numbers;
+    for (const ChainRecord& chain : chains) {
+      const Group group = root.add_group(group_of_chain(numbers.emplace_back(chain.key.chain)));
+      if (chain.schema != chains[0].schema) write_schema(group, chain.schema);
+      write_record(group, chain, Form::compact);
+    }
+    root.set_list("chains", numbers);
+  });
+}
+
+std::vector<ChainRecord> read_pack(const std::filesystem::path& file) {
+  std::vector<ChainRecord> chains;
+  const auto read = [&](const Group& root) {
+    const Schema schema = read_schema(root);
+    for (const std::uint64_t number : root.get_list<std::uint64_t>("chains")) {
+      const Group group = root.group(group_of_chain(number));
+      chains.push_back(group.holds("schema") ? read_record(group) : read_record(group, schema));
+    }
+  };
+  std::vector<std::string> no_previous_file;
+  read_sealed(file, read, no_previous_file);
+  return chains;
 }
 
 }  // namespace fixscale

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "accumulate/accumulator.hpp"
@@ -14,6 +15,8 @@
 #include "store/exchanges.hpp"
 
 namespace fixscale {
+
+class VerifiedFiles;
 
 /// A chain at one moment: a checkpoint, or without `state` a snapshot for evaluation.
 struct ChainRecord {
@@ -31,9 +34,15 @@ struct ChainRecord {
   std::vector<std::string> warnings = {};           ///< About imported data.
   std::vector<std::uint64_t> state = {};            ///< A ladder's is in its first record.
   std::optional<Tempering> tempering = std::nullopt;
+  std::string layout = kFirstLayout;  ///< Of `state`.
 
   [[nodiscard]] std::size_t replicas() const {
     return accumulator.replicas() * (batch ? kReplicasPerSample : 1);
+  }
+  /// A total order on the checkpoints of one chain.
+  [[nodiscard]] auto progress() const {
+    return std::tuple(accumulator.steps(), spin_updates, accumulator.state().sums.size(),
+                      cpu_seconds);
   }
   /// Those of unfinished samples do not count. A summary counts as one.
   [[nodiscard]] std::uint64_t measurements() const {
@@ -50,6 +59,12 @@ void write_chain(const std::filesystem::path& file, std::span<const ChainRecord>
 /// the one before; throws StoreError if that fails too. With `beta`, a ladder gives only that
 /// point.
 std::vector<ChainRecord> read_chain(const std::filesystem::path& file, std::optional<double> beta,
-                                    std::vector<std::string>& warnings);
+                                    std::vector<std::string>& warnings,
+                                    VerifiedFiles* verified = nullptr);
+
+/// All chains of a point in one small file, which is replaced atomically. Throws StoreError.
+void write_pack(const std::filesystem::path& file, std::span<const ChainRecord> chains);
+/// Empty if there is no such file. Throws StoreError.
+std::vector<ChainRecord> read_pack(const std::filesystem::path& file);
 
 }  // namespace fixscale

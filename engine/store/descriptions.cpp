@@ -86,12 +86,6 @@ Series read_series(const Group& group) {
           group.has("cell") ? group.get<std::string>("cell") : ""};
 }
 
-FormatVersion format_of(const Schema& schema) {
-  return schema.tempered || std::ranges::any_of(schema.channels, &Channel::paired)
-             ? kFormatWithLadders
-             : kFirstFormat;
-}
-
 void write_schema(const Group& parent, const Schema& schema) {
   const Group group = parent.add_group("schema");
   group.set_list("channels", column(schema.channels, &Channel::name));

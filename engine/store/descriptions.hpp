@@ -6,9 +6,8 @@
 
 #include "fixscale/analysis/request.hpp"
 #include "fixscale/chain.hpp"
-#include "store/hdf5.hpp"
+#include "store/group.hpp"
 #include "store/manifest.hpp"
-#include "store/sealed_file.hpp"
 
 // The parts that chain files, manifests and messages share.
 
@@ -17,7 +16,6 @@ namespace fixscale {
 void write_series(const Group& group, const Series& series);
 Series read_series(const Group& group);
 
-FormatVersion format_of(const Schema& schema);
 void write_schema(const Group& parent, const Schema& schema);
 Schema read_schema(const Group& parent);
 

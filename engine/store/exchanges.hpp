@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "store/hdf5.hpp"
+#include "store/group.hpp"
 
 namespace fixscale {
 

@@ -7,12 +7,11 @@
 #include <type_traits>
 
 #include "fixscale/errors.hpp"
+#include "store/bundle.hpp"
 #include "store/hdf5_library.hpp"
 
 namespace fixscale {
 namespace {
-
-static_assert(std::is_same_v<hid_t, std::int64_t>);
 
 template <class Status>
 Status checked(Status status, const std::string& name) {
@@ -63,40 +62,11 @@ void write_attribute(hid_t group, const char* name, const Hdf5Handle& space,
   }
 }
 
-}  // namespace
-
-Group::~Group() { H5Gclose(id_); }
-
-Group Group::add_group(const std::string& name) const {
-  return Group(checked(H5Gcreate2(id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), name));
-}
-
-Group Group::group(const std::string& name) const {
-  return Group(checked(H5Gopen2(id_, name.c_str(), H5P_DEFAULT), name));
-}
-
 template <class T>
-void Group::set(const char* name, const T& value) const {
-  write_attribute<T>(id_, name, own(H5Screate(H5S_SCALAR), name), {&value, 1});
-}
-
-template <class T>
-void Group::set_list(const char* name, const std::vector<T>& values) const {
-  write_attribute<T>(id_, name, space_of({values.size()}, name), values);
-}
-
-template <class T>
-T Group::get(const char* name) const {
-  std::vector<T> values = get_list<T>(name);
-  if (values.size() != 1) throw StoreError(std::string(name) + " is not a single value");
-  return std::move(values[0]);
-}
-
-template <class T>
-std::vector<T> Group::get_list(const char* name) const {
-  const Hdf5Handle attribute = own(H5Aopen(id_, name, H5P_DEFAULT), name);
-  std::vector<T> values(count_of(own(H5Aget_space(attribute.id()), name), name));
-  if (values.empty()) return values;
+void read_attribute(hid_t group, const char* name, std::vector<T>& values) {
+  const Hdf5Handle attribute = own(H5Aopen(group, name, H5P_DEFAULT), name);
+  values.resize(count_of(own(H5Aget_space(attribute.id()), name), name));
+  if (values.empty()) return;
   if constexpr (std::is_same_v<T, std::string>) {
     std::vector<char*> texts(values.size());
     checked(H5Aread(attribute.id(), type_of<T>(), static_cast<void*>(texts.data())), name);
@@ -107,47 +77,104 @@ std::vector<T> Group::get_list(const char* name) const {
   } else {
     checked(H5Aread(attribute.id(), type_of<T>(), values.data()), name);
   }
-  return values;
 }
 
-bool Group::has(const char* name) const { return checked(H5Aexists(id_, name), name) > 0; }
+class Hdf5Node : public Group::Node {
+ public:
+  Hdf5Node(hid_t id, const std::string& name) : group_(checked(id, name)) {}
 
-bool Group::holds(const char* name) const {
-  return checked(H5Lexists(id_, name, H5P_DEFAULT), name) > 0;
-}
-
-template <class T>
-void Group::write(const char* name, std::span<const T> values, Shape shape) const {
-  if (shape.empty()) shape.push_back(values.size());
-  const Hdf5Handle dataset = own(H5Dcreate2(id_, name, type_of<T>(), space_of(shape, name).id(),
-                                            H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
-                                 name);
-  if (values.empty()) return;
-  checked(H5Dwrite(dataset.id(), type_of<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), name);
-}
-
-template <class T>
-std::vector<T> Group::read(const char* name, Shape* shape) const {
-  const Hdf5Handle dataset = own(H5Dopen2(id_, name, H5P_DEFAULT), name);
-  const Hdf5Handle space = own(H5Dget_space(dataset.id()), name);
-  if (shape != nullptr) {
+  std::unique_ptr<Node> add_group(const std::string& name) override {
+    return std::make_unique<Hdf5Node>(
+        H5Gcreate2(group_.id(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), name);
+  }
+  std::unique_ptr<Node> group(const std::string& name) override {
+    return std::make_unique<Hdf5Node>(H5Gopen2(group_.id(), name.c_str(), H5P_DEFAULT), name);
+  }
+  void set(const char* name, const Values& values, bool single) override {
+    std::visit(
+        [&]<class T>(const std::vector<T>& all) {
+          write_attribute<T>(
+              group_.id(), name,
+              single ? own(H5Screate(H5S_SCALAR), name) : space_of({all.size()}, name), all);
+        },
+        values);
+  }
+  void get(const char* name, Values& values) override {
+    std::visit([&](auto& all) { read_attribute(group_.id(), name, all); }, values);
+  }
+  bool has(const char* name) override { return checked(H5Aexists(group_.id(), name), name) > 0; }
+  bool holds(const char* name) override {
+    return checked(H5Lexists(group_.id(), name, H5P_DEFAULT), name) > 0;
+  }
+  void write(const char* name, Number type, const void* data, const Group::Shape& shape) override {
+    const Hdf5Handle dataset =
+        own(H5Dcreate2(group_.id(), name, id_of(type), space_of(shape, name).id(), H5P_DEFAULT,
+                       H5P_DEFAULT, H5P_DEFAULT),
+            name);
+    if (Group::count_in(shape) == 0) return;
+    checked(H5Dwrite(dataset.id(), id_of(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data), name);
+  }
+  void read(const char* name, Number type,
+            const std::function<void*(const Group::Shape&)>& room) override {
+    const Hdf5Handle dataset = own(H5Dopen2(group_.id(), name, H5P_DEFAULT), name);
+    const Hdf5Handle space = own(H5Dget_space(dataset.id()), name);
     std::vector<hsize_t> extents(H5S_MAX_RANK);
     const int rank = checked(H5Sget_simple_extent_dims(space.id(), extents.data(), nullptr), name);
-    shape->assign(extents.begin(), extents.begin() + rank);
+    const Group::Shape shape(extents.begin(), extents.begin() + rank);
+    void* const data = room(shape);
+    if (Group::count_in(shape) == 0) return;
+    checked(H5Dread(dataset.id(), id_of(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data), name);
   }
-  std::vector<T> values(count_of(space, name));
-  if (values.empty()) return values;
-  checked(H5Dread(dataset.id(), type_of<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), name);
-  return values;
+
+ private:
+  static hid_t id_of(Number type) {
+    return type == Number::real ? type_of<double>() : type_of<std::uint64_t>();
+  }
+
+  Hdf5Handle group_;
+};
+
+Group root_of(hid_t file) {
+  return Group(std::make_unique<Hdf5Node>(H5Gopen2(file, "/", H5P_DEFAULT), "/"));
 }
 
-std::string Group::encode(const std::function<void(const Group&)>& fill) {
+// The one chunk passes by HDF5's own filters, which are slower and would run under its lock.
+void write_deflated(hid_t file, const char* name, hid_t type, const Deflated& array) {
+  const Hdf5Handle creation = own(H5Pcreate(H5P_DATASET_CREATE), name);
+  const hsize_t count = array.count;
+  checked(H5Pset_chunk(creation.id(), 1, &count), name);
+  checked(H5Pset_shuffle(creation.id()), name);
+  checked(H5Pset_deflate(creation.id(), 1), name);
+  checked(H5Pset_dset_no_attrs_hint(creation.id(), true), name);
+  const Hdf5Handle dataset = own(H5Dcreate2(file, name, type, space_of({array.count}, name).id(),
+                                            H5P_DEFAULT, creation.id(), H5P_DEFAULT),
+                                 name);
+  const hsize_t start = 0;
+  checked(
+      H5Dwrite_chunk(dataset.id(), H5P_DEFAULT, 0, &start, array.bytes.size(), array.bytes.data()),
+      name);
+}
+
+Deflated read_deflated(hid_t file, const char* name) {
+  const Hdf5Handle dataset = own(H5Dopen2(file, name, H5P_DEFAULT), name);
+  Deflated array{count_of(own(H5Dget_space(dataset.id()), name), name),
+                 std::string(H5Dget_storage_size(dataset.id()), '\0')};
+  const hsize_t start = 0;
+  std::uint32_t skipped_filters = 0;
+  checked(H5Dread_chunk(dataset.id(), H5P_DEFAULT, &start, &skipped_filters, array.bytes.data()),
+          name);
+  return array;
+}
+
+std::string image_of(const std::function<void(hid_t)>& fill) {
   const auto lock = enter_hdf5();
   const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "memory");
   checked(H5Pset_fapl_core(access.id(), 1 << 16, false), "memory");
+  checked(H5Pset_meta_block_size(access.id(), 0), "memory");
+  checked(H5Pset_small_data_block_size(access.id(), 0), "memory");
   const Hdf5Handle file =
       own(H5Fcreate("/nonexistent/image", H5F_ACC_TRUNC, H5P_DEFAULT, access.id()), "a new file");
-  fill(Group(checked(H5Gopen2(file.id(), "/", H5P_DEFAULT), "/")));
+  fill(file.id());
   checked(H5Fflush(file.id(), H5F_SCOPE_LOCAL), "a new file");
   const auto size = checked(H5Fget_file_image(file.id(), nullptr, 0), "a new file");
   std::string image(static_cast<std::size_t>(size), '\0');
@@ -155,29 +182,49 @@ std::string Group::encode(const std::function<void(const Group&)>& fill) {
   return image;
 }
 
-void Group::decode(std::string& image, const std::function<void(const Group&)>& use) {
-  const auto lock = enter_hdf5();
-  const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "memory");
-  checked(H5Pset_fapl_core(access.id(), 1 << 16, false), "memory");
-  checked(H5Pset_file_image(access.id(), image.data(), image.size()), "memory");
-  const Hdf5Handle file =
-      own(H5Fopen("/nonexistent/image", H5F_ACC_RDONLY, access.id()), "the file");
-  use(Group(checked(H5Gopen2(file.id(), "/", H5P_DEFAULT), "/")));
+}  // namespace
+
+std::string encode_file(Form form, const GroupWork& fill) {
+  if (form == Form::plain) return image_of([&](hid_t file) { fill(root_of(file)); });
+  const Bundle bundle = make_bundle(fill);
+  return image_of([&](hid_t file) {
+    // From that version on, a single chunk needs no index.
+    checked(H5Fset_libver_bounds(file, H5F_LIBVER_V110, H5F_LIBVER_V110), "a new file");
+    write_deflated(file, "description", H5T_STD_U8LE, bundle.description);
+    write_deflated(file, "nonzero", H5T_STD_U8LE, bundle.nonzero);
+    write_deflated(file, "words", H5T_STD_U64LE, bundle.words);
+  });
 }
 
-template void Group::set(const char*, const double&) const;
-template void Group::set(const char*, const std::uint64_t&) const;
-template void Group::set(const char*, const std::string&) const;
-template void Group::set_list(const char*, const std::vector<double>&) const;
-template void Group::set_list(const char*, const std::vector<std::string>&) const;
-template double Group::get(const char*) const;
-template std::uint64_t Group::get(const char*) const;
-template std::string Group::get(const char*) const;
-template std::vector<double> Group::get_list(const char*) const;
-template std::vector<std::string> Group::get_list(const char*) const;
-template void Group::write(const char*, std::span<const double>, Shape) const;
-template void Group::write(const char*, std::span<const std::uint64_t>, Shape) const;
-template std::vector<double> Group::read(const char*, Shape*) const;
-template std::vector<std::uint64_t> Group::read(const char*, Shape*) const;
+void decode_file(std::string& image, const GroupWork& use) {
+  Bundle bundle;
+  {
+    const auto lock = enter_hdf5();
+    const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "memory");
+    checked(H5Pset_fapl_core(access.id(), 1 << 16, false), "memory");
+    checked(H5Pset_file_image(access.id(), image.data(), image.size()), "memory");
+    const Hdf5Handle file =
+        own(H5Fopen("/nonexistent/image", H5F_ACC_RDONLY, access.id()), "the file");
+    if (H5Lexists(file.id(), "description", H5P_DEFAULT) <= 0) return use(root_of(file.id()));
+    bundle = {read_deflated(file.id(), "description"), read_deflated(file.id(), "nonzero"),
+              read_deflated(file.id(), "words")};
+  }
+  open_bundle(bundle, use);
+}
+
+bool browse_file(const std::filesystem::path& file, const std::function<bool(int)>& is_expected,
+                 const GroupWork& use) {
+  const auto lock = enter_hdf5();
+  const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "a file");
+  checked(H5Pset_fapl_sec2(access.id()), "a file");
+  checked(H5Pset_file_locking(access.id(), false, true), "a file");
+  const Hdf5Handle opened(H5Fopen(file.c_str(), H5F_ACC_RDONLY, access.id()));
+  void* descriptor = nullptr;
+  if (opened.id() < 0 || H5Fget_vfd_handle(opened.id(), access.id(), &descriptor) < 0 ||
+      !is_expected(*static_cast<const int*>(descriptor)))
+    return false;
+  use(root_of(opened.id()));
+  return true;
+}
 
 }  // namespace fixscale

@@ -73,6 +73,8 @@ void write_points(const Group& root, const std::vector<PointEntry>& points) {
   write_column(root, "shares", points, &PointEntry::share);
   write_column(root, "stored_chains", points, &PointEntry::stored_chains);
   write_column(root, "seconds_before", points, &PointEntry::seconds_before);
+  write_column(root, "first_chain", points, &PointEntry::first_chain);
+  write_column(root, "retired", points, &PointEntry::retired);
 }
 
 void read_points(const Group& root, Manifest& manifest) {
@@ -102,6 +104,48 @@ void read_points(const Group& root, Manifest& manifest) {
   read_column(root, "shares", manifest.points, &PointEntry::share);
   read_column(root, "stored_chains", manifest.points, &PointEntry::stored_chains);
   read_column(root, "seconds_before", manifest.points, &PointEntry::seconds_before);
+  read_column(root, "first_chain", manifest.points, &PointEntry::first_chain);
+  read_column(root, "retired", manifest.points, &PointEntry::retired);
+}
+
+/// A schema that one of the last few series has too is stored only there.
+void write_all_series(const Group& root, const std::vector<SeriesEntry>& all) {
+  constexpr std::size_t kMostCompared = 8;
+  root.set<std::uint64_t>("series", all.size());
+  std::vector<std::uint64_t> holders;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const Group group = root.add_group("series-" + std::to_string(i));
+    write_series(group, all[i].series);
+    if (all[i].layout != kFirstLayout) group.set("layout", all[i].layout);
+    for (const auto& [name, member] : kSettingFields)
+      set_optional(group, name, all[i].settings.*member);
+    const auto same = std::ranges::find_if(
+        holders, [&](std::uint64_t other) { return all[other].schema == all[i].schema; });
+    if (same != holders.end()) {
+      group.set("schema_of", *same);
+      continue;
+    }
+    write_schema(group, all[i].schema);
+    holders.insert(holders.begin(), i);
+    holders.resize(std::min(holders.size(), kMostCompared));
+  }
+}
+
+std::vector<SeriesEntry> read_all_series(const Group& root) {
+  std::vector<SeriesEntry> all;
+  for (std::uint64_t i = 0, count = root.get<std::uint64_t>("series"); i < count; ++i) {
+    const Group group = root.group("series-" + std::to_string(i));
+    const std::optional<std::uint64_t> holder = get_optional<std::uint64_t>(group, "schema_of");
+    require_consistent(!holder || *holder < i);
+    SeriesEntry entry{read_series(group),
+                      holder ? all[*holder].schema : read_schema(group),
+                      {},
+                      get_optional<std::string>(group, "layout").value_or(kFirstLayout)};
+    for (const auto& [name, member] : kSettingFields)
+      entry.settings.*member = get_optional<std::uint64_t>(group, name);
+    all.push_back(std::move(entry));
+  }
+  return all;
 }
 
 void write_ladders(const Group& root, const Manifest& manifest) {
@@ -143,15 +187,7 @@ void write_manifest_to(const Group& root, const Manifest& manifest) {
   root.set("seconds_left", manifest.seconds_left);
   root.set("deadline", manifest.deadline);
   if (manifest.cpu_forecast > 0) root.set("cpu_forecast", manifest.cpu_forecast);
-  root.set<std::uint64_t>("series", manifest.series.size());
-  for (std::size_t i = 0; i < manifest.series.size(); ++i) {
-    const Group group = root.add_group("series-" + std::to_string(i));
-    write_series(group, manifest.series[i].series);
-    write_schema(group, manifest.series[i].schema);
-    for (const auto& [name, member] : kSettingFields) {
-      set_optional(group, name, manifest.series[i].settings.*member);
-    }
-  }
+  write_all_series(root, manifest.series);
   root.set<std::uint64_t>("goals", manifest.goals.size());
   for (std::size_t i = 0; i < manifest.goals.size(); ++i) {
     const Group group = root.add_group("goal-" + std::to_string(i));
@@ -184,15 +220,7 @@ Manifest read_manifest_from(const Group& root) {
   manifest.seconds_left = root.get<double>("seconds_left");
   manifest.deadline = root.get<double>("deadline");
   manifest.cpu_forecast = get_optional<double>(root, "cpu_forecast").value_or(0);
-  for (std::uint64_t i = 0, count = root.get<std::uint64_t>("series"); i < count; ++i) {
-    const Group group = root.group("series-" + std::to_string(i));
-    SeriesEntry& entry = manifest.series.emplace_back();
-    entry.series = read_series(group);
-    entry.schema = read_schema(group);
-    for (const auto& [name, member] : kSettingFields) {
-      entry.settings.*member = get_optional<std::uint64_t>(group, name);
-    }
-  }
+  manifest.series = read_all_series(root);
   for (std::uint64_t i = 0, count = root.get<std::uint64_t>("goals"); i < count; ++i) {
     const Group group = root.group("goal-" + std::to_string(i));
     manifest.goals.push_back({group.get<std::uint64_t>("measurements"),
@@ -225,6 +253,25 @@ void Manifest::forget_progress() {
   for (PointEntry& entry : points) {
     entry.stored_chains = 0;
     entry.seconds_before = -1;
+    entry.first_chain = 0;
+    entry.retired = 0;
+  }
+}
+
+void Manifest::remove_points(const std::function<bool(const PointEntry&)>& is_unwanted) {
+  if (std::erase_if(points, is_unwanted) == 0) return;
+  for (auto k = static_cast<std::uint32_t>(ladders.size()); k > 0; --k) {
+    if (std::ranges::count(points, k, &PointEntry::ladder) > 0) continue;
+    ladders.erase(ladders.begin() + k - 1);
+    for (PointEntry& entry : points) entry.ladder -= entry.ladder > k ? 1 : 0;
+  }
+}
+
+void Manifest::remove_empty_series() {
+  for (auto s = static_cast<std::uint32_t>(series.size()); s-- > 0;) {
+    if (std::ranges::count(points, s, &PointEntry::series) > 0) continue;
+    series.erase(series.begin() + s);
+    for (PointEntry& entry : points) entry.series -= entry.series > s ? 1 : 0;
   }
 }
 
@@ -251,10 +298,13 @@ std::uint32_t Manifest::index_of(const Goal& goal) {
 }
 
 void write_manifest(const std::filesystem::path& file, const Manifest& manifest) {
-  FormatVersion version = manifest.ladders.empty() ? kFirstFormat : kFormatWithLadders;
-  for (const SeriesEntry& entry : manifest.series)
-    version = std::max(version, format_of(entry.schema));
-  write_sealed(file, version, [&](const Group& root) { write_manifest_to(root, manifest); });
+  // Every call reads and writes all groups, and each of HDF5's own takes a fraction of a
+  // millisecond.
+  constexpr std::size_t kMostPlainGroups = 12;
+  const std::size_t groups =
+      manifest.series.size() + manifest.goals.size() + manifest.ladders.size();
+  write_sealed(file, groups > kMostPlainGroups ? Form::compact : Form::plain,
+               [&](const Group& root) { write_manifest_to(root, manifest); });
 }
 
 std::optional<Manifest> read_manifest(const std::filesystem::path& file,

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@
 #include "fixscale/chain.hpp"
 #include "fixscale/study/options.hpp"
 #include "fixscale/study/results.hpp"
+#include "store/system.hpp"
 
 namespace fixscale {
 
@@ -35,8 +37,9 @@ struct Goal {
 
 struct SeriesEntry {
   Series series;
-  Schema schema;      ///< Names the results of points that have no data yet.
-  Settings settings;  ///< The last ones given; new points inherit them.
+  Schema schema;                      ///< Names the results of points that have no data yet.
+  Settings settings;                  ///< The last ones given; new points inherit them.
+  std::string layout = kFirstLayout;  ///< That of the model which gave the schema.
 
   bool operator==(const SeriesEntry&) const = default;
 };
@@ -53,6 +56,11 @@ struct LadderEntry {
 
   bool operator==(const LadderEntry&) const = default;
 };
+
+/// Stands for the beta of a point that waits for --beta auto. Models can plan for it.
+inline constexpr double kAwaitedBeta = 0x1.0000000000001p0;
+/// A study with more points is a sweep.
+inline constexpr std::size_t kSweepPoints = 64;
 
 /// Kept small, since a sweep has thousands.
 struct PointEntry {
@@ -73,7 +81,11 @@ struct PointEntry {
   Cadence cadence = {};
   std::uint64_t quota = 0;     ///< Measurements before the goal is looked at again.
   std::uint64_t forecast = 0;  ///< Measurements that the goal is expected to take.
+  /// Chains with lower numbers are retired: their data count, but their states cannot be loaded.
+  std::uint32_t first_chain = 0;
+  std::uint64_t retired = 0;  ///< Their measurements.
 
+  [[nodiscard]] bool awaits_beta() const { return beta == kAwaitedBeta; }
   /// The measurements that one step of every chain gives. With disorder a step is a whole batch of
   /// samples.
   [[nodiscard]] std::uint64_t per_step() const {
@@ -84,10 +96,14 @@ struct PointEntry {
     return (cadence.sample_length > 0 ? 1 : 16) + 128 / replicas;
   }
   [[nodiscard]] std::uint64_t quota_in_steps() const {
-    return (quota + per_step() - 1) / per_step();
+    return (quota - std::min(retired, quota) + per_step() - 1) / per_step();
+  }
+  /// The steps that the chains have made, if the point has so many measurements.
+  [[nodiscard]] std::uint64_t steps_of(std::uint64_t measurements) const {
+    return (measurements - std::min(retired, measurements)) / per_step();
   }
   [[nodiscard]] bool has_quota(std::uint64_t measurements) const {
-    return measurements / per_step() >= quota_in_steps();
+    return steps_of(measurements) >= quota_in_steps();
   }
   bool operator==(const PointEntry&) const = default;
 };
@@ -114,6 +130,9 @@ struct Manifest {
   [[nodiscard]] Point point(const PointEntry& entry) const {
     return {series[entry.series].series, entry.size, entry.beta};
   }
+  [[nodiscard]] System system(const PointEntry& entry) const {
+    return {series[entry.series].series, series[entry.series].schema};
+  }
   /// Null if the point has none.
   [[nodiscard]] const LadderEntry* ladder(const PointEntry& entry) const {
     return entry.ladder > 0 ? &ladders[entry.ladder - 1] : nullptr;
@@ -124,6 +143,9 @@ struct Manifest {
   void add_call(const std::string& command, const std::string& hardware);
   /// Keeps the points and goals, for another shard.
   void forget_progress();
+  /// Takes the ladders of such points out too. The other points and ladders move up.
+  void remove_points(const std::function<bool(const PointEntry&)>& is_unwanted);
+  void remove_empty_series();
   /// The index of the goal, which takes the place of one that no point has, or is added.
   std::uint32_t index_of(const Goal& goal);
   bool operator==(const Manifest&) const = default;

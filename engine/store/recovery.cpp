@@ -64,7 +64,7 @@ class Recovery {
     std::vector<SeriesEntry>& all = manifest_.series;
     auto series = std::ranges::find(all, record.point.series, &SeriesEntry::series);
     if (series == all.end()) {
-      series = all.insert(series, {record.point.series, record.schema, {}});
+      series = all.insert(series, {record.point.series, record.schema, {}, record.layout});
       series->schema.tempered = false;
     }
     const auto& shape = record.accumulator.state().sums.shape();
@@ -91,7 +91,7 @@ std::optional<Manifest> stored_manifest(const Shard& shard, std::vector<std::str
   try {
     // A new shard writes its manifest before any chain, perhaps between the two looks.
     std::optional<Manifest> manifest = read_manifest(shard.manifest_file(), notes);
-    if (!manifest && shard.chain_folders().empty()) return manifest;
+    if (!manifest && shard.holders().empty()) return manifest;
     if (!manifest) manifest = read_manifest(shard.manifest_file(), notes);
     if (manifest) {
       manifest->seed = shard.seed;
@@ -110,21 +110,33 @@ std::optional<Manifest> stored_manifest(const Shard& shard, std::vector<std::str
 
 void add_stored_points(const Shard& shard, Manifest& manifest, std::vector<std::string>& notes) {
   Recovery recovery(shard, manifest);
-  for (const std::string& name : shard.chain_folders()) {
+  const auto note_fault = [&](const auto& read) {
+    try {
+      read();
+    } catch (const StoreError& error) {
+      notes.emplace_back(error.what());
+    }
+  };
+  for (const std::string& name : shard.holders()) {
+    if (name.ends_with(".h5")) {
+      note_fault([&] {
+        for (const ChainRecord& chain : read_pack(shard.folder() / name)) recovery.add({chain});
+      });
+      continue;
+    }
     for (const std::uint64_t chain : shard.chains_in(name)) {
-      try {
+      note_fault([&] {
         const std::vector<ChainRecord> records = read_chain(
             shard.folder() / name / fmt::format("chain-{}.h5", chain), std::nullopt, notes);
         if (!records.empty()) recovery.add(records);
-      } catch (const StoreError& error) {
-        notes.emplace_back(error.what());
-      }
+      });
     }
   }
 }
 
 Manifest open_manifest(const Shard& shard, std::vector<std::string>& notes) {
-  if (std::optional<Manifest> stored = stored_manifest(shard, notes)) return std::move(*stored);
+  std::optional<Manifest> stored = shard.is_search ? std::nullopt : stored_manifest(shard, notes);
+  if (stored) return std::move(*stored);
   Manifest manifest;
   manifest.seed = shard.seed;
   manifest.shard = shard.number;

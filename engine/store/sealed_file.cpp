@@ -6,9 +6,11 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cstdio>
 #include <optional>
+#include <ranges>
 #include <string_view>
 
 #include "system/descriptor.hpp"
@@ -29,11 +31,18 @@ std::string seal_of(std::string_view image, int version) {
   return seal;
 }
 
-std::optional<std::string> read_once(const fs::path& file) {
+using Stamp = VerifiedFiles::Stamp;
+
+Stamp stamp_of(const struct stat& status) {
+  return {status.st_ino, status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+}
+
+std::optional<std::string> read_once(const fs::path& file, Stamp& stamp) {
   const Descriptor input(file, O_RDONLY);
   if (input.id() < 0 && errno == ENOENT) return std::nullopt;
   struct stat status{};
   if (input.id() < 0 || ::fstat(input.id(), &status) != 0) fail_to("read", file);
+  stamp = stamp_of(status);
   std::string bytes(static_cast<std::size_t>(status.st_size), '\0');
   for (std::size_t done = 0; done < bytes.size();) {
     const ssize_t count = ::read(input.id(), &bytes[done], bytes.size() - done);
@@ -45,11 +54,11 @@ std::optional<std::string> read_once(const fs::path& file) {
 }
 
 /// A passing fault of the file system must not cost a checkpoint.
-std::optional<std::string> read_bytes(const fs::path& file) {
+std::optional<std::string> read_bytes(const fs::path& file, Stamp& stamp) {
   constexpr int kTries = 3;
   for (int tries = 1;; ++tries) {
     try {
-      return read_once(file);
+      return read_once(file, stamp);
     } catch (const StoreError&) {
       if (tries == kTries) throw;
     }
@@ -57,8 +66,8 @@ std::optional<std::string> read_bytes(const fs::path& file) {
 }
 
 /// The HDF5 image within the file, if the file exists.
-std::optional<std::string> unseal(const fs::path& file) {
-  std::optional<std::string> bytes = read_bytes(file);
+std::optional<std::string> unseal(const fs::path& file, Stamp& stamp) {
+  std::optional<std::string> bytes = read_bytes(file, stamp);
   if (!bytes) return std::nullopt;
   const std::string_view all = *bytes;
   int version = 0;
@@ -74,11 +83,11 @@ std::optional<std::string> unseal(const fs::path& file) {
            all.substr(line, 22) ==
                seal_of(all.substr(kSealBytes), known).substr(kSealStart.size() + 1, 22);
   };
-  if (version > kNewestFormat && !is_sealed_as(kFirstFormat) && !is_sealed_as(kFormatWithLadders)) {
+  if (version > kFormat && std::ranges::none_of(std::views::iota(1, kFormat + 1), is_sealed_as)) {
     throw InputError(
         fmt::format("{} has format version {}, and this program reads up to {}; "
                     "use a newer fixscale",
-                    file.string(), version, int{kNewestFormat}));
+                    file.string(), version, kFormat));
   }
   if (!intact) {
     throw DamagedFile(fmt::format("{} is damaged: its checksum does not match", file.string()));
@@ -89,7 +98,8 @@ std::optional<std::string> unseal(const fs::path& file) {
 
 bool is_intact(const fs::path& file) {
   try {
-    return unseal(file).has_value();
+    Stamp stamp;
+    return unseal(file, stamp).has_value();
   } catch (const StoreError&) {
     return false;
   }
@@ -133,32 +143,28 @@ void keep_as_previous(const fs::path& file) {
   ::unlink(link.c_str());
 }
 
-bool use_file(const fs::path& file, const std::function<void(const Group&)>& use) {
-  std::optional<std::string> image = unseal(file);
+bool use_file(const fs::path& file, const GroupWork& use, VerifiedFiles* verified) {
+  if (verified != nullptr && verified->browse(file, use)) return true;
+  Stamp stamp;
+  std::optional<std::string> image = unseal(file, stamp);
   if (!image) return false;
   try {
-    Group::decode(*image, use);
+    decode_file(*image, use);
   } catch (const StoreError& error) {
     throw DamagedFile(fmt::format("{} is damaged: {}", file.string(), error.what()));
   }
+  if (verified != nullptr) verified->note(file, stamp);
   return true;
 }
 
-}  // namespace
-
-fs::path previous_of(const fs::path& file) { return fs::path(file).replace_extension(".prev.h5"); }
-
-void write_sealed(const fs::path& file, FormatVersion version,
-                  const std::function<void(const Group&)>& fill) {
+void put_in_place(const fs::path& file, std::string image, bool keep_old) {
   make_folder(file.parent_path());
   const fs::path fresh = file.string() + ".new";
   ::unlink(fresh.c_str());
   try {
-    {
-      const std::string image = Group::encode(fill);
-      write_synced(fresh, seal_of(image, version), image);
-    }
-    if (is_intact(file)) keep_as_previous(file);
+    write_synced(fresh, seal_of(image, kFormat), image);
+    std::string().swap(image);
+    if (keep_old && is_intact(file)) keep_as_previous(file);
     if (std::rename(fresh.c_str(), file.c_str()) != 0) fail_to("replace", file);
   } catch (...) {
     ::unlink(fresh.c_str());
@@ -167,14 +173,48 @@ void write_sealed(const fs::path& file, FormatVersion version,
   sync_folder(file.parent_path());
 }
 
+}  // namespace
+
+void VerifiedFiles::note(const fs::path& file, const Stamp& stamp) {
+  const std::scoped_lock lock(mutex_);
+  stamps_[file] = stamp;
+}
+
+bool VerifiedFiles::browse(const fs::path& file, const GroupWork& use) try {
+  Stamp stamp;
+  {
+    const std::scoped_lock lock(mutex_);
+    const auto known = stamps_.find(file);
+    if (known == stamps_.end()) return false;
+    stamp = known->second;
+  }
+  const auto is_same = [&](int descriptor) {
+    struct stat status{};
+    return ::fstat(descriptor, &status) == 0 && stamp_of(status) == stamp;
+  };
+  return browse_file(file, is_same, use);
+} catch (const StoreError&) {
+  return false;
+}
+
+fs::path previous_of(const fs::path& file) { return fs::path(file).replace_extension(".prev.h5"); }
+
+void write_sealed(const fs::path& file, Form form, const GroupWork& fill) {
+  put_in_place(file, encode_file(form, fill), true);
+}
+
+void replace_sealed(const fs::path& file, const GroupWork& fill) {
+  put_in_place(file, encode_file(Form::compact, fill), false);
+}
+
 void create_mark(const fs::path& file) {
   make_folder(file.parent_path());
   if (Descriptor(file, O_WRONLY | O_CREAT).id() < 0) fail_to("create", file);
   sync_folder(file.parent_path());
 }
 
-bool read_sealed(const fs::path& file, const std::function<void(const Group&)>& use,
-                 std::vector<std::string>& warnings) {
+bool read_sealed(const fs::path& file, const GroupWork& use, std::vector<std::string>& warnings,
+                 VerifiedFiles* verified) {
   std::string damage;
   bool readable = true;
   const auto fail = [&](const std::string& text) {
@@ -182,14 +222,14 @@ bool read_sealed(const fs::path& file, const std::function<void(const Group&)>& 
     throw StoreError(text);
   };
   try {
-    if (use_file(file, use)) return true;
+    if (use_file(file, use, verified)) return true;
   } catch (const StoreError& error) {
     damage = error.what();
     readable = dynamic_cast<const DamagedFile*>(&error) != nullptr;
   }
   const std::string fault = damage.empty() ? file.string() + " is missing" : damage;
   try {
-    if (use_file(previous_of(file), use)) {
+    if (use_file(previous_of(file), use, verified)) {
       warnings.push_back(fault + "; using the previous checkpoint");
       return true;
     }

@@ -14,7 +14,7 @@
 
 #include "fixscale/errors.hpp"
 
-#include "store/chain_record.hpp"
+#include "store/system.hpp"
 #include "system/descriptor.hpp"
 
 namespace fixscale {
@@ -38,13 +38,8 @@ std::optional<std::uint64_t> take_number(std::string_view& text, std::string_vie
 }  // namespace
 
 std::string point_name(const Point& point) {
-  const Series& series = point.series;
-  std::string name = fmt::format("{}_{}d", series.model, series.dim);
-  if (!series.lattice.empty()) name += "_" + series.lattice;
-  for (const auto& [parameter, value] : series.parameters) {
-    name += fmt::format("_{}={}", parameter, value);
-  }
-  return fmt::format("{}_{}_L={}_beta={}", name, series.update, point.size, point.beta);
+  return fmt::format("{}_{}_L={}_beta={}", System::key_of(point.series), point.series.update,
+                     point.size, point.beta);
 }
 
 void check_names(const Series& series) {
@@ -70,7 +65,8 @@ void check_names(const Series& series) {
 std::string Shard::name() const { return is_imported() ? "imported" : std::to_string(number); }
 
 fs::path Shard::folder() const {
-  return study / (is_imported() ? "shard-imported" : fmt::format("shard-{}-seed-{}", number, seed));
+  if (is_imported()) return study / "shard-imported";
+  return study / fmt::format("shard-{}-seed-{}{}", number, seed, is_search ? "/search" : "");
 }
 
 fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", name()); }
@@ -86,12 +82,14 @@ fs::path Shard::chain_file(const Point& point, std::uint64_t chain) const {
 
 StreamKey Shard::key(const Point& point, std::uint64_t chain) const {
   const std::string name = name_of_chains(point, chain);
-  return {seed, number, XXH3_64bits(name.data(), name.size()), chain};
+  return {seed, is_search ? kPilot : number, XXH3_64bits(name.data(), name.size()), chain};
 }
 
-std::vector<std::string> Shard::chain_folders() const {
+std::vector<std::string> Shard::holders() const {
   std::vector<std::string> names = names_in(folder());
-  std::erase_if(names, [](const std::string& name) { return name.find("_L=") == name.npos; });
+  std::erase_if(names, [](const std::string& name) {
+    return name.find("_L=") == name.npos || name.ends_with(".new");
+  });
   std::ranges::sort(names);
   return names;
 }
@@ -105,40 +103,6 @@ std::vector<std::uint64_t> Shard::chains_in(const std::string& chain_folder) con
   }
   sort_unique(numbers);
   return numbers;
-}
-
-std::vector<std::uint64_t> Shard::chains(const Point& point) const {
-  std::vector<std::uint64_t> numbers = chains_in(name_of_chains(point, 0));
-  if (point.series.update == kTempering)
-    std::ranges::copy(chains_in(name_of_chains(point, kChainsPerLadder)),
-                      std::back_inserter(numbers));
-  sort_unique(numbers);
-  return numbers;
-}
-
-void Shard::require_own(const ChainRecord& record, Point point, std::uint64_t chain) const {
-  if (record.tempering) point.beta = record.point.beta;
-  if (record.point == point && record.key.seed == seed && record.key.shard == number &&
-      record.key.chain == chain)
-    return;
-  throw StoreError(fmt::format("{} is misplaced: it holds chain {} of {} from shard {}, seed {}",
-                               chain_file(point, chain).string(), record.key.chain,
-                               point_name(record.point), record.key.shard, record.key.seed));
-}
-
-std::optional<ChainRecord> Shard::read(const Point& point, std::uint64_t chain,
-                                       std::vector<std::string>& warnings) const {
-  std::vector<ChainRecord> records = read_chain(chain_file(point, chain), point.beta, warnings);
-  if (records.empty()) return std::nullopt;
-  require_own(records[0], point, chain);
-  return std::move(records[0]);
-}
-
-std::vector<ChainRecord> Shard::read_whole(const Point& point, std::uint64_t chain,
-                                           std::vector<std::string>& warnings) const {
-  std::vector<ChainRecord> records = read_chain(chain_file(point, chain), std::nullopt, warnings);
-  for (const ChainRecord& record : records) require_own(record, point, chain);
-  return records;
 }
 
 std::vector<Shard> find_shards(const fs::path& study) {

@@ -5,16 +5,16 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "fixscale/chain.hpp"
 #include "store/manifest.hpp"
+#include "store/sealed_file.hpp"
 
 namespace fixscale {
-
-struct ChainRecord;
 
 /// A point's name in the study's folders. It also keys the point's random streams.
 std::string point_name(const Point& point);
@@ -33,7 +33,12 @@ struct Shard {
   std::filesystem::path study;
   std::uint64_t number = 0;
   std::uint64_t seed = 0;
+  bool is_search = false;
+  std::shared_ptr<VerifiedFiles> verified = std::make_shared<VerifiedFiles>();
 
+  /// The part of this shard that holds the short runs of --beta auto. It has no manifest. Its
+  /// random numbers depend on the seed alone, so that the jobs of an array find the same beta.
+  [[nodiscard]] Shard search() const { return {study, number, seed, true}; }
   [[nodiscard]] bool is_imported() const { return number == kImported; }
   /// The number, or "imported".
   [[nodiscard]] std::string name() const;
@@ -41,31 +46,24 @@ struct Shard {
   [[nodiscard]] std::filesystem::path lock_file() const;
   [[nodiscard]] std::filesystem::path manifest_file() const { return folder() / "manifest.h5"; }
   [[nodiscard]] std::filesystem::path chain_file(const Point& point, std::uint64_t chain) const;
+  /// The one file of a point whose chains are packed.
+  [[nodiscard]] std::filesystem::path pack_file(const Point& point) const {
+    return folder() / (point_name(point) + ".h5");
+  }
   [[nodiscard]] StreamKey key(const Point& point, std::uint64_t chain) const;
 
   /// It exists while a merge into this shard is not complete.
   [[nodiscard]] std::filesystem::path merge_mark() const { return folder() += ".merging"; }
 
-  /// The names of the folders that hold chains.
-  [[nodiscard]] std::vector<std::string> chain_folders() const;
-  /// The numbers of the chains in one of them, in rising order.
+  /// The names of the folders that hold chains, and of the packs.
+  [[nodiscard]] std::vector<std::string> holders() const;
+  /// The numbers of the chains in one such folder, in rising order.
   [[nodiscard]] std::vector<std::uint64_t> chains_in(const std::string& chain_folder) const;
-  /// The numbers of the point's chains that have a checkpoint, in rising order. With
-  /// tempering they are those of all ladders of its size.
-  [[nodiscard]] std::vector<std::uint64_t> chains(const Point& point) const;
-  /// Like `read_chain`. Also throws StoreError if the file belongs to another chain.
-  [[nodiscard]] std::optional<ChainRecord> read(const Point& point, std::uint64_t chain,
-                                                std::vector<std::string>& warnings) const;
-  /// The same with all points of a ladder.
-  [[nodiscard]] std::vector<ChainRecord> read_whole(const Point& point, std::uint64_t chain,
-                                                    std::vector<std::string>& warnings) const;
-
- private:
+  /// The folder of a chain. Those of a ladder serve all its points.
+  [[nodiscard]] std::string name_of_chains(const Point& point, std::uint64_t chain) const;
   [[nodiscard]] bool is_of_a_ladder(std::uint64_t chain) const {
     return !is_imported() && chain >= kChainsPerLadder;
   }
-  [[nodiscard]] std::string name_of_chains(const Point& point, std::uint64_t chain) const;
-  void require_own(const ChainRecord& record, Point point, std::uint64_t chain) const;
 };
 
 /// Ordered by number and seed; none if the folder is missing or empty. Throws InputError if the

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -48,6 +49,36 @@ StudyIndex::StudyIndex(const fs::path& folder) {
                                  folder.string(),
                                  fs::exists(folder) ? "it is empty" : "it does not exist"));
   }
+  sort();
+}
+
+StudyIndex StudyIndex::searches() const {
+  StudyIndex index;
+  std::set<std::pair<std::uint64_t, std::string>> seen;
+  std::vector<std::string> damage;
+  for (const Shard& shard : shards_) {
+    if (shard.is_imported()) continue;
+    Manifest manifest = open_manifest(shard.search(), damage);
+    manifest.remove_points([&](const PointEntry& entry) {
+      return !seen.emplace(shard.seed, point_name(manifest.point(entry))).second;
+    });
+    if (manifest.points.empty()) continue;
+    index.add(manifest);
+    index.shards_.push_back(shard.search());
+  }
+  add_damage(damage, index.warnings_);
+  index.sort();
+  return index;
+}
+
+std::size_t StudyIndex::index_of(const Series& series) const {
+  for (auto [one, end] = by_key_.equal_range(System::key_of(series)); one != end; ++one) {
+    if (series_[one->second].series == series) return one->second;
+  }
+  return series_.size();
+}
+
+void StudyIndex::sort() {
   for (SeriesPoints& series : series_) {
     std::ranges::sort(series.holdings);
     for (const SeriesPoints::Holding& holding : series.holdings) {
@@ -61,13 +92,21 @@ StudyIndex::StudyIndex(const fs::path& folder) {
     return std::tuple(s.lattice.empty(),
                       std::tie(s.model, s.dim, s.lattice, s.parameters, s.update));
   });
+  by_key_.clear();
+  for (std::size_t s = 0; s < series_.size(); ++s)
+    by_key_.emplace(System::key_of(series_[s].series), s);
 }
 
 void StudyIndex::add(const Manifest& manifest) {
   std::vector<std::size_t> own_index;
   for (const SeriesEntry& entry : manifest.series) {
-    auto known = std::ranges::find(series_, entry.series, &SeriesPoints::series);
-    if (known == series_.end()) known = series_.insert(known, {entry.series, entry.schema, {}});
+    const std::size_t index = own_index.emplace_back(index_of(entry.series));
+    if (index == series_.size()) {
+      by_key_.emplace(System::key_of(entry.series), index);
+      series_.push_back({entry.series, entry.schema, {}});
+      continue;
+    }
+    SeriesPoints* const known = &series_[index];
     try {
       if (known->schema != entry.schema) known->schema = common_schema(known->schema, entry.schema);
     } catch (const InputError& error) {
@@ -76,9 +115,17 @@ void StudyIndex::add(const Manifest& manifest) {
            fmt::format("shard {} has another {} model than the shards before it: {}",
                        manifest.shard, entry.series.model, error.what())});
     }
-    own_index.push_back(static_cast<std::size_t>(known - series_.begin()));
   }
+  std::set<std::uint32_t> searching;
   for (const PointEntry& point : manifest.points) {
+    if (point.awaits_beta()) {
+      if (!searching.insert(point.series).second) continue;
+      warnings_.push_back(
+          {"searching",
+           fmt::format("shard {} has not yet found beta_c for {}; 'fixscale run' goes on with that",
+                       manifest.shard, format_series(manifest.series[point.series].series))});
+      continue;
+    }
     series_[own_index[point.series]].holdings.push_back({{point.size, point.beta},
                                                          static_cast<std::uint32_t>(shards_.size()),
                                                          point.stored_chains});

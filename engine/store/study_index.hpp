@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "store/shard.hpp"
@@ -41,19 +43,27 @@ class StudyIndex {
  public:
   /// Throws InputError if `folder` is no study.
   explicit StudyIndex(const std::filesystem::path& folder);
+  /// The short runs that the searches for beta_c have left, each once.
+  [[nodiscard]] StudyIndex searches() const;
 
   [[nodiscard]] const std::vector<Shard>& shards() const { return shards_; }
+  /// One that only waits for --beta auto has no places.
   [[nodiscard]] const std::vector<SeriesPoints>& series() const { return series_; }
+  /// Its place among those; their number if it has none.
+  [[nodiscard]] std::size_t index_of(const Series& series) const;
   /// False if a merge was cut off, or a shard cannot be read.
   [[nodiscard]] bool is_whole() const { return whole_; }
   /// About those, and about manifests that are damaged or at odds with one another.
   [[nodiscard]] const Warnings& warnings() const { return warnings_; }
 
  private:
+  StudyIndex() = default;
   void add(const Manifest& manifest);
+  void sort();
 
   std::vector<Shard> shards_;
   std::vector<SeriesPoints> series_;
+  std::multimap<std::string, std::size_t> by_key_;  ///< Of their systems.
   Warnings warnings_;
   bool whole_ = true;
 };

@@ -94,9 +94,10 @@ Json joint_json(const JointFit& joint) {
 
 std::string to_json(const StudyFit& fit) {
   Json json{{"schema", kJsonSchema}, {"series", Json::array()}, {"joint", Json::array()}};
-  for (const auto& [series, universality, exponents] : fit.series) {
+  for (const auto& [series, universality, exponents, updates] : fit.series) {
     Json entry = json_of(series);
-    entry.update({{"class", universality.empty() ? Json() : Json(universality)},
+    entry.update({{"updates", updates},
+                  {"class", universality.empty() ? Json() : Json(universality)},
                   {"omega", or_null(exponents.assumed_omega)},
                   {"fitted_omega", json_of(exponents.omega)},
                   {"beta_c", result_json(exponents.beta_c[0], exponents,

@@ -38,6 +38,8 @@ void evaluate_checked(const std::filesystem::path& folder, Query query, const Wo
     return !wanted_points(series, query).empty();
   };
   if (std::ranges::none_of(index.series(), has_wanted_point)) {
+    const auto search = std::ranges::find(index.warnings(), "searching", &Warning::code);
+    if (search != index.warnings().end()) throw InputError("no results so far: " + search->text);
     throw InputError(
         "no point of the study passes the filters; 'fixscale status' lists its points");
   }

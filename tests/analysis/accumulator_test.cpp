@@ -106,6 +106,22 @@ TEST(Accumulator, KeepsItsSizeHoweverLongItRuns) {
   EXPECT_GT(chain.used_slots(), 32);
 }
 
+// At 2^55 doubles are 8 apart, and every 4 that is added there alone would be lost.
+TEST(Accumulator, LosesNothingOfWholeNumbersInAHugeSum) {
+  constexpr double kHuge = 0x1p55;
+  constexpr std::uint64_t kSteps = 3 * Accumulator::kStepsPerCarry + 1000;
+  Accumulator::State state = Accumulator(two_primaries(), 1, 4).state();
+  state.slot_length = 1 << 20;
+  Accumulator chain(two_primaries(), 1, state);
+  for (std::uint64_t step = 0; step < Accumulator::kStepsPerCarry; ++step)
+    chain.add(0, std::array{0.0, kHuge / Accumulator::kStepsPerCarry});
+  for (std::uint64_t step = 0; step < kSteps; ++step) chain.add(0, std::array{0.0, 4.0});
+  EXPECT_EQ(chain.whole_sums()(0, 0, 2, 0), kHuge + 4 * kSteps);
+  EXPECT_EQ((Pool(two_primaries()) += chain).tracks()[0].sums(0, 2, 0), kHuge + 4 * kSteps);
+  while (chain.used_slots() == 1) chain.add(0, std::array{0.0, 0.0});
+  EXPECT_EQ(chain.state().sums(0, 0, 2, 0), kHuge + 4 * kSteps);
+}
+
 TEST(Accumulator, RefusesATableOfTheWrongSize) {
   Accumulator chain(two_primaries(), 2, 64);
   EXPECT_THROW(chain.add(0, std::array{1.0, 2.0}), InputError);
@@ -123,6 +139,19 @@ TEST(Pool, StaysBoundedWithThousandsOfChains) {
     for (std::size_t b = 0; b < track.blocks(); ++b) count += track.sums(b, 0, 0);
   }
   EXPECT_EQ(count, 3000 * 32);
+}
+
+TEST(Pool, TakesTheBinsOfTheWidthWithTheMostMeasurements) {
+  Pool pool(two_primaries());
+  for (const auto& [replicas, steps] : {std::pair{2U, 50}, {8U, 20}, {2U, 10}}) {
+    Accumulator chain(two_primaries(), replicas, 32);
+    for (int step = 0; step < steps; ++step)
+      chain.add(0, std::vector<double>(2UL * replicas, step));
+    pool += chain;
+  }
+  EXPECT_EQ(pool.measurements(), 280);
+  EXPECT_EQ(pool.replicas_per_chain(), 8);
+  EXPECT_EQ(pool.binning().level(0).count(), 20);
 }
 
 TEST(Accumulator, TakesARunOfStepsLikeTheStepsOneByOne) {

@@ -103,6 +103,20 @@ TEST_F(EditedModel, PoolsOldAndNewChainsByName) {
   EXPECT_THAT(point["warnings"].dump(), HasSubstr("the primary c is left out"));
 }
 
+TEST_F(EditedModel, KeepsItsDataUnderAnotherLayoutAndDrawsNewNumbers) {
+  const Json before = query(study)[0];
+  Toy rebuilt({"x", "a"});
+  rebuilt.edited.layout = "second";
+  EXPECT_THAT(run_toy(rebuilt, study, "--measurements 4000").err, HasSubstr("new chains"));
+  const Json after = query(study)[0];
+  EXPECT_EQ(after["measurements"], 4000);
+  EXPECT_EQ(after["chains"], 4);
+  EXPECT_GT(std::abs(pull(after["standard"]["A"], before["standard"]["A"]["value"])), 1e-6);
+  EXPECT_LT(std::abs(pull(after["standard"]["A"], 1)), 4);
+  // The variance of a is 1/3.
+  EXPECT_NEAR(after["standard"]["A"]["error"].get<double>() * std::sqrt(3 * 4000), 1, 0.15);
+}
+
 TEST_F(EditedModel, IsRefusedWithTheDifferenceIfItCannotGoOn) {
   std::vector<std::pair<Toy, std::string>> cases{
       {Toy({"x", "a"}), "the primary b is not measured"}};

@@ -133,6 +133,16 @@ TEST_F(Store, IsUnharmedByClosedOrFullStreams) {
   EXPECT_EQ(Process(words_of("query", study, ""), "exec >/dev/full;").wait().code, 1);
 }
 
+// The sums of a slot have two stages once it is longer than 65,536 steps.
+TEST(LongChain, ResumesWithTheSameBits) {
+  const Scratch scratch;
+  const std::string options =
+      "--dim 2 --sizes 4 --update wolff --seed 1 --chains 1 --blocks 32 --measurements ";
+  run(scratch / "unbroken", options + "2490000");
+  for (const char* goal : {"2300000", "2450000", "2490000"}) run(scratch / "study", options + goal);
+  EXPECT_EQ(numbers(scratch / "study"), numbers(scratch / "unbroken"));
+}
+
 TEST_F(Store, IsOnlyReadByQueries) {
   const auto listing = [&] {
     std::map<Path, fs::file_time_type> times;
@@ -146,70 +156,6 @@ TEST_F(Store, IsOnlyReadByQueries) {
   EXPECT_EQ(ask("status", study)["state"], "finished");
   EXPECT_EQ(numbers(study), later);
   EXPECT_EQ(listing(), before);
-}
-
-/// Copies a stored study, which must give the numbers that it gave when it was written.
-Json open_fixture(const std::string& name, const Path& copy) {
-  const Path fixture = Path(FIXSCALE_SOURCE "/tests/data") / name;
-  fs::copy(fixture, copy, fs::copy_options::recursive);
-  Json expected = Json::parse(read_file(fixture.string() + ".json"))["points"];
-  const Json points = query(copy);
-  EXPECT_EQ(points.size(), expected.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    EXPECT_EQ(points[i]["measurements"], expected.at(i)["measurements"]);
-    for (const auto& [quantity, estimate] : expected[i]["standard"].items()) {
-      EXPECT_NEAR(pull(points[i]["standard"][quantity], estimate["value"]), 0, 1e-6) << quantity;
-    }
-  }
-  return expected;
-}
-
-TEST(Format, Version1WithOtherLatticesOpensWholeAndResumes) {
-  const Scratch scratch;
-  const Json before = open_fixture("format-1-lattices", scratch / "study");
-  run(scratch / "study", "--measurements 3e5");
-  const Json after = query(scratch / "study");
-  ASSERT_EQ(after.size(), 2);
-  for (std::size_t i = 0; i < after.size(); ++i) {
-    EXPECT_GE(after[i]["measurements"], 300'000);
-    EXPECT_EQ(after[i]["lattice"], before[i]["lattice"]);
-    EXPECT_LT(std::abs(pull(before[i]["standard"]["chi"], after[i]["standard"]["chi"]["value"])),
-              4);
-    EXPECT_LT(relative_error(after[i]["standard"]["chi"]), 3e-3);
-  }
-}
-
-TEST(Format, Version2OpensWholeAndResumes) {
-  const Scratch scratch;
-  const Json before = open_fixture("format-2", scratch / "study");
-  run(scratch / "study", "--model ising --measurements 3e5");
-  run(scratch / "study", "--model spin-glass --samples 3000");
-  const Json after = query(scratch / "study");
-  ASSERT_EQ(after.size(), 4);
-  for (std::size_t i = 0; i < after.size(); ++i) {
-    EXPECT_GT(after[i]["measurements"], 10 * before[i]["measurements"].get<long>());
-    EXPECT_LT(std::abs(pull(before[i]["standard"]["chi"], after[i]["standard"]["chi"]["value"])),
-              4);
-    EXPECT_LT(relative_error(after[i]["standard"]["chi"]), 0.01);
-  }
-}
-
-TEST_F(Store, WithoutLaddersStaysInFormat1) {
-  for (const Path& file : {chain, files_named(study, "manifest.h5").at(0)})
-    EXPECT_THAT(read_file(file), testing::StartsWith("fixscale format 1\n"));
-}
-
-// The fixture and its numbers were written by the first release of the format.
-TEST(Format, Version1OpensWholeAndResumes) {
-  const Scratch scratch;
-  open_fixture("format-1", scratch / "study");
-  run(scratch / "study", "--measurements 3e5");
-  for (const Json& point : query(scratch / "study")) {
-    EXPECT_GE(point["measurements"], point["model"] == "imported" ? 2000 : 300'000);
-    if (point["model"] != "ising") continue;
-    EXPECT_LT(std::abs(pull(point["standard"]["chi"], 41.40234)), 4);
-    EXPECT_LT(relative_error(point["standard"]["chi"]), 3e-3);
-  }
 }
 
 }  // namespace

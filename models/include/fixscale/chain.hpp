@@ -51,6 +51,8 @@ struct StreamKey {
   std::uint64_t chain = 0;
 };
 
+inline constexpr const char* kFirstLayout = "first";
+
 /// How a model simulates a point. It depends on the point alone, so that runs are reproducible.
 struct Plan {
   Schema schema;
@@ -65,6 +67,9 @@ struct Plan {
   std::uint64_t exchange_every = 0;
   /// With tempering: a beta at which the model decorrelates quickly. Ladders reach down to it.
   std::optional<double> hottest_beta = std::nullopt;
+  /// Names what `Chain::save` gives. Change it whenever `load` can no longer take that: stored
+  /// points then keep their data, and go on with new chains.
+  std::string layout = kFirstLayout;
 };
 
 /// A Markov chain of one or many independent replicas. One thread at a time uses it.

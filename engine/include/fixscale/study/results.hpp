@@ -51,6 +51,7 @@ struct SeriesFit {
   Series series;
   std::string universality;  ///< Empty if it names none.
   Exponents exponents;
+  std::vector<std::string> updates = {};  ///< All whose points count.
 };
 
 /// The value of a model's parameter at which its leading correction vanishes.
