@@ -26,6 +26,12 @@ def default_run(folder: Path) -> Iterator[Row]:
     yield ["query of its five sizes", f"{measure(BIN / 'fixscale', 'query', folder).wall:.2f} s"]
 
 
+def planned_run(folder: Path) -> Iterator[Row]:
+    usage = run(folder, model="blume-capel", dim=3, time=120)
+    chains = sum(point["cpu_seconds"] for point in ask("status", folder)["points"])
+    yield ["share outside the chains in a planned run of 2 minutes", f"{1 - chains / usage.cpu:.2%}"]
+
+
 def long_run(folder: Path) -> Iterator[Row]:
     peaks, sizes = [], []
     for measurements in (400_000, 4_000_000):
@@ -47,6 +53,9 @@ def sweeps(folder: Path) -> Iterator[Row]:
                      beta=f"0.42:0.46:{count // 5}") for count in (500, 5000))
     yield ["peak memory of a sweep of 5,000 points",
            f"{many.peak_mb:.0f} MB, {many.peak_mb / few.peak_mb:.2f}× that of 500"]
+    files = list((folder / "5000").rglob("*"))
+    yield ["its files and folders",
+           f"{len(files):,}, with {sum(file.stat().st_size for file in files) / 1e6:.0f} MB"]
     query = measure(BIN / "fixscale", "query", folder / "5000", "--format=json")
     yield ["query of those 5,000 points", f"{query.wall:.1f} s, {query.peak_mb:.0f} MB"]
 
@@ -74,7 +83,7 @@ def large_lattice(folder: Path) -> Iterator[Row]:
 
 def main() -> None:
     rows: list[Row] = [["what", "measured"]]
-    for part in (threads, default_run, long_run, samples, sweeps, large_lattice):
+    for part in (threads, default_run, planned_run, long_run, samples, sweeps, large_lattice):
         with tempfile.TemporaryDirectory() as folder:
             rows += part(Path(folder) / "study")
     print_table(rows)

@@ -256,7 +256,12 @@ Outcome run_study(const Models& models, RunCall options, Observer& observer,
   Campaign campaign{models, stop, observer, team, {{}, 0, draw_seed()}};
   claim_machines(options, campaign);
   Outcome outcome = Outcome::unstarted;
-  with_threads(campaign.limits.threads, [&] { outcome = run_campaign(options, campaign); });
+  try {
+    with_threads(campaign.limits.threads, [&] { outcome = run_campaign(options, campaign); });
+  } catch (const StoreError&) {
+    campaign.confirm_lock();  // A shard that is gone is the better explanation.
+    throw;
+  }
   return outcome;
 }
 

@@ -215,7 +215,9 @@ void check_series_schemas(const Models& models, Manifest& manifest,
       own.schema = shared_schema(point, own.schema, plan);
       own.layout = plan.layout;
     }
-    require_same_model(point, own.schema, plan.replicas, plan);
+    // After a change of layout, the first point may still have chains of the old width.
+    const std::size_t replicas = own.layout == kFirstLayout ? first.replicas : plan.replicas;
+    require_same_model(point, own.schema, replicas, plan);
   }
 }
 

@@ -65,8 +65,9 @@ void check_names(const Series& series) {
 std::string Shard::name() const { return is_imported() ? "imported" : std::to_string(number); }
 
 fs::path Shard::folder() const {
-  if (is_imported()) return study / "shard-imported";
-  return study / fmt::format("shard-{}-seed-{}{}", number, seed, is_search ? "/search" : "");
+  const fs::path own =
+      study / (is_imported() ? "shard-imported" : fmt::format("shard-{}-seed-{}", number, seed));
+  return is_search ? own / "search" : own;
 }
 
 fs::path Shard::lock_file() const { return study / fmt::format("shard-{}.lock", name()); }

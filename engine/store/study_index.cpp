@@ -57,7 +57,6 @@ StudyIndex StudyIndex::searches() const {
   std::set<std::pair<std::uint64_t, std::string>> seen;
   std::vector<std::string> damage;
   for (const Shard& shard : shards_) {
-    if (shard.is_imported()) continue;
     Manifest manifest = open_manifest(shard.search(), damage);
     manifest.remove_points([&](const PointEntry& entry) {
       return !seen.emplace(shard.seed, point_name(manifest.point(entry))).second;

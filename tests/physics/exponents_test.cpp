@@ -73,8 +73,10 @@ TEST(Exponents, AreWithheldAtAFirstOrderTransition) {
 
 TEST(Exponents, KeepTheirJsonAndJoinTheSeriesOfAClass) {
   const Scratch scratch;
-  run(scratch / "s", "--dim 2 --sizes 6,8,12,16,24 --measurements 2e5 --seed 1 --chains 2");
-  run(scratch / "s", "--update metropolis --sizes 6,8,12");
+  run(scratch / "s",
+      "--model blume-capel --param D=-20 --beta 0.4406867935 --dim 2 "
+      "--sizes 6,8,12,16,24 --measurements 2e5 --seed 1 --chains 2");
+  run(scratch / "s", "--model ising --update metropolis --sizes 6,8,12 --chains 2");
   const Json fit = ask("fit", scratch / "s");
   const Json& series = fit["series"][0];
   EXPECT_EQ(series["omega"], 2);

@@ -104,7 +104,7 @@ class Package(CommandTest):
             page = self.study.query()._repr_html_()
         self.assertIn("&lt;b&gt;", page)
         self.assertNotIn("<b>", page)
-        for file in Path("s").glob("*/manifest*"):
+        for file in Path("s").rglob("*.h5"):
             file.write_text("damaged")
         with self.assertRaises(fixscale.StoreError):
             self.study.query()

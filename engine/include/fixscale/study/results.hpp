@@ -108,7 +108,7 @@ enum class Outcome : std::uint8_t {
   finished,
   out_of_time,
   interrupted,
-  unstarted,  ///< Stopped while it searched for beta or waited for its shard; nothing is stored.
+  unstarted,  ///< Stopped while it waited for its shard; nothing is stored.
 };
 
 const char* name_of(Rows rows);
