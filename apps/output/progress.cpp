@@ -55,10 +55,19 @@ std::vector<Row> history_rows(const Progress& progress) {
   return rows;
 }
 
+/// The sizes of a series share their lambda, so it is shown once.
+std::vector<Row> shown_rows(const Progress& progress) {
+  std::vector<Row> rows = point_rows(progress.shown);
+  for (std::size_t i = rows.size(); i-- > 2;) {
+    if (rows[i].back() == rows[i - 1].back() && rows[i].back() != "-") rows[i].back() = "the same";
+  }
+  return rows;
+}
+
 Lines table_lines(const Progress& progress, std::size_t width) {
   Lines lines;
   for (const std::vector<Row>& rows :
-       {history_rows(progress), plan_rows(progress), point_rows(progress.shown)}) {
+       {history_rows(progress), plan_rows(progress), shown_rows(progress)}) {
     if (!lines.empty() && !rows.empty()) lines.emplace_back();
     std::ranges::copy(align(rows, width), std::back_inserter(lines));
   }

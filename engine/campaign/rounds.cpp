@@ -19,13 +19,14 @@ namespace fixscale {
 namespace {
 
 // A round lasts this many times as long as the review before it, which bounds the cost of planning.
-constexpr double kRoundOverReview = 25;
+constexpr double kRoundOverReview = 40;
 // Apart from that, rounds grow with the data, up to a limit.
 constexpr double kRoundOverPast = 0.6;
 constexpr double kLongestRound = 1800;
 constexpr int kMostHopelessReviews = 5;
 
 constexpr std::size_t kMostWatchedPoints = 16;
+constexpr std::size_t kWatchedPointsOfASweep = 8;
 constexpr std::size_t kMostHeldPointsOfAPlan = 48;
 
 class Rounds {
@@ -201,8 +202,9 @@ std::optional<Snapshots> snapshots_for(const Campaign& campaign) {
   const bool reviewed =
       agenda.points.size() <= kMostWatchedPoints &&
       std::ranges::any_of(agenda.points, [&](auto p) { return agenda.goal(p).has_precision(); });
-  if (reviewed || campaign.observer.interval()) return Snapshots(kMostWatchedPoints);
-  return std::nullopt;
+  if (!reviewed && !campaign.observer.interval()) return std::nullopt;
+  return Snapshots(agenda.points.size() > kSweepPoints ? kWatchedPointsOfASweep
+                                                       : kMostWatchedPoints);
 }
 
 bool work_in_rounds(Campaign& campaign, std::optional<Snapshots>& snapshots) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 #include <algorithm>
 #include <optional>
 #include <vector>
@@ -13,15 +13,22 @@ namespace fixscale {
 inline bool cancelled(const Query& query) { return query.cancelled && query.cancelled(); }
 
 /// Calls `use(make(i))` for i = 0, 1, ... until the query is cancelled. `make` runs on the threads
-/// of the current arena, a bounded batch at a time, and `use` on the calling thread.
+/// of the current arena, a bounded batch at a time, while `use` takes the batch before on the
+/// calling thread.
 template <class Make, class Use>
 void in_order(std::size_t count, const Query& query, const Make& make, const Use& use) {
-  const std::size_t batch = tbb::this_task_arena::max_concurrency() == 1 ? 1 : 16;
-  for (std::size_t first = 0; first < count && !cancelled(query); first += batch) {
-    std::vector<std::optional<decltype(make(first))>> made(std::min(batch, count - first));
-    tbb::parallel_for(std::size_t{0}, made.size(),
-                      [&](std::size_t k) { made[k].emplace(make(first + k)); });
-    for (auto& one : made) use(*one);
+  const std::size_t batch = tbb::this_task_arena::max_concurrency() == 1 ? 1 : 12;
+  using Batch = std::vector<std::optional<decltype(make(count))>>;
+  Batch ready;
+  for (std::size_t first = 0; (first < count || !ready.empty()) && !cancelled(query);) {
+    Batch next(std::min(batch, count - first));
+    tbb::task_group makers;
+    for (std::size_t k = 0; k < next.size(); ++k)
+      makers.run([&, k] { next[k].emplace(make(first + k)); });
+    for (auto& one : ready) use(*one);
+    makers.wait();
+    first += next.size();
+    ready = std::move(next);
   }
 }
 

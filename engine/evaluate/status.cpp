@@ -50,7 +50,9 @@ std::optional<double> seconds_left(const Manifest& manifest, RunState state,
   std::vector<std::uint32_t> all(tallies.size());
   std::iota(all.begin(), all.end(), 0);
   const std::optional<WorkLeft> left = work_left(manifest, tallies, all);
-  return left ? std::optional(left->seconds_on(manifest.workers)) : std::nullopt;
+  // A shard that has stopped with nothing left to count has lost chains or goals.
+  if (!left || (left->cpu_seconds == 0 && state == RunState::stopped)) return std::nullopt;
+  return left->seconds_on(manifest.workers);
 }
 
 using Place = std::tuple<std::size_t, int, double>;  ///< The series, L and beta.

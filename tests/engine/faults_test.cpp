@@ -100,7 +100,7 @@ TEST(Faults, AMergeThatIsCutOffIsNotFinished) {
   repeat_under_faults(words, study, [&] { return numbers(study) == expected; });
 }
 
-// With a round of 25 times the stall, this would take over 12 CPU seconds.
+// With a round of 40 times the stall, this would take over 12 CPU seconds.
 TEST(Faults, AStallInAReviewDoesNotLengthenTheRound) {
   const Scratch scratch;
   const Path study = scratch / "study";
