@@ -29,7 +29,7 @@ def default_run(folder: Path) -> Iterator[Row]:
 def planned_run(folder: Path) -> Iterator[Row]:
     usage = run(folder, model="blume-capel", dim=3, time=120)
     chains = sum(point["cpu_seconds"] for point in ask("status", folder)["points"])
-    yield ["share outside the chains in a planned run of 2 minutes", f"{1 - chains / usage.cpu:.2%}"]
+    yield ["share of a planned 2 min run outside the chains", f"{1 - chains / usage.cpu:.2%}"]
 
 
 def long_run(folder: Path) -> Iterator[Row]:
@@ -83,7 +83,7 @@ def large_lattice(folder: Path) -> Iterator[Row]:
 
 def main() -> None:
     rows: list[Row] = [["what", "measured"]]
-    for part in (threads, default_run, planned_run, long_run, samples, sweeps, large_lattice):
+    for part in (threads, planned_run, default_run, long_run, samples, sweeps, large_lattice):
         with tempfile.TemporaryDirectory() as folder:
             rows += part(Path(folder) / "study")
     print_table(rows)

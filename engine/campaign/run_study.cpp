@@ -86,9 +86,9 @@ void await_beta(RunCall& options, const Campaign& campaign) {
   const Series series = choose_series(campaign.models, options, manifest);
   std::set<double> known;
   for (const PointEntry& entry : manifest.points) {
-    if (manifest.series[entry.series].series == series && !entry.awaits_beta())
-      known.insert(entry.beta);
+    if (manifest.series[entry.series].series == series) known.insert(entry.beta);
   }
+  if (known.contains(kAwaitedBeta)) return;
   if (known.empty()) {
     options.betas = {kAwaitedBeta};
     return;

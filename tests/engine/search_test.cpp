@@ -37,6 +37,26 @@ TEST_F(BetaAuto, ResumesWithoutItsOptionsAndEndsLikeAnUnbrokenOne) {
   EXPECT_EQ(numbers(study), numbers(scratch / "unbroken"));
 }
 
+TEST_F(BetaAuto, StaysAPlanWhenItsCommandIsRepeated) {
+  const std::string plan = "--dim 2 --beta auto --seed 1 --time ";
+  EXPECT_EQ(call("run", study, plan + "1ms").code, 3);
+  EXPECT_EQ(ask("status", study)["state"], "stopped");
+  run(study, plan + "3s");
+  const Json status = ask("status", study);
+  EXPECT_EQ(status["state"], "finished");
+  EXPECT_NEAR(status["points"][0]["beta"], std::asinh(1) / 2, 0.01);
+  EXPECT_TRUE(status["points"][0].at("share").is_number());
+}
+
+TEST_F(BetaAuto, LeavesNothingBehindWhereNothingCrosses) {
+  const Reply reply = call("run", study,
+                           "--model diluted-ising --param p=0.1 --dim 2 --sizes 8 --beta auto "
+                           "--sample-length 4 --samples 10 --seed 1");
+  EXPECT_THAT(reply.err, HasSubstr("do not cross"));
+  EXPECT_FALSE(fs::exists(study / "shard-0-seed-1"));
+  run(study, "--dim 3 --sizes 4 --measurements 100 --seed 2");
+}
+
 TEST_F(BetaAuto, IsSeenByStatusAndGivesWayToAGivenBeta) {
   begin_search();
   EXPECT_EQ(ask("status", study)["state"], "stopped");
