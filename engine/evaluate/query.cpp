@@ -1,11 +1,13 @@
 #include "evaluate/query.hpp"
 
 #include <fmt/format.h>
-#include <tuple>
+#include <oneapi/tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <optional>
+#include <tuple>
 #include <utility>
 
 #include "coupling/analysis.hpp"
@@ -38,9 +40,9 @@ Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoa
           std::move(data.starts), std::move(data.warnings)};
 }
 
-bool is_better(const Tuning& a, const Tuning& b) {
-  return std::pair(b.combinations.size(), a.distance) <
-         std::pair(a.combinations.size(), b.distance);
+/// The highest gives lambda. The index settles ties, whichever thread comes first.
+std::tuple<std::size_t, double, std::size_t> rank(const Tuning& tuning, std::size_t index) {
+  return {tuning.combinations.size(), -tuning.distance, index};
 }
 
 /// Reads the points of one series, and keeps a few so that they are read only once.
@@ -52,14 +54,21 @@ class SeriesQuery {
   /// From the point of the largest size that lies nearest to its beta_f.
   void tune() {
     std::optional<Evaluated> anchor;
-    for (std::size_t i = series_.places.size(); i-- > 0 && !cancelled(query_);) {
-      if (tuning_ && series_.places[i].size < tuning_->origin.size) break;
-      Evaluated point = evaluate(series_, i, load_, query_.request);
-      std::optional<Tuning> tuning = point.analysis.tune();
-      if (tuning && (!tuning_ || is_better(*tuning, *tuning_))) {
+    std::mutex choosing;
+    for (std::size_t end = series_.places.size(); end > 0 && !tuning_;) {
+      std::size_t begin = end - 1;
+      while (begin > 0 && series_.places[begin - 1].size == series_.places[begin].size) --begin;
+      tbb::parallel_for(begin, end, [&](std::size_t i) {
+        if (cancelled(query_)) return;
+        Evaluated point = evaluate(series_, i, load_, query_.request);
+        std::optional<Tuning> tuning = point.analysis.tune();
+        if (!tuning) return;
+        const std::scoped_lock lock(choosing);
+        if (tuning_ && anchor && rank(*tuning, i) < rank(*tuning_, anchor->index)) return;
         tuning_ = std::move(tuning);
         anchor = std::move(point);
-      }
+      });
+      end = begin;
     }
     if (!tuning_ || !anchor) return;
     // A running study moves on, and the anchor's results must come from the data that gave lambda.
