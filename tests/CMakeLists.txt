@@ -28,7 +28,10 @@ add_library(faults MODULE support/faults.cpp)
 add_dependencies(engine_tests no_locks faults)
 target_link_libraries(engine_tests PRIVATE TBB::tbb)
 target_compile_definitions(engine_tests PRIVATE FIXSCALE_NO_LOCKS="$<TARGET_FILE:no_locks>"
-  FIXSCALE_FAULTS="$<TARGET_FILE:faults>" $<$<BOOL:${FIXSCALE_SANITIZE}>:FIXSCALE_SANITIZE>)
+  FIXSCALE_FAULTS="$<TARGET_FILE:faults>")
+if(FIXSCALE_SANITIZE)
+  target_compile_definitions(engine_tests PRIVATE FIXSCALE_SANITIZE)
+endif()
 
 if(MPI_C_FOUND)
   execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher)
