@@ -6,7 +6,7 @@
 #include <cmath>
 #include <memory>
 
-#include "evaluate/fit.hpp"
+#include "evaluate/exponents/fit.hpp"
 
 namespace fixscale {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fixscale/study/results.hpp"
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 
 // What a point's ladders say about equilibrium.
 

@@ -11,7 +11,7 @@
 #include "accumulate/pool.hpp"
 #include "evaluate/ladders.hpp"
 #include "evaluate/query.hpp"
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 
 namespace fixscale {
 

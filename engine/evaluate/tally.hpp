@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "fixscale/errors.hpp"
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 #include "store/shard.hpp"
 
 namespace fixscale {

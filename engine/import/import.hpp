@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "evaluate/query.hpp"
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 
 namespace fixscale {
 

@@ -10,10 +10,10 @@
 
 #include "fixscale/study.hpp"
 #include "schema/matching.hpp"
+#include "store/file/sealed_file.hpp"
 #include "store/lock.hpp"
 #include "store/point_files.hpp"
 #include "store/recovery.hpp"
-#include "store/sealed_file.hpp"
 #include "store/study_index.hpp"
 
 namespace fixscale {

@@ -8,10 +8,10 @@
 #include <set>
 
 #include "fixscale/errors.hpp"
+#include "store/file/sealed_file.hpp"
 #include "store/lock.hpp"
 #include "store/point_files.hpp"
 #include "store/recovery.hpp"
-#include "store/sealed_file.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "fixscale/study.hpp"
-#include "store/descriptions.hpp"
-#include "store/hdf5.hpp"
+#include "store/content/descriptions.hpp"
+#include "store/file/hdf5.hpp"
 
 namespace fixscale {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "evaluate/tally.hpp"
-#include "store/manifest.hpp"
+#include "store/content/manifest.hpp"
 
 namespace fixscale {
 

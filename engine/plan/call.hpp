@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "fixscale/study/options.hpp"
-#include "store/manifest.hpp"
+#include "store/content/manifest.hpp"
 
 namespace fixscale {
 

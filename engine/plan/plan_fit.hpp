@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "evaluate/fit.hpp"
+#include "evaluate/exponents/fit.hpp"
 #include "fit/fit.hpp"
 
 // What a plan knows from its data.

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "store/manifest.hpp"
+#include "store/content/manifest.hpp"
 
 namespace fixscale {
 

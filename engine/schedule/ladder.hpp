@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fixscale/stream.hpp"
-#include "store/exchanges.hpp"
+#include "store/content/exchanges.hpp"
 
 namespace fixscale {
 

@@ -9,7 +9,7 @@
 
 #include "schedule/ladder.hpp"
 #include "schedule/meter.hpp"
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 #include "store/shard.hpp"
 
 namespace fixscale {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 #include "store/shard.hpp"
 
 namespace fixscale {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "store/chain_record.hpp"
-#include "store/sealed_file.hpp"
+#include "store/content/chain_record.hpp"
+#include "store/file/sealed_file.hpp"
 
 namespace fixscale {
 namespace {

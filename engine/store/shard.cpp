@@ -14,7 +14,7 @@
 
 #include "fixscale/errors.hpp"
 
-#include "store/system.hpp"
+#include "store/content/system.hpp"
 #include "system/descriptor.hpp"
 
 namespace fixscale {

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "fixscale/chain.hpp"
-#include "store/manifest.hpp"
-#include "store/sealed_file.hpp"
+#include "store/content/manifest.hpp"
+#include "store/file/sealed_file.hpp"
 
 namespace fixscale {
 

@@ -1,6 +1,6 @@
 #include "fixscale/study.hpp"
 
-#include "evaluate/fit.hpp"
+#include "evaluate/exponents/fit.hpp"
 #include "evaluate/status.hpp"
 #include "import/ingest.hpp"
 #include "import/merge.hpp"

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "evaluate/series_reader.hpp"
+#include "evaluate/exponents/series_reader.hpp"
 #include "support/enumeration.hpp"
 
 namespace fixscale::test {

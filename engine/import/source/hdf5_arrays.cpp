@@ -7,7 +7,7 @@
 
 #include "fixscale/errors.hpp"
 #include "import/source/hdf5_listing.hpp"
-#include "store/hdf5_library.hpp"
+#include "store/file/hdf5_library.hpp"
 #include "system/child.hpp"
 
 namespace fixscale {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "import/source/hdf5_arrays.hpp"
-#include "store/hdf5_library.hpp"
+#include "store/file/hdf5_library.hpp"
 
 namespace fixscale {
 

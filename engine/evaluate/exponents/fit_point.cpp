@@ -1,4 +1,4 @@
-#include "evaluate/fit_point.hpp"
+#include "evaluate/exponents/fit_point.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

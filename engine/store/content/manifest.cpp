@@ -1,4 +1,4 @@
-#include "store/manifest.hpp"
+#include "store/content/manifest.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "fixscale/study.hpp"
-#include "store/descriptions.hpp"
-#include "store/sealed_file.hpp"
+#include "store/content/descriptions.hpp"
+#include "store/file/sealed_file.hpp"
 #include "system/machine.hpp"
 
 namespace fixscale {

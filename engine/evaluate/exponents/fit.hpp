@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "evaluate/series_reader.hpp"
-#include "evaluate/systems.hpp"
+#include "evaluate/exponents/series_reader.hpp"
+#include "evaluate/exponents/systems.hpp"
 
 namespace fixscale {
 

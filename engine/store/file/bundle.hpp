@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <string>
 
-#include "store/group.hpp"
+#include "store/file/group.hpp"
 
 namespace fixscale {
 

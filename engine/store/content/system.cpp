@@ -1,4 +1,4 @@
-#include "store/system.hpp"
+#include "store/content/system.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "evaluate/systems.hpp"
+#include "evaluate/exponents/systems.hpp"
 
 #include <algorithm>
 

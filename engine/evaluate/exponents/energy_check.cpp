@@ -1,4 +1,4 @@
-#include "evaluate/energy_check.hpp"
+#include "evaluate/exponents/energy_check.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>

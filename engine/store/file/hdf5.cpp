@@ -1,4 +1,4 @@
-#include "store/hdf5.hpp"
+#include "store/file/hdf5.hpp"
 
 #include <hdf5.h>
 
@@ -7,8 +7,8 @@
 #include <type_traits>
 
 #include "fixscale/errors.hpp"
-#include "store/bundle.hpp"
-#include "store/hdf5_library.hpp"
+#include "store/file/bundle.hpp"
+#include "store/file/hdf5_library.hpp"
 
 namespace fixscale {
 namespace {

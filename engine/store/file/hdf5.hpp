@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "store/group.hpp"
+#include "store/file/group.hpp"
 
 // Groups as HDF5 files. Every function throws StoreError on failure.
 

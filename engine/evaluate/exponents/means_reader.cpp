@@ -3,10 +3,10 @@
 #include <cmath>
 #include <map>
 
-#include "evaluate/energy_check.hpp"
-#include "evaluate/fit_point.hpp"
+#include "evaluate/exponents/energy_check.hpp"
+#include "evaluate/exponents/fit_point.hpp"
+#include "evaluate/exponents/series_reader.hpp"
 #include "evaluate/in_order.hpp"
-#include "evaluate/series_reader.hpp"
 #include "fit/curves/critical_window.hpp"
 #include "reweight/scaling_point.hpp"
 

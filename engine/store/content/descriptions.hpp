@@ -6,8 +6,8 @@
 
 #include "fixscale/analysis/request.hpp"
 #include "fixscale/chain.hpp"
-#include "store/group.hpp"
-#include "store/manifest.hpp"
+#include "store/content/manifest.hpp"
+#include "store/file/group.hpp"
 
 // The parts that chain files, manifests and messages share.
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "fixscale/errors.hpp"
-#include "store/hdf5.hpp"
+#include "store/file/hdf5.hpp"
 
 // A sealed file is an HDF5 file whose 512-byte user block holds the format version and a checksum
 // of all the rest. Nothing is parsed before the checksum has been verified.

@@ -12,7 +12,7 @@
 #include "accumulate/sample_batch.hpp"
 #include "fixscale/chain.hpp"
 #include "fixscale/study/results.hpp"
-#include "store/exchanges.hpp"
+#include "store/content/exchanges.hpp"
 
 namespace fixscale {
 

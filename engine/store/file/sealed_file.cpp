@@ -1,4 +1,4 @@
-#include "store/sealed_file.hpp"
+#include "store/file/sealed_file.hpp"
 
 #include <fmt/format.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "store/bundle.hpp"
+#include "store/file/bundle.hpp"
 
 #include <fmt/format.h>
 #include <libdeflate.h>

@@ -1,4 +1,4 @@
-#include "evaluate/series_reader.hpp"
+#include "evaluate/exponents/series_reader.hpp"
 
 #include <fmt/format.h>
 
@@ -16,8 +16,8 @@
 
 #include "reweight/scaling_point.hpp"
 
-#include "evaluate/energy_check.hpp"
-#include "evaluate/fit_point.hpp"
+#include "evaluate/exponents/energy_check.hpp"
+#include "evaluate/exponents/fit_point.hpp"
 #include "fit/fit.hpp"
 #include "fixscale/internal/classes.hpp"
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "store/group.hpp"
+#include "store/file/group.hpp"
 
 namespace fixscale {
 

@@ -1,11 +1,11 @@
-#include "store/exchanges.hpp"
+#include "store/content/exchanges.hpp"
 
 #include <algorithm>
 #include <array>
 #include <functional>
 #include <utility>
 
-#include "store/descriptions.hpp"
+#include "store/content/descriptions.hpp"
 
 namespace fixscale {
 namespace {

@@ -1,4 +1,4 @@
-#include "evaluate/fit.hpp"
+#include "evaluate/exponents/fit.hpp"
 
 #include <fmt/format.h>
 #include <cmath>

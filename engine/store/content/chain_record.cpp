@@ -1,11 +1,11 @@
-#include "store/chain_record.hpp"
+#include "store/content/chain_record.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "store/descriptions.hpp"
-#include "store/sealed_file.hpp"
+#include "store/content/descriptions.hpp"
+#include "store/file/sealed_file.hpp"
 
 namespace fixscale {
 namespace {

@@ -1,4 +1,4 @@
-#include "store/descriptions.hpp"
+#include "store/content/descriptions.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

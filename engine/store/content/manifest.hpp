@@ -13,7 +13,7 @@
 #include "fixscale/chain.hpp"
 #include "fixscale/study/options.hpp"
 #include "fixscale/study/results.hpp"
-#include "store/system.hpp"
+#include "store/content/system.hpp"
 
 namespace fixscale {
 
