@@ -19,17 +19,21 @@ def threads(folder: Path) -> Iterator[Row]:
     yield ["speed of 2 threads over 1, 3D L = 8, 16, 32", f"{one.wall / two.wall:.2f}"]
 
 
+def share_outside_the_chains(folder: Path, **options: object) -> str:
+    cpu = run(folder, **options).cpu
+    chains = sum(point["cpu_seconds"] for point in ask("status", folder)["points"])
+    return f"{1 - chains / cpu:.2%}"
+
+
 def default_run(folder: Path) -> Iterator[Row]:
-    usage = run(folder, dim=2, sizes="8,16,32,64,128", time=30)
-    chains = sum(point["cpu_seconds"] for point in ask("query", folder)["points"])
-    yield ["share of a 30 s run spent outside the chains", f"{1 - chains / usage.cpu:.2%}"]
+    yield ["share of a 30 s run spent outside the chains",
+           share_outside_the_chains(folder, dim=2, sizes="8,16,32,64,128", time=30)]
     yield ["query of its five sizes", f"{measure(BIN / 'fixscale', 'query', folder).wall:.2f} s"]
 
 
 def planned_run(folder: Path) -> Iterator[Row]:
-    usage = run(folder, model="blume-capel", dim=3, time=120)
-    chains = sum(point["cpu_seconds"] for point in ask("status", folder)["points"])
-    yield ["share of a planned 2 min run outside the chains", f"{1 - chains / usage.cpu:.2%}"]
+    yield ["share of a planned 2 min run outside the chains",
+           share_outside_the_chains(folder, model="blume-capel", dim=3, time=120)]
 
 
 def long_run(folder: Path) -> Iterator[Row]:
