@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -32,6 +33,10 @@ class Pool {
   Pool& operator+=(const Accumulator& chain);
   Pool& operator+=(const Pool& other);
 
+  /// Some of the data are repeated, so that variances from the blocks are too small by this factor.
+  void note_repetition(double factor) { repetition_ = std::max(repetition_, factor); }
+  [[nodiscard]] double repetition() const { return repetition_; }
+
   /// The same data with the primaries of `wanted` alone. `own` is this pool's schema.
   [[nodiscard]] Pool select(const Schema& wanted, const Schema& own) const;
 
@@ -63,6 +68,7 @@ class Pool {
   std::size_t replicas_ = 0;
   std::size_t last_host_ = 0;
   std::uint64_t measurements_ = 0;
+  double repetition_ = 1;
 };
 
 std::size_t count_blocks(const std::vector<Track>& tracks);

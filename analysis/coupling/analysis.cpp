@@ -206,8 +206,9 @@ Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Poo
         std::make_shared<const Expansion>(schema_, conditions_, pool, side, Controls()));
   }
   const auto expand = [&](const Controls& controls) {
-    return std::make_shared<const Expansion>(schema_, conditions_, pool, blocking.tracks, controls,
-                                             equilibrium.enlargement);
+    return std::make_shared<const Expansion>(
+        schema_, conditions_, pool, blocking.tracks, controls,
+        equilibrium.enlargement * std::sqrt(pool.repetition()));
   };
   plain_ = expand({});
   if (auto warning = check_controls(*plain_, schema_)) outline_.warn({{"control", *warning}});
@@ -284,8 +285,8 @@ Named<Curve> Analysis::curves_of(const std::vector<std::string>& names) const {
     for (int k = -kNodesPerSide; k <= kNodesPerSide; ++k) {
       const Resamples samples = taylor.at(k * step);
       const Node node{conditions_.beta + k * step, samples(0), plain_->jackknife().error(samples)};
-      if (node.error > 0 && node.beta > 0 &&
-          (k == 0 || reaches(taylor, k * step, plain_->spread(), node.error))) {
+      if (node.error > 0 && (k == 0 || (step > 0 && node.beta > 0 &&
+                                        reaches(taylor, k * step, plain_->spread(), node.error)))) {
         curve.push_back(node);
       }
     }

@@ -31,7 +31,7 @@ std::optional<Node> crossing_of(const CurveSet::Family& family) {
 
 void CurveSet::add(int size, double beta, const Named<Curve>& curves) {
   const auto last = last_beta_.find(size);
-  const double border = last == last_beta_.end() ? 0 : (last->second + beta) / 2;
+  const double border = last == last_beta_.end() ? -HUGE_VAL : (last->second + beta) / 2;
   last_beta_[size] = beta;
   for (const auto& [name, nodes] : curves) {
     auto family = std::ranges::find(families_, name, &Named<Family>::value_type::first);

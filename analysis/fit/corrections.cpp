@@ -191,7 +191,9 @@ class Gauge {
       add(kSlowExponents[i], sizes.unseen, Origin::slow);
     for (const double omega : assumed_.further) all.push_back({omega, kFurtherField, Origin::slow});
     if (sizes.surface) all.push_back({1, kSurface, Origin::boundary});
-    if (sizes.surface || series_[s].free_shape) all.push_back({thermal_, kShape, Origin::shape});
+    if (sizes.surface || series_[s].free_shape ||
+        std::ranges::any_of(series_[s].quantities, &ScalingQuantity::rescaled))
+      all.push_back({thermal_, kShape, Origin::shape});
     return all;
   }
 

@@ -26,19 +26,29 @@ void write_results(const Appraisal& best, Exponents& exponents) {
     return take(name, result);
   };
   const auto chi = std::ranges::find(law.quantities(), Kind::susceptibility, &Law::Shared::kind);
-  exponents.nu = take_exponent("nu", Budget::kNu);
+  const ScalingSeries& first = law.series()[0];
+  const bool has_nu = std::ranges::count(law.quantities(), Kind::slope, &Law::Shared::kind) > 0;
+  const bool has_eta = chi != law.quantities().end() && first.gives_eta;
+  // Against another parameter, a quantum system has more dimensions than its lattice.
+  const bool has_dimension = !first.control_scale;
+  if (has_nu) exponents.nu = take_exponent("nu", Budget::kNu);
   if (chi != law.quantities().end()) {
+    Fitted power = budget[Budget::kEta];
+    power.value = 2 - power.value;
+    exponents.powers.emplace_back(chi->name, power);
+  }
+  if (has_eta) {
     exponents.susceptibility = chi->name;
     exponents.eta = take_exponent("eta", Budget::kEta);
-    exponents.gamma = take_exponent("gamma", Budget::kGamma);
-    exponents.beta = take_exponent("beta", Budget::kBeta);
+    if (has_nu) exponents.gamma = take_exponent("gamma", Budget::kGamma);
+    if (has_nu && has_dimension) exponents.beta = take_exponent("beta", Budget::kBeta);
   } else {
     exponents.warnings.push_back(
         {"unmeasured", "eta needs the susceptibility, which the data lack"});
   }
-  exponents.alpha = take_exponent("alpha", Budget::kAlpha);
+  if (has_nu && has_dimension) exponents.alpha = take_exponent("alpha", Budget::kAlpha);
   for (std::size_t s = 0; s < law.series().size(); ++s) {
-    if (law.rows(s).empty()) continue;
+    if (law.rows(s).empty() || law.series()[s].is_held) continue;
     const std::string place = law.series().size() > 1 ? fmt::format("[{}]", s) : "";
     exponents.beta_c[s] = take("beta_c" + place, Budget::beta_c(s));
     exponents.beta_c_budget[s] = budget.parts(Budget::beta_c(s));
@@ -46,7 +56,7 @@ void write_results(const Appraisal& best, Exponents& exponents) {
       exponents.amplitude[s] = take("amplitude" + place, Budget::amplitude(s));
   }
   for (std::size_t q = 0; const Law::Shared& quantity : law.quantities()) {
-    if (quantity.kind == Kind::coupling)
+    if (quantity.kind == Kind::coupling && !first.quantities.back().is_shift)
       exponents.couplings.emplace_back(quantity.name,
                                        take(quantity.name + "*", budget.constant(q)));
     ++q;
@@ -171,7 +181,7 @@ void write_findings(const std::vector<Appraisal>& appraisals, const std::vector<
   std::ranges::copy(best.warnings, std::back_inserter(exponents.warnings));
   write_results(best, exponents);
   write_trials(appraisals, min_sizes, exponents);
-  write_slopes(best.measured.fit, exponents);
+  if (exponents.nu) write_slopes(best.measured.fit, exponents);
   write_values(best.measured.fit, exponents);
   advise_on_boundary(best, exponents);
 }

@@ -22,6 +22,30 @@ constexpr std::array<double, 8> kOmegas{0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.4, 2};
 constexpr double kRoughestOmega = 0.15;
 constexpr double kLargestFreeOmega = 1.5;
 
+/// Whether a lone series of three sizes is so large, or a table so rough, that priors can stand in
+/// for a fourth size.
+bool has_small_corrections(const std::vector<ScalingSeries>& series) {
+  constexpr double kRoughSlope = 0.03;
+  const ScalingSeries& one = series[0];
+  if (series.size() != 1 || one.sizes.size() != 3) return false;
+  const Eigen::Index slope = one.entry_of(ScalingQuantity::Kind::slope);
+  const bool from_curves = one.covariance.size() > 0 && slope < std::ssize(one.quantities);
+  return one.sizes[0].size >= kSmallestOfThreeSizes ||
+         (from_curves && one.sizes[0].covariance(slope, slope) > kRoughSlope * kRoughSlope);
+}
+
+bool slopes_grow(const ScalingSeries& series) {
+  const SizeData& small = series.sizes.front();
+  const SizeData& large = series.sizes.back();
+  for (Eigen::Index i = 0; i < small.value.size(); ++i) {
+    if (series.quantity(i).kind == ScalingQuantity::Kind::slope && small.has(i) && large.has(i) &&
+        large.value(i) - small.value(i) >
+            kDisagreementInErrors * std::sqrt(small.covariance(i, i) + large.covariance(i, i)))
+      return true;
+  }
+  return false;
+}
+
 /// Slow terms may stand in for a wrong omega. This measures the terms anew, with the data's omega.
 MeasuredFit with_own_omega(const MeasuredFit& measured, Assumptions assumed) {
   const std::vector<ScalingSeries>& series = measured.fit.law().series();
@@ -120,9 +144,7 @@ void GlobalFit::give_crossing(const std::optional<Fitted>& beta_c) {
 }
 
 bool GlobalFit::has_enough_sizes() {
-  const bool three_large = series_.size() == 1 && series_[0].sizes.size() == 3 &&
-                           series_[0].sizes[0].size >= kSmallestOfThreeSizes;
-  const std::size_t fewest = options_.corrections && !three_large ? 4 : 3;
+  const std::size_t fewest = options_.corrections && !has_small_corrections(series_) ? 4 : 3;
   std::size_t most = 0;
   std::set<int> min_sizes;
   for (const ScalingSeries& one : series_) {
@@ -180,9 +202,15 @@ bool GlobalFit::is_continuous() {
   // Between this share of the dimension and that of a first-order transition lie tricritical
   // points.
   constexpr double kSuspectShare = 0.8;
+  if (best() != nullptr && series_[0].is_held &&
+      !local_power(series_[0], ScalingQuantity::Kind::slope, 0.5))
+    return true;
   const Fitted power =
       best() != nullptr ? best()->measured.fit.estimate(PowerLaw::kThermal) : Fitted{};
-  if (!(power.value > kDisagreementInErrors * power.error)) {
+  // In a rough table of a known class, it is enough that the slopes clearly grow.
+  const bool vouched = exponents_.assumed_omega && series_[0].covariance.size() > 0;
+  if (!(power.value >
+        (vouched && slopes_grow(series_[0]) ? 1 : kDisagreementInErrors) * power.error)) {
     warn("no-scaling",
          "the data do not determine a scaling law; simulate near a critical point, run for longer, "
          "or add larger sizes");
@@ -210,6 +238,7 @@ bool GlobalFit::contradicts_class() {
   const Published& expected = known.published[0];
   for (const auto& [name, result, value] :
        {std::tuple{"nu", Budget::kNu, expected.nu}, {"eta", Budget::kEta, expected.eta}}) {
+    if (result == Budget::kEta && !series_[0].gives_eta) continue;
     const Fitted own = best()->budget[result];
     const double pull = std::abs(own.value - value.value) / std::hypot(own.error, value.error);
     if (pull <= kDisagreementInErrors) continue;

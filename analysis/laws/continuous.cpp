@@ -156,7 +156,7 @@ std::vector<Dual> PowerLaw::predict(std::size_t s, const SizeData& data,
     Dual analytic = of_series[kURate] * decay * Dual(universal(p, kG) + 2 * w * universal(p, kH));
     if (one.quantity(parent).kind == Kind::susceptibility) analytic += of_series[kChiRate];
     rates[static_cast<std::size_t>(parent)] =
-        std::copysign(1.0, data.first(parent)) * exp(power) + analytic / one.beta;
+        std::copysign(1.0, data.first(parent)) * exp(power) + analytic / one.analytic_scale();
   }
 
   // The background acts a little above and below beta_c, which also gives its share of the slopes.
@@ -168,7 +168,7 @@ std::vector<Dual> PowerLaw::predict(std::size_t s, const SizeData& data,
     const auto at = [&](double shift) {
       std::vector<Dual> moved(count);
       for (std::size_t i = 0; i < count; ++i) moved[i] = values[i] + shift * rates[i];
-      const Dual share = Dual(level + shift / one.beta * of_series[kBackgroundRate]) *
+      const Dual share = Dual(level + shift / one.analytic_scale() * of_series[kBackgroundRate]) *
                          exp(of_series[kChiFactor] - moved[chi]);
       add_background(one, data.size, {share, of_series[kLattice], of_series[kPerComponent]}, moved);
       return moved;

@@ -29,7 +29,7 @@ FurtherTerms::FurtherTerms(const Law& law, std::size_t series) {
         quantity.kind == ScalingQuantity::Kind::slope) {
       slopes(i) = 1;
       constants(i) = law.quantities()[law.shared(series, quantity.parent)].unit /
-                     std::abs(one.beta * first.first(quantity.parent));
+                     std::abs(one.analytic_scale() * first.first(quantity.parent));
     }
     ++i;
   }

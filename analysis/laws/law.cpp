@@ -61,7 +61,8 @@ void Law::lay_out(Eigen::Index universal_count, Eigen::Index own_count) {
   own_count_ = own_count;
   mean_ = width_ = Eigen::VectorXd::Zero(own(rows_.size(), 0));
   for (std::size_t s = 0; s < rows_.size(); ++s)
-    set_prior(beta_c(s), series()[s].beta, 3 / series()[s].sizes.back().spread);
+    set_prior(beta_c(s), series()[s].beta,
+              series()[s].is_held ? 0 : 3 / series()[s].sizes.back().spread);
 }
 
 void Law::set_prior(Eigen::Index parameter, double mean, double width) {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,10 @@ struct ScalingQuantity {
   enum class Moment : std::uint8_t { other, chi, u4, u6, r_xi, r_f, r_mf };
   Moment moment = Moment::other;
   double wave_number = 1;  ///< Of `r_xi`: the factor by which the cell's exceeds 2 pi / L.
+  /// Such a coupling is an observable times a power of L, and has a factor that changes with beta.
+  bool rescaled = false;
+  /// Such a coupling is the place of the centre on the curve of its parent, a logarithm.
+  bool is_shift = false;
 };
 
 /// The noise of the derivatives in beta. Both matrices are empty if they count as exact.
@@ -63,6 +68,12 @@ struct ScalingSeries {
   Boundary boundary = Boundary::periodic;
   /// No symmetry fixes the ratios of its correlation lengths, so they may change with beta.
   bool free_shape = false;
+  /// If `beta` stands for another parameter: the change of it over which analytic factors change.
+  std::optional<double> control_scale = std::nullopt;
+  bool is_held = false;   ///< The data are all at one beta, which is taken for beta_c.
+  bool gives_eta = true;  ///< Else its `susceptibility` is some observable with a power of its own.
+
+  [[nodiscard]] double analytic_scale() const { return control_scale.value_or(beta); }
 
   /// The first entry of that kind, or the number of entries.
   [[nodiscard]] Eigen::Index entry_of(ScalingQuantity::Kind kind) const;

@@ -31,6 +31,7 @@ void recognise(const Schema& schema, ScalingQuantity& quantity) {
     if (formula == usual.formula && (moment == chi) == (quantity.kind == Kind::susceptibility))
       quantity.moment = moment;
   }
+  quantity.rescaled = quantity.kind == Kind::coupling && formula.find("L^") != formula.npos;
   const std::string divided = magnet::r_xi().formula + "/";
   const char* const end = formula.data() + formula.size();
   if (formula.starts_with(divided) &&

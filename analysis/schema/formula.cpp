@@ -15,24 +15,33 @@ namespace {
 
 using Step = Formula::Step;
 
+using Column = Eigen::ArrayXd;
+
 struct Function {
   std::string_view name;
-  Taylor (*apply)(const Taylor&);
+  Taylor (*of_series)(const Taylor&);
+  Column (*of_rows)(const Column&);
+
+  Taylor operator()(const Taylor& a) const { return of_series(a); }
+  Column operator()(const Column& a) const { return of_rows(a); }
 };
 
+Column undefined(const Column& a) { return a * NAN; }
+
 constexpr std::array<Function, 9> kFunctions{{
-    {"sqrt", sqrt},
-    {"exp", exp},
-    {"log", log},
-    {"sin", sin},
-    {"cos", cos},
-    {"abs", abs},
-    {"d", [](const Taylor& a) { return a.derivative(); }},
+    {"sqrt", sqrt, [](const Column& a) -> Column { return a.sqrt(); }},
+    {"exp", exp, [](const Column& a) -> Column { return a.exp(); }},
+    {"log", log, [](const Column& a) -> Column { return a.log(); }},
+    {"sin", sin, [](const Column& a) -> Column { return a.sin(); }},
+    {"cos", cos, [](const Column& a) -> Column { return a.cos(); }},
+    {"abs", abs, [](const Column& a) -> Column { return a.abs(); }},
+    {"d", [](const Taylor& a) { return a.derivative(); }, undefined},
     {"central",
      [](const Taylor& a) {
        return Taylor(a.central().coefficients().replicate(a.samples(), 1), a.order());
-     }},
-    {"-", [](const Taylor& a) { return -1 * a; }},
+     },
+     undefined},
+    {"-", [](const Taylor& a) { return -1 * a; }, [](const Column& a) -> Column { return -a; }},
 }};
 
 const Function* find_function(std::string_view name) {
@@ -155,7 +164,16 @@ class Parser {
   std::vector<Step> steps_;
 };
 
-Taylor combine(char sign, const Taylor& a, const Taylor& b) {
+Taylor power(const Taylor& a, const Taylor& b) { return pow(a, b); }
+Column power(const Column& a, const Column& b) {
+  return (b == 2).all() ? Column(a.square()) : a.pow(b);
+}
+
+Taylor constant_like(const Taylor& a, double value) { return Taylor::constant(a.samples(), value); }
+Column constant_like(const Column& a, double value) { return Column::Constant(a.size(), value); }
+
+template <class Value>
+Value combine(char sign, const Value& a, const Value& b) {
   switch (sign) {
     case '+':
       return a + b;
@@ -166,8 +184,37 @@ Taylor combine(char sign, const Taylor& a, const Taylor& b) {
     case '/':
       return a / b;
     default:
-      return pow(a, b);
+      return power(a, b);
   }
+}
+
+template <class Value>
+Value run(const std::vector<Step>& steps,
+          const std::map<std::string, Value, std::less<>>& symbols) {
+  std::vector<Value> stack;
+  for (const Step& step : steps) {
+    switch (step.kind) {
+      case Step::Kind::number:
+        stack.push_back(constant_like(symbols.begin()->second, step.number));
+        break;
+      case Step::Kind::name: {
+        const auto found = symbols.find(step.text);
+        if (found == symbols.end()) throw InputError("unknown name " + step.text + " in a formula");
+        stack.push_back(found->second);
+        break;
+      }
+      case Step::Kind::unary:
+        stack.back() = (*find_function(step.text))(stack.back());
+        break;
+      case Step::Kind::binary: {
+        const Value right = std::move(stack.back());
+        stack.pop_back();
+        stack.back() = combine(step.text[0], stack.back(), right);
+        break;
+      }
+    }
+  }
+  return std::move(stack.back());
 }
 
 }  // namespace
@@ -188,33 +235,9 @@ std::vector<std::string> Formula::names() const {
   return names;
 }
 
-Taylor Formula::evaluate(const Symbols& symbols) const {
-  const Eigen::Index samples = symbols.begin()->second.samples();
-  std::vector<Taylor> stack;
-  for (const Step& step : steps_) {
-    switch (step.kind) {
-      case Step::Kind::number:
-        stack.push_back(Taylor::constant(samples, step.number));
-        break;
-      case Step::Kind::name: {
-        const auto found = symbols.find(step.text);
-        if (found == symbols.end()) throw InputError("unknown name " + step.text + " in a formula");
-        stack.push_back(found->second);
-        break;
-      }
-      case Step::Kind::unary:
-        stack.back() = find_function(step.text)->apply(stack.back());
-        break;
-      case Step::Kind::binary: {
-        const Taylor right = std::move(stack.back());
-        stack.pop_back();
-        stack.back() = combine(step.text[0], stack.back(), right);
-        break;
-      }
-    }
-  }
-  return std::move(stack.back());
-}
+Taylor Formula::evaluate(const Symbols& symbols) const { return run(steps_, symbols); }
+
+Column Formula::evaluate_rows(const RowSymbols& symbols) const { return run(steps_, symbols); }
 
 bool is_name(std::string_view text) {
   return !text.empty() && text.size() <= 64 && is_letter(text[0]) &&

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -12,6 +13,7 @@ namespace fixscale {
 
 class Taylor;
 using Symbols = std::map<std::string, Taylor, std::less<>>;
+using RowSymbols = std::map<std::string, Eigen::ArrayXd, std::less<>>;
 
 /// An arithmetic expression of names and numbers, with + - * / ^, the functions sqrt, exp, log,
 /// sin, cos and abs, and d(x) for the derivative with respect to beta.
@@ -34,6 +36,8 @@ class Formula {
   [[nodiscard]] std::vector<std::string> names() const;
   /// `symbols` is not empty. Throws InputError for a name that it lacks.
   [[nodiscard]] Taylor evaluate(const Symbols& symbols) const;
+  /// For the rows of a table, which have no derivatives.
+  [[nodiscard]] Eigen::ArrayXd evaluate_rows(const RowSymbols& symbols) const;
 
  private:
   std::vector<Step> steps_;

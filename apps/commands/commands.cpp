@@ -148,13 +148,9 @@ void add_fit_options(Options& options, FitOptions& fit) {
       {"class", "NAME", "the universality class, such as ising-3d, in place of the model's"},
       lower_case, fit.universality);
   options.add(
-      {"boundary", "KIND", "of imported data: periodic or open (default: the data decide)"},
-      [](std::string_view text) {
-        const std::string word = lower_case(text);
-        if (word != "periodic" && word != "open") throw InputError("give periodic or open");
-        return word == "open" ? Boundary::open : Boundary::periodic;
-      },
-      fit.boundary);
+      {"boundary", "KIND",
+       "of imported data: periodic or open (default: as ingested, or else the data decide)"},
+      parse_boundary, fit.boundary);
 }
 
 void add_progress_option(Options& options, std::string& style) {

@@ -32,6 +32,12 @@ double only_beta(const std::vector<double>& betas) {
   return not_zero(betas[0]);
 }
 
+/// Empty for the temperature.
+std::string parse_control(std::string_view text) {
+  const std::string name(trim(text));
+  return name == "T" || lower_case(name) == "beta" || lower_case(name) == "temperature" ? "" : name;
+}
+
 std::string describe_points(const std::vector<Point>& points) {
   if (points.size() == 1) return format_series(points[0].series) + ", " + format_place(points[0]);
   std::set<std::string> series;
@@ -42,14 +48,20 @@ std::string describe_points(const std::vector<Point>& points) {
     sizes.insert(point.size);
     betas.insert(point.beta);
   }
-  return fmt::format("{}, {} points with L = {} and beta from {:.6g} to {:.6g}",
+  return fmt::format("{}, {} points with L = {} and {} from {:.6g} to {:.6g}",
                      series.size() == 1 ? *series.begin() : fmt::format("{} series", series.size()),
-                     points.size(), fmt::join(sizes, ", "), *betas.begin(), *betas.rbegin());
+                     points.size(), fmt::join(sizes, ", "), control_of(points[0].series),
+                     *betas.begin(), *betas.rbegin());
 }
 
 void add_point_options(Options& options, IngestOptions& ingest) {
   Point& point = ingest.point;
-  options.add({"dim", "D", "the dimension; the volume is L^D"}, parse_extent, point.series.dim);
+  options.add({"dim", "D", "the dimension"}, parse_extent, point.series.dim);
+  options.add({"volume", "FORMULA", "the number of sites, such as 2*L^2 (default: L^dim)"},
+              parse_text, ingest.volume);
+  options.add(
+      {"boundary", "KIND", "periodic or open, for all axes or for each (default: the data decide)"},
+      parse_boundary, ingest.boundary);
   options.add({"size", "L", "the lattice size (default: from the path, a header or a column)"},
               parse_extent, point.size);
   options.add(
@@ -59,6 +71,9 @@ void add_point_options(Options& options, IngestOptions& ingest) {
       {"temperature", "T", "for beta = 1/T"},
       [](std::string_view text) { return only_beta(parse_temperatures(text)); }, point.beta);
   options.exclude("beta", "temperature");
+  options.add(
+      {"control", "NAME", "what is varied through the transition, such as p (default: T or beta)"},
+      parse_control, point.series.control);
   options.add({"model", "NAME", "names the series (default: imported)"}, lower_case,
               point.series.model);
   options.add(
@@ -93,10 +108,17 @@ void add_column_options(Options& options, IngestOptions& ingest) {
   options.add({"rows", "KIND", "measurements, bins, summary or auto (default)", false, kinds},
               Choice{kinds},
               [&columns](const std::string& kind) { columns.rows = rows_named(kind); });
-  options.add({"columns", "NAME,...", "the names of all columns, in place of a header"}, parse_list,
-              columns.names);
+  options.add({"columns", "NAME,...",
+               "the names of all columns, in place of a header; or of some, as NAME=NUMBER"},
+              parse_list, columns.names);
   options.add({"ignore", "NAME,...", "columns, or keys of the header", true}, parse_list,
               columns.ignored);
+  options.add({"replica", "COLUMN", "tells the replicas apart (default: replica, chain or walker)"},
+              parse_text, columns.replica);
+  options.add({"replicas", "N", "so many take turns in the rows, or lie along an array's axis"},
+              parse_count, columns.replicas);
+  options.add({"error", "NAME=FORMULA", "of a summary's column, from the others of its row", true},
+              parse_definitions, columns.errors);
   options.add(
       {"primary", "NAME=FORMULA", "of one row, with columns by name or as c1, c2, ...", true},
       parse_definitions, columns.primaries);
@@ -110,8 +132,9 @@ class IngestCommand : public Command {
  public:
   IngestCommand()
       : Command({"ingest", "STUDY FILE...",
-                 "Add your own measurements, bin means or summaries, from text, .npy, .npz or "
-                 "HDF5. A quoted path may hold *, {L}, {T}, {beta} or {PARAMETER}; - is a pipe.",
+                 "Add your own measurements, bin means or summaries, from text, .npy, .npz, "
+                 "HDF5 or the results.json of Carlo.jl. A quoted path may hold *, {L}, {T}, {beta} "
+                 "or {PARAMETER}; - is a pipe.",
                  "fixscale ingest mine 'runs/L{L}/T{T}_*.dat' --dim 2"}) {
     add_ingest_options(options, ingest_);
     options.add({"checkpoint-every", "DURATION", "for a pipe (default: 60s)"}, parse_duration,
@@ -144,6 +167,10 @@ void add_ingest_options(Options& options, IngestOptions& ingest) {
   add_column_options(options, ingest);
   options.add({"skip", "N", "rows to drop at the start of each replica, or auto"},
               or_word("auto", parse_count), set_or_flag(ingest.skip, ingest.find_skip));
+  options.add_switch("tempering",
+                     "the points of a size come from one run, or are reweighted from it",
+                     ingest.tempering);
+  options.add_switch("trust", "store the data although they look misread", ingest.trust);
   options.add_switch("join", "the files are columns of one table", ingest.join);
   options.add_switch("replace", "in place of earlier imports of these data or files",
                      ingest.replace);

@@ -35,7 +35,8 @@ void write_status_table(const Status& status, const Context& context) {
   }
   for (const std::string& line : align(shards, context.columns)) out << line << '\n';
   for (std::size_t series = 0; series < status.series.size(); ++series) {
-    std::vector<Row> rows{{"L", "beta", "measurements", "goal", "CPU time", "per CPU s"}};
+    std::vector<Row> rows{
+        {"L", control_of(status.series[series]), "measurements", "goal", "CPU time", "per CPU s"}};
     for (const PointStatus& point : status.points) {
       if (point.series != series) continue;
       const std::optional<double> rate = point.rate();
@@ -56,11 +57,9 @@ void write_status_csv(const Status& status, std::ostream& out) {
   out << "model,parameters,dim,update,L,beta,measurements,goal,cpu_seconds,rate,state\n";
   for (const PointStatus& point : status.points) {
     const Series& series = status.series[point.series];
-    out << fmt::format("{},{},{},{},{},{},{},{},{},{},{}\n", csv_text(series.model),
-                       csv_text(format_parameters(series)), series.dim, csv_text(series.update),
-                       point.size, point.beta, point.measurements,
-                       point.goal ? std::to_string(*point.goal) : "", point.cpu_seconds,
-                       csv_number(point.rate()), name_of(status.state));
+    out << fmt::format("{},{},{},{},{},{}\n", csv_place({series, point.size, point.beta}),
+                       point.measurements, point.goal ? std::to_string(*point.goal) : "",
+                       point.cpu_seconds, csv_number(point.rate()), name_of(status.state));
   }
 }
 

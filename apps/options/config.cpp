@@ -4,10 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string.hpp>
+#include <boost/program_options.hpp>
 #include <cerrno>
 #include <fstream>
 #include <functional>
+#include <sstream>
 #include <system_error>
 
 #include "fixscale/errors.hpp"
@@ -18,15 +20,17 @@
 namespace fixscale {
 namespace {
 
-/// No value holds a quote or '#', so both can be dropped without reading the value. A semicolon
+namespace po = boost::program_options;
+
+/// Boost's dialect has only # before a comment, only = after a key, and no quotes. A semicolon
 /// starts a comment only after a blank, or else "8;16" would silently become 8.
-std::string without_comment_and_quotes(std::string_view line) {
-  std::string kept;
-  for (const char letter : line) {
-    if (letter == '#' || (letter == ';' && (kept.empty() || kept.back() == ' '))) break;
-    if (letter != '"' && letter != '\'') kept += letter == '\t' ? ' ' : letter;
-  }
-  return std::string(trim(kept));
+std::string in_boosts_dialect(std::string line) {
+  line.insert(0, " ");
+  for (const auto& [theirs, own] :
+       {std::pair{"\xc2\xa0", " "}, {"\t", " "}, {"\"", ""}, {"'", ""}, {" ;", "#"}})
+    boost::replace_all(line, theirs, own);
+  if (const std::size_t sign = line.find_first_of("=:"); sign != line.npos) line[sign] = '=';
+  return line;
 }
 
 struct Entry {
@@ -39,18 +43,19 @@ struct Entry {
 void for_each_entry(std::string_view bytes, const std::function<void(const Entry&)>& take) {
   std::string text;
   Decoder().decode(bytes, text);
-  boost::replace_all(text, "\xc2\xa0", " ");  // No-break spaces come with text copied from the web.
-  for (std::size_t start = 0, number = 1; start < text.size(); ++number) {
-    const std::size_t end = std::min(text.find_first_of("\r\n", start), text.size());
-    const std::string line =
-        without_comment_and_quotes(std::string_view(text).substr(start, end - start));
-    start = end + (text.compare(end, 2, "\r\n") == 0 ? 2 : 1);
-    if (line.empty() || (line.front() == '[' && line.back() == ']')) continue;
+  boost::replace_all(text, "\r\n", "\n");
+  std::vector<std::string> lines;
+  boost::split(lines, text, boost::is_any_of("\r\n"));
+  // Line by line, since Boost keeps no line numbers.
+  for (std::size_t number = 1; number <= lines.size(); ++number) {
     try {
-      const std::size_t sign = line.find_first_of("=:");
-      if (sign == std::string::npos) throw InputError(fmt::format("'{}' is not KEY = VALUE", line));
-      take({number, lower_case(trim(std::string_view(line).substr(0, sign))),
-            trim(std::string_view(line).substr(sign + 1))});
+      std::istringstream line(in_boosts_dialect(lines[number - 1]));
+      const po::options_description none;
+      for (const po::option& option : po::parse_config_file(line, none, true).options)
+        take({number, lower_case(option.string_key), option.value[0]});
+    } catch (const po::error&) {
+      throw InputError(
+          fmt::format("line {}: '{}' is not KEY = VALUE", number, trim(lines[number - 1])));
     } catch (const InputError& error) {
       throw InputError(fmt::format("line {}: {}", number, error.what()));
     }

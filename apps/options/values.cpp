@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "fixscale/errors.hpp"
+#include "fixscale/internal/number.hpp"
 #include "fixscale/study.hpp"
 #include "schema/formula.hpp"
 
@@ -84,19 +85,13 @@ std::vector<std::string> split(std::string_view text, char separator) {
 }
 
 double parse_real(std::string_view text) {
-  std::string_view digits = trim(text);
-  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value);
-  if (error != std::errc() || end != digits.end() || !std::isfinite(value)) {
-    if (digits.starts_with("1/"))
-      throw InputError(fmt::format("'{}' is no number; for beta, give --temperature {}", text,
-                                   digits.substr(2)));
-    throw InputError(fmt::format(
-        "'{}' is not a finite number{}", text,
-        text.find(',') == std::string_view::npos ? "" : "; write decimals with a point"));
-  }
-  return value;
+  if (const std::optional<double> value = parse_number(trim(text))) return *value;
+  if (trim(text).starts_with("1/"))
+    throw InputError(fmt::format("'{}' is no number; for beta, give --temperature {}", text,
+                                 trim(text).substr(2)));
+  throw InputError(
+      fmt::format("'{}' is not a finite number{}", text,
+                  text.find(',') == std::string_view::npos ? "" : "; write decimals with a point"));
 }
 
 std::uint64_t parse_count(std::string_view text) {
@@ -128,6 +123,14 @@ std::string Choice::operator()(std::string_view text) const {
     throw InputError(fmt::format("{} is unknown; choose from {}", text, fmt::join(words, ", ")));
   }
   return word;
+}
+
+Boundary parse_boundary(std::string_view text) {
+  Boundary boundary = Boundary::periodic;
+  for (const std::string& word : split(text, ',')) {
+    if (Choice{{"periodic", "antiperiodic", "open"}}(word) == "open") boundary = Boundary::open;
+  }
+  return boundary;
 }
 
 double parse_duration(std::string_view text) {

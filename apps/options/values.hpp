@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fixscale/analysis/exponents.hpp"
 #include "fixscale/analysis/request.hpp"
 #include "fixscale/internal/words.hpp"
 
@@ -67,5 +68,8 @@ auto set_or_flag(T& field, bool& flag) {
     flag = !value;
   };
 }
+
+/// One word for all axes, or one for each. Open if any is.
+Boundary parse_boundary(std::string_view text);
 
 }  // namespace fixscale

@@ -17,10 +17,21 @@ std::vector<JointFit> every_fit(const StudyFit& fit) {
   return fits;
 }
 
+std::string critical_name(const JointFit& fit) { return control_of(fit.series[0]) + "_c"; }
+
 /// Nu, eta, and beta_c if there is only one.
 Named<std::optional<Fitted>> main_results(const JointFit& fit) {
   Named<std::optional<Fitted>> results{{"nu", fit.exponents.nu}, {"eta", fit.exponents.eta}};
-  if (fit.series.size() == 1) results.emplace_back("beta_c", fit.exponents.beta_c[0]);
+  if (fit.series.size() == 1) results.emplace_back(critical_name(fit), fit.exponents.beta_c[0]);
+  return results;
+}
+
+/// With the powers that eta does not give.
+Named<std::optional<Fitted>> results_with_powers(const JointFit& fit) {
+  Named<std::optional<Fitted>> results = main_results(fit);
+  for (const auto& [name, power] : fit.exponents.powers) {
+    if (name != fit.exponents.susceptibility) results.emplace_back("power of " + name, power);
+  }
   return results;
 }
 
@@ -30,10 +41,10 @@ void write_csv(const StudyFit& fits, std::ostream& out) {
     const Series series = fit.series.size() == 1
                               ? fit.series[0]
                               : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
-    for (const auto& [name, result] : main_results(fit)) {
+    for (const auto& [name, result] : results_with_powers(fit)) {
       out << fmt::format("{},{},{},{},{},{}\n", csv_text(series.model),
                          csv_text(format_parameters(series)), series.dim, csv_text(series.update),
-                         name,
+                         csv_text(name),
                          result ? fmt::format("{},{},{},{}", result->value, result->error,
                                               result->statistical, result->systematic)
                                 : ",,,");
@@ -42,7 +53,10 @@ void write_csv(const StudyFit& fits, std::ostream& out) {
 }
 
 void write_latex(const StudyFit& fits, std::ostream& out) {
-  out << "\\begin{tabular}{llll}\n\\hline\nseries & $\\nu$ & $\\eta$ & $\\beta_c$ \\\\\n\\hline\n";
+  const bool thermal = std::ranges::all_of(
+      fits.series, [](const SeriesFit& fit) { return fit.series.control.empty(); });
+  out << "\\begin{tabular}{llll}\n\\hline\nseries & $\\nu$ & $\\eta$ & "
+      << (thermal ? "$\\beta_c$" : "critical value") << " \\\\\n\\hline\n";
   for (const JointFit& fit : every_fit(fits)) {
     out << latex_text(title_of(fit));
     for (const auto& [name, result] : main_results(fit))
@@ -107,8 +121,9 @@ std::string basis_of(const Exponents& exponents) {
 }
 
 std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings) {
-  Named<std::optional<Fitted>> results = main_results(fit);
-  if (fit.series.size() == 1) results.emplace_back("T_c", temperature_of(fit.exponents.beta_c[0]));
+  Named<std::optional<Fitted>> results = results_with_powers(fit);
+  if (fit.series.size() == 1 && fit.series[0].control.empty())
+    results.emplace(results.begin() + 3, "T_c", temperature_of(fit.exponents.beta_c[0]));
   if (fit.exponents.omega) results.emplace_back("omega", fit.exponents.omega);
   for (const ImprovedPoint& point : fit.improved)
     results.emplace_back("improved " + point.parameter, point.value);
@@ -133,11 +148,13 @@ std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings) {
 }
 
 std::vector<Row> series_rows(const JointFit& fit) {
-  std::vector<Row> rows{{"series", "beta_c", "T_c", "amplitude"}};
+  std::vector<Row> rows{{"series", critical_name(fit), "T_c", "amplitude"}};
   for (std::size_t s = 0; s < fit.series.size(); ++s) {
-    rows.push_back({format_series(fit.series[s]), format_fitted(fit.exponents.beta_c[s]),
-                    format_fitted(temperature_of(fit.exponents.beta_c[s])),
-                    format_fitted(fit.exponents.amplitude[s])});
+    rows.push_back(
+        {format_series(fit.series[s]), format_fitted(fit.exponents.beta_c[s]),
+         format_fitted(fit.series[s].control.empty() ? temperature_of(fit.exponents.beta_c[s])
+                                                     : std::nullopt),
+         format_fitted(fit.exponents.amplitude[s])});
   }
   return rows;
 }
@@ -147,7 +164,8 @@ std::vector<Row> budget_rows(const JointFit& fit) {
   for (const auto& [name, parts] : fit.exponents.budget) {
     if (name == "nu" || name == "eta") columns.emplace_back(name, parts);
   }
-  if (fit.series.size() == 1) columns.emplace_back("beta_c", fit.exponents.beta_c_budget[0]);
+  if (fit.series.size() == 1)
+    columns.emplace_back(critical_name(fit), fit.exponents.beta_c_budget[0]);
   std::vector<Row> rows{{"error from"}};
   for (const auto& [name, parts] : columns) {
     rows[0].push_back(name);
@@ -163,12 +181,11 @@ std::vector<Row> budget_rows(const JointFit& fit) {
   return rows;
 }
 
-std::vector<Row> trial_rows(const std::vector<Trial>& trials) {
+std::vector<Row> trial_rows(const Exponents& exponents) {
   std::vector<Row> rows{{"from L", "nu", "eta", "chi2/dof"}};
-  for (const Trial& trial : trials) {
-    // Without a susceptibility, eta keeps the width of its prior.
-    rows.push_back({std::to_string(trial.min_size), format_fitted(trial.nu),
-                    trial.eta.error < 10 ? format_fitted(trial.eta) : "-",
+  for (const Trial& trial : exponents.by_min_size) {
+    rows.push_back({std::to_string(trial.min_size), exponents.nu ? format_fitted(trial.nu) : "-",
+                    exponents.eta ? format_fitted(trial.eta) : "-",
                     fmt::format("{:.0f}/{}", trial.chi2, trial.dof)});
   }
   return rows;
@@ -183,7 +200,7 @@ void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
   if (whole)
     context.out << '\n'
                 << indented_table(budget_rows(fit), context.columns) << '\n'
-                << indented_table(trial_rows(fit.exponents.by_min_size), context.columns);
+                << indented_table(trial_rows(fit.exponents), context.columns);
   context.out << '\n' << paragraph("  " + basis_of(fit.exponents), context.columns);
 }
 

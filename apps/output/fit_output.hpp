@@ -24,7 +24,7 @@ std::string basis_of(const Exponents& exponents);
 std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings);
 std::vector<Row> series_rows(const JointFit& fit);
 std::vector<Row> budget_rows(const JointFit& fit);
-std::vector<Row> trial_rows(const std::vector<Trial>& trials);
+std::vector<Row> trial_rows(const Exponents& exponents);
 
 /// `whole` adds the other results, the parts of the errors, and the fits from larger sizes.
 void write_fit_table(const JointFit& fit, bool whole, const Context& context);

@@ -42,9 +42,11 @@ class TableWriter : public Writer {
     const Results& results = point.results;
     out << (std::exchange(first_, false) ? "" : "\n")
         << paragraph(fmt::format("{}, L = {}, {}: {}", format_series(point.point.series),
-                                 point.point.size, place(point.point.beta), describe_effort(point)),
+                                 point.point.size, place(point.point.series, point.point.beta),
+                                 describe_effort(point)),
                      width_);
-    std::vector<Row> rows{{"", at_beta_ ? "at " + place(*at_beta_) : "standard"}};
+    std::vector<Row> rows{
+        {"", at_beta_ ? "at " + place(point.point.series, *at_beta_) : "standard"}};
     if (!results.fixed.empty())
       rows[0].insert(rows[0].end(), {"fixed coupling", "gain", in_t_ ? "T_f" : "beta_f", "lambda"});
     for (const auto& [name, standard] : results.standard) {
@@ -72,8 +74,10 @@ class TableWriter : public Writer {
   }
 
  private:
-  [[nodiscard]] std::string place(double beta) const {
-    return fmt::format("{} = {:.13g}", in_t_ ? "T" : "beta", in_t_ ? temperature_of(beta) : beta);
+  [[nodiscard]] std::string place(const Series& series, double beta) const {
+    const bool in_t = in_t_ && series.control.empty();
+    return fmt::format("{} = {:.13g}", in_t ? "T" : control_of(series),
+                       in_t ? temperature_of(beta) : beta);
   }
 
   std::optional<double> at_beta_;
@@ -107,11 +111,8 @@ class CsvWriter : public Writer {
   }
 
   void write(const PointResults& point, std::ostream& out) override {
-    const Series& series = point.point.series;
     const std::string start =
-        fmt::format("{},{},{},{},{},{},{}", csv_text(series.model),
-                    csv_text(format_parameters(series)), series.dim, csv_text(series.update),
-                    point.point.size, point.point.beta, point.results.measurements);
+        fmt::format("{},{}", csv_place(point.point), point.results.measurements);
     const FixedEstimate none;
     for (const auto& [name, standard] : point.results.standard) {
       const FixedEstimate* const found = find_named(point.results.fixed, name);
@@ -142,17 +143,19 @@ class LatexWriter : public Writer {
   explicit LatexWriter(bool in_t) : in_t_(in_t) {}
 
   void write(const PointResults& point, std::ostream& out) override {
+    const std::string& control = point.point.series.control;
+    const bool in_t = in_t_ && control.empty();
     if (series_ != point.point.series) {
       finish(out);
       series_ = point.point.series;
       out << "% " << printable(format_series(point.point.series))
           << "\n\\begin{tabular}{rllllr}\n\\hline\n"
              "$L$ & $"
-          << (in_t_ ? "T" : "\\beta")
+          << (control.empty() ? (in_t ? "T" : "\\beta") : latex_text(control))
           << "$ & quantity & standard & fixed coupling & gain \\\\\n\\hline\n";
     }
     std::string place = fmt::format("{} & {:.13g}", point.point.size,
-                                    in_t_ ? temperature_of(point.point.beta) : point.point.beta);
+                                    in_t ? temperature_of(point.point.beta) : point.point.beta);
     for (const auto& [name, standard] : point.results.standard) {
       const FixedEstimate* const fixed = find_named(point.results.fixed, name);
       out << fmt::format("{} & {} & {} & {} & {} \\\\\n", place, latex_text(name),

@@ -171,6 +171,14 @@ std::string printable(std::string_view text) {
   return line;
 }
 
+std::string csv_place(Point point) {
+  Series& series = point.series;
+  if (!series.control.empty()) series.parameters[series.control] = point.beta;
+  return fmt::format("{},{},{},{},{},{}", csv_text(series.model),
+                     csv_text(format_parameters(series)), series.dim, csv_text(series.update),
+                     point.size, series.control.empty() ? csv_number(point.beta) : "");
+}
+
 std::string csv_text(std::string_view text) {
   std::string cell(text);
   if (cell.find_first_of("=+-@\t\r") == 0) cell.insert(0, "'");

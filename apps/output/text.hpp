@@ -42,6 +42,8 @@ std::string indented_table(const std::vector<Row>& rows, std::size_t width, std:
 /// One line that cannot steer a terminal and is of bounded length.
 std::string printable(std::string_view text);
 /// A cell that a spreadsheet reads as this text, never as a formula.
+/// The cells model, parameters, dim, update, L and beta. A control parameter joins the others.
+std::string csv_place(Point point);
 std::string csv_text(std::string_view text);
 std::string csv_number(std::optional<double> number);
 std::string html_text(std::string_view text);

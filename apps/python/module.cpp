@@ -6,6 +6,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <mutex>
+#include <numeric>
 #include <tuple>
 
 #include "commands/commands.hpp"
@@ -61,15 +62,19 @@ class Hold : public Observer {
 
 /// Keeps Python's arrays in place while they are read.
 struct Columns {
-  using Given = std::vector<std::tuple<std::string, py::buffer, std::string>>;
+  using Given =
+      std::vector<std::tuple<std::string, py::buffer, std::string, std::vector<std::uint64_t>>>;
 
   explicit Columns(const Given& given) {
-    for (const auto& [name, buffer, type] : given) {
+    for (const auto& [name, buffer, type, shape] : given) {
       const py::buffer_info& info = buffers.emplace_back(buffer.request());
-      if (info.ndim != 1 || (type.size() == 3 && type[2] - '0' != info.itemsize))
+      const auto count =
+          std::accumulate(shape.begin(), shape.end(), std::uint64_t{1}, std::multiplies<>());
+      if (info.ndim != 1 || count != static_cast<std::uint64_t>(info.size) ||
+          (type.size() == 3 && type[2] - '0' != info.itemsize))
         throw InputError(name + " is no column of that type");
       views.push_back(
-          {name, info.ptr, static_cast<std::size_t>(info.shape[0]), info.strides[0], type});
+          {name, info.ptr, static_cast<std::size_t>(info.shape[0]), info.strides[0], type, shape});
     }
   }
 
@@ -197,8 +202,8 @@ void define_recorder(py::module_& module) {
           py::call_guard<py::gil_scoped_release>())
       .def(
           "save",
-          [](ArrayRecorder& recorder, const std::string& folder, Hold& hold) {
-            recorder.save(folder, hold);
+          [](ArrayRecorder& recorder, const std::string& folder, bool trust, Hold& hold) {
+            recorder.save(folder, hold, trust);
           },
           py::call_guard<py::gil_scoped_release>());
 }

@@ -36,6 +36,7 @@ std::pair<double, double> window_of(const CurveSet::Family& family) {
 }  // namespace
 
 void SeriesDigest::add(const PointResults& point) {
+  control = point.point.series.control;
   curves.add(point.point.size, point.point.beta, point.results.curves);
   plain_curves.add(point.point.size, point.point.beta, point.results.plain_curves);
   const auto known = best.find(point.point.size);
@@ -71,11 +72,15 @@ std::vector<Plot> ladder_plots(const Status& status, std::size_t series) {
 std::vector<Plot> thermal_plots(const SeriesDigest& digest) {
   std::vector<Plot> plots;
   for (const auto& [name, family] : digest.plain_curves.families()) {
-    Plot& plot = plots.emplace_back(Plot{name + " with its error band", {"T"}, {name}, {}});
+    Plot& plot = plots.emplace_back(Plot{name + " with its error band",
+                                         {digest.control.empty() ? "T" : digest.control},
+                                         {name},
+                                         {}});
     for (const auto& [size, curve] : family) {
       std::vector<Datum>& data = trace_named(plot, size_label(size), band).data;
       for (auto node = curve.rbegin(); node != curve.rend(); ++node)
-        data.push_back({1 / node->beta, node->value, node->error});
+        data.push_back(
+            {digest.control.empty() ? 1 / node->beta : node->beta, node->value, node->error});
     }
   }
   return plots;
@@ -97,12 +102,14 @@ Plot gain_plot(const SeriesDigest& digest) {
 
 std::vector<Plot> crossing_plots(const SeriesDigest& digest, const std::optional<Fitted>& nu,
                                  const std::optional<Fitted>& beta_c) {
+  const std::string control = digest.control.empty() ? "β" : digest.control;
   std::vector<Plot> plots;
   for (const auto& [name, family] : digest.curves.families()) {
     if (family.empty()) continue;
     const auto [low, high] = window_of(family);
-    Plot crossing{name + " with its error band", {"β"}, {name}, {}};
-    Plot collapse{"Data collapse of " + name, {"(β − βc) L^(1/ν)"}, {name}, {}};
+    Plot crossing{name + " with its error band", {control}, {name}, {}};
+    Plot collapse{
+        "Data collapse of " + name, {fmt::format("({0} − {0}c) L^(1/ν)", control)}, {name}, {}};
     for (const auto& [size, curve] : family) {
       std::vector<Datum>& data = trace_named(crossing, size_label(size), band).data;
       std::vector<Datum>& scaled = trace_named(collapse, size_label(size), band).data;

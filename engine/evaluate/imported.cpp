@@ -29,7 +29,9 @@ std::string what_means_lack(const Schema& schema) {
   text +=
       ", so derivatives in beta and results at fixed coupling are withheld, and 'fit' needs "
       "several beta for each size";
-  if (schema.rows == Rows::summary) return text;
+  if (schema.rows == Rows::summary)
+    return text + ", or slopes such as dU4" +
+           (schema.errors_from_scatter ? std::string("; ") + kFromScatter : "");
   if (has("e") && !has("e2")) text += "; the specific heat needs the means of E^2";
   if (has("abs_m")) text += "; chi and U4 need the means of M^2 and M^4, as --moments";
   return text;

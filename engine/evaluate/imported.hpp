@@ -10,6 +10,8 @@
 namespace fixscale {
 
 inline constexpr const char* kTableChannel = "table";
+inline constexpr const char* kFromScatter =
+    "the table has no errors, so they are taken from the scatter about smooth curves";
 
 Quantity heat_from_moments();
 

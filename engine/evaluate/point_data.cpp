@@ -33,6 +33,26 @@ void PointData::join(const Schema& theirs, const Pool& more) {
   schema = std::move(common);
 }
 
+void PointData::join_summary(const ChainRecord& chain) {
+  schema = united_summaries(schema, chain.schema);
+  for (const auto& [name, own] : summary_values(chain)) {
+    const auto known = std::ranges::find(summary_, name, &Named<Measured>::value_type::first);
+    if (known == summary_.end()) {
+      summary_.emplace_back(name, own);
+      continue;
+    }
+    Measured& mean = known->second;
+    const double both = std::hypot(mean.error, own.error);
+    if (both == 0) continue;
+    mean = {std::lerp(mean.value, own.value, std::pow(mean.error / both, 2)),
+            mean.error * own.error / both};
+  }
+  std::vector<Measured> values(summary_.size());
+  std::ranges::transform(summary_, values.begin(), &Named<Measured>::value_type::second);
+  pool = Pool(schema, pool.max_blocks());
+  pool += summary_blocks(schema, values);
+}
+
 void PointData::warn(const Warning& warning) {
   if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
 }
@@ -44,8 +64,12 @@ void PointData::add(const ChainRecord& chain) {
     effort.method = chain.method;
     effort.cadence = chain.cadence;
   }
-  if (chain.schema == schema) {
+  const bool is_summary = schema.rows == Rows::summary;
+  if (is_summary && effort.chains > 0) {
+    join_summary(chain);
+  } else if (chain.schema == schema) {
     pool += chain.accumulator;
+    if (is_summary) summary_ = summary_values(chain);
   } else {
     try {
       join(chain.schema, Pool(chain.schema) += chain.accumulator);
@@ -59,9 +83,11 @@ void PointData::add(const ChainRecord& chain) {
     starts[{*chain.cadence.thermalize, chain.cadence.measure_every}] += chain.replicas();
   }
   ladders.add(chain);
+  pool.note_repetition(chain.repetition);
+  shares_run = shares_run || chain.shares_run;
   ++effort.chains;
   effort.replicas += chain.replicas();
-  effort.measurements += chain.measurements();
+  effort.measurements = is_summary ? 1 : effort.measurements + chain.measurements();
   effort.spin_updates += chain.spin_updates;
   effort.cpu_seconds += chain.cpu_seconds;
   for (const std::string& warning : chain.warnings) warn({"import", warning});

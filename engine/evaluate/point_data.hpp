@@ -12,6 +12,7 @@
 #include "evaluate/ladders.hpp"
 #include "evaluate/query.hpp"
 #include "store/content/chain_record.hpp"
+#include "store/content/summary.hpp"
 
 namespace fixscale {
 
@@ -50,11 +51,16 @@ struct PointData {
   Warnings warnings;
   /// Nobody asked for it, and nobody can prolong it. So it counts only if all is well with it.
   bool is_spare = false;
+  bool shares_run = false;  ///< As in `ChainRecord`.
 
  private:
+  /// Takes the values that either has.
+  void join_summary(const ChainRecord& chain);
   /// Keeps the primaries that both have.
   void join(const Schema& theirs, const Pool& more);
   void warn(const Warning& warning);
+
+  Named<Measured> summary_;
 };
 
 using PointLoader = std::function<PointData(std::size_t)>;

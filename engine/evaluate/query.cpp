@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "coupling/analysis.hpp"
+#include "evaluate/exponents/energy_check.hpp"
 #include "evaluate/imported.hpp"
 #include "evaluate/in_order.hpp"
 #include "evaluate/point_data.hpp"
@@ -38,6 +39,22 @@ Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoa
                               series.places[index].beta};
   return {index, Analysis(data.schema, conditions, data.pool, request), std::move(data.effort),
           std::move(data.starts), std::move(data.warnings)};
+}
+
+std::optional<Warning> check_energies(const SeriesPoints& series, const PointLoader& load,
+                                      const Query& query) {
+  const auto& places = series.places;
+  if (series.series.update != kExternal || series.schema.channels[0].conjugate.empty() ||
+      std::ranges::adjacent_find(places, {}, &SeriesPoints::Place::size) == places.end())
+    return std::nullopt;
+  EnergyCheck check(series);
+  in_order(
+      places.size(), query,
+      [&](std::size_t i) {
+        return std::pair(i, EnergyCheck::read(evaluate(series, i, load, query.request).analysis));
+      },
+      [&](const auto& reading) { check.add(reading.first, reading.second); });
+  return check.fault();
 }
 
 /// The highest gives lambda. The index settles ties, whichever thread comes first.
@@ -150,6 +167,7 @@ void evaluate_series(const SeriesPoints& series, const PointLoader& load_own, co
     if (movable) settled.request.targets = find_targets(series, load, query, warnings);
     settled.request.own_targets = true;
   }
+  if (const auto fault = check_energies(series, load, settled)) warnings.push_back(*fault);
   SeriesQuery points(series, load, settled);
   if (movable && query.request.fix.empty()) points.tune();
   const auto evaluate_wanted = [&](std::size_t k) {

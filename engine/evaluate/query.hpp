@@ -31,7 +31,8 @@ Warnings query_study(const StudyIndex& study, const StudyLoader& load, const Que
 /// Gives the warnings their place.
 inline void locate(Warnings& warnings, const Point& point) {
   for (Warning& warning : warnings)
-    warning = {warning.code, warning.text, format_series(point.series), point.size, point.beta};
+    warning = {warning.code, warning.text, format_series(point.series),
+               point.size,   point.beta,   point.series.control};
 }
 
 }  // namespace fixscale

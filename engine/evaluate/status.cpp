@@ -121,12 +121,14 @@ Status read_status(const StudyIndex& study) {
       cpu_done += tally.cpu_seconds;
       const std::size_t series = study.index_of(point.series);
       if (series == study.series().size() || entry.awaits_beta()) continue;
-      const std::uint64_t goal = shard.is_imported() ? tally.measurements : entry.forecast;
+      const bool is_summary = study.series()[series].schema.rows == Rows::summary;
+      const std::uint64_t count = is_summary ? 1 : tally.measurements;
+      const std::uint64_t goal = shard.is_imported() ? count : entry.forecast;
       PointStatus& sum = points[{series, entry.size, entry.beta}];
       sum = {series,
              entry.size,
              entry.beta,
-             sum.measurements + tally.measurements,
+             sum.measurements + count,
              goal > 0 ? sum.goal.value_or(0) + goal : sum.goal,
              sum.cpu_seconds + tally.cpu_seconds,
              sum.samples,

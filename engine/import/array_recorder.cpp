@@ -14,7 +14,7 @@ namespace fixscale {
 struct ArrayRecorder::State {
   IngestOptions options;
   std::vector<std::string> names = {};
-  std::optional<TableImport> table = std::nullopt;
+  std::unique_ptr<TableImport> table = nullptr;
 };
 
 ArrayRecorder::ArrayRecorder(IngestOptions options)
@@ -27,13 +27,15 @@ ArrayRecorder::ArrayRecorder(IngestOptions options)
 ArrayRecorder::~ArrayRecorder() = default;
 
 void ArrayRecorder::add(const std::vector<ArrayView>& batch) {
-  const std::unique_ptr<RowSource> source = array_rows("the batch", arrays_in_memory(batch));
-  std::vector<std::string> names(batch.size());
-  std::ranges::transform(batch, names.begin(), &ArrayView::name);
+  const std::unique_ptr<RowSource> source =
+      array_rows("the batch", arrays_in_memory(batch), TableImport::hints_for(state_->options, {}));
+  Header header = source->open().value_or(Header{});
+  std::vector<std::string> names(header.width());
+  std::ranges::transform(header.columns, names.begin(), &Column::name);
   if (!state_->table) {
     TableImport::Setting setting;
     setting.origin.name = "a Recorder";
-    state_->table.emplace(state_->options, source->open().value_or(Header{}), setting);
+    state_->table = TableImport::make(state_->options, std::move(header), setting);
     state_->names = names;
   }
   if (names != state_->names) {
@@ -41,25 +43,29 @@ void ArrayRecorder::add(const std::vector<ArrayView>& batch) {
                                  fmt::join(names, ", "), fmt::join(state_->names, ", ")));
   }
   source->select(state_->table->selection());
+  const bool was_short = state_->table->rows() < TableImport::kRowsToJudge;
   for (bool more = true; more;) {
     Piece piece;
     more = source->read(piece);
     state_->table->take(piece);
   }
+  // A long loop hears of a misreading early.
+  if (was_short && state_->table->rows() >= TableImport::kRowsToJudge)
+    state_->table->review(state_->options.trust);
 }
 
 std::vector<PointResults> ArrayRecorder::results(const Request& request) {
   check(request);
-  std::vector<PointResults> points;
-  if (!state_->table) return points;
-  state_->table->review();
-  for (const Import* one : state_->table->imports()) points.push_back(one->results(request));
-  return points;
+  if (!state_->table) return {};
+  state_->table->review(state_->options.trust);
+  return results_of(state_->table->imports(), request);
 }
 
-void ArrayRecorder::save(const std::filesystem::path& study, Observer& observer) {
-  if (!state_->table || state_->table->imports().empty()) return;
-  for (const Warning& warning : state_->table->review()) observer.warn(warning);
+void ArrayRecorder::save(const std::filesystem::path& study, Observer& observer, bool trust) {
+  if (!state_->table) return;
+  for (const Warning& warning : state_->table->review(trust || state_->options.trust))
+    observer.warn(warning);
+  if (state_->table->imports().empty()) return;
   store_imports(study, state_->table->imports(), state_->options.command, state_->options.replace,
                 {[&](const std::string& text) { observer.notice(text); }});
 }

@@ -1,11 +1,6 @@
 #include "import/import.hpp"
 
 #include <fmt/format.h>
-#include <optional>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -16,8 +11,6 @@
 namespace fixscale {
 namespace {
 
-// Rows that repeat the one before do not count, since frozen replicas have them in common.
-constexpr int kIdentifyingRows = 64;
 // The sums hold a primary times the seventh power of the energy, and the errors square that.
 constexpr double kLargestPrimary = 1e90;
 constexpr double kLargestConjugate = 1e15;
@@ -30,7 +23,8 @@ ChainRecord empty_record(const Point& point, const Schema& schema, const Origin&
   check_schema(schema);
   if (schema.channels.size() != 1 || schema.quenched)
     throw InputError("imported data have one channel and no disorder");
-  if (point.series.dim < 1 || point.size < 1 || !std::isfinite(point.beta) || point.beta <= 0) {
+  if (point.series.dim < 1 || point.size < 1 || !std::isfinite(point.beta) ||
+      (point.beta <= 0 && point.series.control.empty())) {
     throw InputError("a point needs a dimension, a size and a beta above 0");
   }
   return {.point = point,
@@ -60,25 +54,22 @@ std::size_t count_usable(std::span<const double> table, const ChannelRows& chann
 }  // namespace
 
 Import::Import(const Point& point, const Schema& schema, const Origin& origin, std::size_t blocks)
-    : record_(empty_record(point, schema, origin, blocks)) {}
+    : head(empty_record(point, schema, origin, blocks)), raw_rows(origin.key, origin.replica) {}
 
-void Import::identify(std::span<const double> rows, std::size_t width) {
-  for (; !rows.empty() && !is_identified(); rows = rows.subspan(width), ++rows_) {
-    if (std::ranges::equal(rows.first(width), last_row_)) continue;
-    last_row_.assign(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(width));
-    ++changes_;
-    std::uint64_t& hash = record_.key.chain;
-    for (const double value : last_row_) {
-      const double plain = value + 0.0;
-      hash = XXH3_64bits_withSeed(&plain, sizeof plain, hash + rows_);
-    }
+Import::Import(const Point& point, const Schema& schema, const Origin& origin,
+               std::span<const Measured> results)
+    : Import(point, schema, origin, 1) {
+  head.accumulator = summary_blocks(schema, results);
+  for (const auto& [value, error] : results) {
+    if (!(error >= 0 && error + std::abs(value) <= kLargestPrimary))
+      throw InputError(
+          fmt::format("{} +- {} is too large, or the error is negative", value, error));
+    raw_rows.add(std::array{value, error}, 2);
   }
 }
 
-bool Import::is_identified() const { return changes_ == kIdentifyingRows || stored_in.has_value(); }
-
 void Import::add(std::span<const double> primaries) {
-  const ChannelRows& channel = record_.accumulator.channels()[0];
+  const ChannelRows& channel = head.accumulator.channels()[0];
   const std::size_t run = kRunLength * channel.primaries;
 
   while (!primaries.empty()) {
@@ -90,40 +81,52 @@ void Import::add(std::span<const double> primaries) {
     if (good < part.size()) {
       const std::size_t p = good % channel.primaries;
       throw InputError(fmt::format("{} is {} in measurement {}; the limit is {}",
-                                   record_.schema.channels[0].primaries[p], part[good],
+                                   head.schema.channels[0].primaries[p], part[good],
                                    measurements() + 1, limit_of(channel, p)));
     }
     if (waiting_.size() == run) {
-      record_.accumulator.add_run(waiting_);
+      head.accumulator.add_run(waiting_);
       waiting_.clear();
     }
     primaries = primaries.subspan(part.size());
   }
 }
 
-void Import::close() { record_.accumulator.add_run(std::exchange(waiting_, {})); }
+void Import::close() { head.accumulator.add_run(std::exchange(waiting_, {})); }
 
 ChainRecord Import::record() const {
-  ChainRecord all = record_;
+  ChainRecord all = head;
   all.accumulator.add_run(waiting_);
   return all;
 }
 
 std::uint64_t Import::measurements() const {
-  if (schema().rows == Rows::summary) return 1;
-  return record_.accumulator.steps() + waiting_.size() / schema().channels[0].primaries.size();
+  if (head.schema.rows == Rows::summary) return 1;
+  return head.accumulator.steps() + waiting_.size() / head.schema.channels[0].primaries.size();
 }
 
-PointResults Import::results(const Request& request) const {
-  const ChainRecord record = this->record();
-  PointData data(record.schema);
-  data.add(record);
-  PointResults results;
-  evaluate_series(
-      {record.point.series, record.schema, {{record.point.size, record.point.beta}}},
-      [&](std::size_t) { return data; }, {request, {}, {}},
-      [&](const PointResults& point) { results = point; });
-  return results;
+Fingerprint Import::print() const {
+  Fingerprint print = raw_rows.print();
+  print.names = summary_names(head.schema);
+  if (!print.names.empty()) print.opening.clear();
+  return print;
+}
+
+std::vector<PointResults> results_of(const std::vector<Import*>& imports, const Request& request) {
+  std::vector<PointResults> points;
+  for (const Import* first : imports) {
+    const ChainRecord& own = first->head;
+    if (std::ranges::count(points, own.point, &PointResults::point) > 0) continue;
+    PointData data(own.schema);
+    for (const Import* one : imports) {
+      if (one->head.point == own.point) data.add(one->record());
+    }
+    evaluate_series(
+        {own.point.series, own.schema, {{own.point.size, own.point.beta}}},
+        [&](std::size_t) { return data; }, {request, {}, {}},
+        [&](const PointResults& point) { points.push_back(point); });
+  }
+  return points;
 }
 
 }  // namespace fixscale

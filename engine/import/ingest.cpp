@@ -9,6 +9,7 @@
 #include "evaluate/imported.hpp"
 #include "import/store_imports.hpp"
 #include "import/table_reading.hpp"
+#include "store/limits.hpp"
 
 namespace fixscale {
 
@@ -24,22 +25,22 @@ class Ingestion {
         options_(options),
         observer_(observer),
         stop_(stop),
-        tables_(find_tables(options)) {}
+        tables_(find_tables(options, passed_over_)) {}
 
   Ingested run() {
+    if (!passed_over_.empty()) {
+      observer_.warn(
+          {"import",
+           fmt::format("the pattern passes over {} paths that fit it only in part, such as {}",
+                       passed_over_.size(), passed_over_[0])});
+    }
     for (const TableFiles& files : tables_) {
-      TableImport::Setting setting;
-      setting.tables = tables_.size();
-      std::optional<TableReading> reading(std::in_place, files, options_, setting);
-      if (!read(*reading)) return {false, stored_};
-      if (options_.find_skip) setting.skips = reading->table->transients();
-      const std::vector<std::uint64_t>& skips = setting.skips;
-      if (const std::uint64_t skipped = std::reduce(skips.begin(), skips.end()); skipped > 0) {
-        if (!read(reading.emplace(files, options_, setting))) return {false, stored_};
-        skipped_ += skipped;
-        longest_skip_ = std::max(longest_skip_, std::ranges::max(skips));
+      try {
+        if (!take(files)) return {false, stored_};
+      } catch (const EmptyTable& error) {
+        leave_out(error.what());
       }
-      keep(*reading);
+      ++done_;
     }
     return finish();
   }
@@ -51,6 +52,27 @@ class Ingestion {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
+  bool take(const TableFiles& files) {
+    TableImport::Setting setting;
+    setting.tables = tables_.size();
+    std::optional<TableReading> reading(std::in_place, files, options_, setting);
+    if (!read(*reading)) return false;
+    if (options_.find_skip) setting.skips = reading->table->transients();
+    const std::vector<std::uint64_t>& skips = setting.skips;
+    if (const std::uint64_t skipped = std::reduce(skips.begin(), skips.end()); skipped > 0) {
+      if (!read(reading.emplace(files, options_, setting))) return false;
+      skipped_ += skipped;
+      longest_skip_ = std::max(longest_skip_, std::ranges::max(skips));
+    }
+    keep(*reading);
+    return true;
+  }
+
+  void leave_out(const std::string& reason) {
+    if (first_left_out_.empty()) first_left_out_ = reason;
+    if (tables_.size() > 1) observer_.warn({"import", reason + ", and is left out"});
+  }
+
   bool read(TableReading& reading) {
     const bool live = tables_.size() == 1 && reading.source().is_pipe();
     read_a_pipe_ = read_a_pipe_ || reading.source().is_pipe();
@@ -58,17 +80,17 @@ class Ingestion {
     while (!stop_) {
       if (!advance(reading)) return true;
       if (!reading.table) continue;
-      if (const std::string& now = reading.table->choice().description;
-          std::exchange(description_, now) != now)
-        observer_.notice(fmt::format("{}: {}", reading.source().name(), now));
+      if (live) describe(reading);
       show_progress(reading);
-      if (!live || elapsed() < due ||
-          !std::ranges::all_of(reading.table->imports(), &Import::is_identified))
-        continue;
-      checkpoint(*reading.table);
+      if (!live || elapsed() < due || reading.table->imports().empty()) continue;
+      try {
+        checkpoint(reading);
+      } catch (const Misread&) {
+        if (reading.table->rows() >= TableImport::kRowsToJudge) throw;
+      }
       due = elapsed() + std::min(options_.checkpoint_seconds, elapsed());
     }
-    if (live && reading.table) checkpoint(*reading.table);
+    if (live && reading.table) checkpoint(reading);
     observer_.notice(live ? fmt::format("stopped; {} measurements are stored", stored_)
                           : "stopped; nothing is stored");
     return false;
@@ -78,14 +100,21 @@ class Ingestion {
     return reading.advance();
   } catch (const InputError& error) {
     if (stored_ == 0) throw;
-    checkpoint(*reading.table);
+    checkpoint(reading);
     throw StoreError(
         fmt::format("{}; the {} measurements before it are stored", error.what(), stored_));
   }
 
-  void checkpoint(TableImport& table) {
-    table.review();
-    store(table.imports());
+  // Once a pipe is stored, a sign of misreading must not lose it.
+  void checkpoint(TableReading& reading) {
+    reading.review(options_.trust || stored_ > 0);
+    store(reading.table->imports());
+  }
+
+  void describe(const TableReading& reading) {
+    if (const std::string now = reading.table->description();
+        std::exchange(description_, now) != now)
+      observer_.notice(fmt::format("{}: {}", reading.source().name(), now));
   }
 
   void store(const std::vector<Import*>& imports) {
@@ -103,46 +132,63 @@ class Ingestion {
     stored_ = total;
   }
 
-  // What the source left out is not stored with the data, so it is always told.
+  // What is left out is not stored with the data, so it is always told.
   void keep(TableReading& reading) {
+    const std::string& name = reading.source().name();
+    const Warnings warnings = reading.review(options_.trust || stored_ > 0);
+    describe(reading);
     for (const std::string& text : reading.source().warnings()) observer_.warn({"import", text});
-    for (const Warning& warning : reading.table->review()) {
-      if (++warnings_ <= kMostWarnings)
-        observer_.warn({warning.code, reading.source().name() + ": " + warning.text});
+    const std::vector<Import*> imports = reading.table->imports();
+    if (imports.empty())
+      return leave_out(name + (warnings.empty() ? " has no rows" : ": " + warnings[0].text));
+    for (std::set<std::string> told; const Warning& warning : warnings) {
+      if (told.insert(warning.text).second && ++warnings_ <= kMostWarnings)
+        observer_.warn({warning.code, name + ": " + warning.text});
     }
-    const RowMeaning& meaning = reading.table->choice().meaning;
-    lacks_mode_ = meaning.rows == Rows::measurements && meaning.energy && meaning.mode.empty() &&
-                  !meaning.magnetization.empty();
-    for (Import* one : reading.table->imports()) {
+    for (const Fact& fact : reading.table->unnamed_parameters()) {
+      const Point& point = imports[0]->head.point;
+      const double first =
+          parameters_.try_emplace({format_series(point.series), point.size, fact.name}, fact.value)
+              .first->second;
+      if (first == fact.value) continue;
+      throw InputError(
+          fmt::format("{0}: {1} is {2}, but {3} in another file; if it is a parameter give "
+                      "--param {1} or --control {1}, and else --ignore {1}",
+                      name, fact.name, fact.value, first));
+    }
+    for (Import* one : imports) {
       one->close();
       imports_.push_back(std::move(*one));
     }
-    if (imports_.size() > TableImport::kMostReplicas)
-      throw InputError(
-          fmt::format("one call takes {} replicas at most", TableImport::kMostReplicas));
-    ++done_;
+    if (imports_.size() > kMostImportedReplicas)
+      throw InputError(fmt::format("one call takes {} replicas at most", kMostImportedReplicas));
   }
 
   Ingested finish() {
+    if (imports_.empty()) throw InputError(first_left_out_);
     if (warnings_ > kMostWarnings)
       observer_.warn(
-          {"more-warnings", fmt::format("there are {} more warnings; 'fixscale query' gives all",
-                                        warnings_ - kMostWarnings)});
+          {"more-warnings",
+           fmt::format("there are {} more warnings; 'fixscale query' gives those about points",
+                       warnings_ - kMostWarnings)});
     std::vector<Import*> imports(imports_.size());
     std::ranges::transform(imports_, imports.begin(), [](Import& one) { return &one; });
     store(imports);
-    const Schema& schema = imports_[0].schema();
+    const Schema& schema = imports_[0].head.schema;
+    const auto has = [&](const char* name) {
+      return std::ranges::count(schema.quantities, name, &Quantity::name) > 0;
+    };
     if (options_.find_skip)
       observer_.notice(fmt::format("--skip auto dropped {} rows, at most {} of one replica",
                                    skipped_, longest_skip_));
     if (schema.rows != Rows::measurements) observer_.warn({"means", what_means_lack(schema)});
-    if (lacks_mode_)
+    if (!schema.channels[0].conjugate.empty() && has("chi") && !has("Rxi"))
       observer_.notice(
           "with E and M alone, fixing a coupling gains little; the lowest Fourier mode, as --mode, "
           "gives Rxi and far smaller errors");
     Ingested ingested{true, stored_, {}, schema.rows};
     for (std::set<std::string> seen; const Import& one : imports_) {
-      if (seen.insert(point_name(one.point())).second) ingested.points.push_back(one.point());
+      if (seen.insert(point_name(one.head.point)).second) ingested.points.push_back(one.head.point);
     }
     return ingested;
   }
@@ -157,8 +203,7 @@ class Ingestion {
     progress.points = 1;
     progress.rows = reading.table->rows();
     if (const std::vector<Import*> imports = reading.table->imports(); !imports.empty()) {
-      reading.table->review();
-      progress.shown = {imports.back()->results({})};
+      progress.shown = results_of({imports.back()}, {});
     }
     observer_.progress(progress);
   }
@@ -168,6 +213,7 @@ class Ingestion {
   Observer& observer_;
   const std::atomic<bool>& stop_;
   bool read_a_pipe_ = false;
+  std::vector<std::string> passed_over_;
   const std::vector<TableFiles> tables_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double shown_ = 0;
@@ -177,7 +223,8 @@ class Ingestion {
   std::uint64_t stored_ = 0;
   std::uint64_t skipped_ = 0;
   std::uint64_t longest_skip_ = 0;
-  bool lacks_mode_ = false;
+  std::string first_left_out_;
+  std::map<std::tuple<std::string, int, std::string>, double> parameters_;  ///< That nobody named.
   std::deque<Import> imports_;
 };
 

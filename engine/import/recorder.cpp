@@ -16,16 +16,16 @@ Recorder::Recorder(Recorder&&) noexcept = default;
 Recorder::~Recorder() = default;
 
 void Recorder::add(std::span<const double> primaries) {
-  const std::size_t wanted = import_->schema().channels[0].primaries.size();
+  const std::size_t wanted = import_->head.schema.channels[0].primaries.size();
   if (primaries.size() != wanted) {
     throw InputError(fmt::format("a measurement has {} values, not {}", wanted, primaries.size()));
   }
   import_->add(primaries);
-  import_->identify(primaries, wanted);
+  import_->raw_rows.add(primaries, wanted);
 }
 
 Results Recorder::results(const Request& request) const {
-  return import_->results(request).results;
+  return results_of({import_.get()}, request)[0].results;
 }
 
 // Without measurements there would be nothing to tell this replica from others by.

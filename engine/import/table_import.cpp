@@ -1,262 +1,154 @@
 #include "import/table_import.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
-#include <cmath>
+#include <set>
 
-#include "fixscale/errors.hpp"
-#include "import/meaning/column_names.hpp"
-#include "import/meaning/misreading.hpp"
-#include "import/meaning/row_map.hpp"
-#include "import/meaning/summary_table.hpp"
-#include "schema/names.hpp"
+#include "import/meaning/summary_columns.hpp"
 
 namespace fixscale {
 namespace {
 
-/// An ignored column loses its name and its first rows, so that nothing finds or watches it.
-const Header& as_declared(Header& header, const ColumnOptions& columns) {
-  if (!columns.names.empty() && columns.names.size() != header.width())
-    throw InputError(fmt::format("--columns has {} names, but the table has {} columns",
-                                 columns.names.size(), header.width()));
-  if (!columns.names.empty()) header.names = columns.names;
-  for (const std::string& name : columns.ignored) {
-    for (std::size_t column = 0; column < header.width(); ++column) {
-      if (header.names[column] != name && std::to_string(column + 1) != name) continue;
-      header.names[column].clear();
-      header.opening[column].clear();
+/// What is ignored loses its name and its first rows, so that nothing finds or watches it.
+void apply_declarations(const ColumnOptions& declared, Header& header) {
+  const std::size_t written = header.width() - header.added;
+  for (std::size_t k = 0; const std::string& name : declared.names) {
+    const std::size_t sign = name.rfind('=');
+    if (sign == name.npos && declared.names.size() != written) {
+      throw InputError(fmt::format(
+          "--columns has {} names, but the table has {} columns; to name some, write NAME=NUMBER",
+          declared.names.size(), written));
+    }
+    const std::size_t column =
+        sign == name.npos ? k++ : require_column(header, "--columns", name.substr(sign + 1));
+    header.columns[column].name = name == "_" ? "" : name.substr(0, sign);
+  }
+  for (const std::string& name : declared.ignored) {
+    for (std::size_t c = 0; c < header.width(); ++c) {
+      if (header.columns[c].name == name || std::to_string(c + 1) == name) header.columns[c] = {};
+    }
+    std::erase_if(header.facts, [&](const Fact& fact) { return fact.name == name; });
+    std::erase_if(header.left_out, [&](const auto& array) { return array.first == name; });
+  }
+  // Alone, l and t may be anything.
+  const auto size = std::ranges::find(header.columns, "l", &Column::name);
+  const auto temperature = std::ranges::find(header.columns, "t", &Column::name);
+  if (size == header.columns.end() || temperature == header.columns.end()) return;
+  size->name = "L";
+  temperature->name = "T";
+}
+
+/// A table of results has about a row for each point. Without errors it must also be in order, as
+/// a temperature that is measured is not.
+bool is_summary(const IngestOptions& options, const Header& header, const Facts& of_path) {
+  if (options.columns.rows) return options.columns.rows == Rows::summary;
+  const bool has_errors =
+      std::ranges::any_of(find_value_columns(options.columns, header, "value"), has_error);
+  std::size_t rows = 0;
+  for (const Column& column : header.columns) rows = std::max(rows, column.opening.size());
+  std::vector<std::vector<double>> points(rows);
+  std::size_t turns = 0;
+  for (const std::size_t c : point_columns(options, of_path, header, has_errors)) {
+    const std::vector<double>& values = header.columns[c].opening;
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      points[row].push_back(values[row]);
+      if (row > 1 && (values[row] - values[row - 1]) * (values[row - 1] - values[row - 2]) < 0)
+        ++turns;
     }
   }
-  return header;
-}
-
-bool is_summary(const IngestOptions& options, const Header& header) {
-  if (options.columns.rows) return options.columns.rows == Rows::summary;
-  return has_errors(header) && (header.opening[0].size() == 1 ||
-                                PointFinder(options, {}, header, true).scanned_column(header));
-}
-
-/// Few replicas get many blocks. Many must fit in memory together.
-std::size_t blocks_for(std::size_t replicas) {
-  if (replicas <= 64) return Import::kBlocks;
-  return replicas <= 1024 ? 128 : 64;
+  const std::size_t distinct = std::set(points.begin(), points.end()).size();
+  if (has_errors) return rows == 1 || (distinct > 1 && 8 * distinct > rows);
+  if (rows < 2 || 10 * distinct <= 9 * rows) return false;
+  if (rows < 16 || 2 * turns < rows + 4) return true;
+  throw InputError(
+      "T, L or a parameter changes from row to row, and in no order. For a table of results give "
+      "--rows summary; if the column means something else, --ignore it");
 }
 
 }  // namespace
 
+std::unique_ptr<TableImport> TableImport::make(const IngestOptions& options, Header header,
+                                               Setting setting) {
+  apply_declarations(options.columns, header);
+  const bool summary = is_summary(options, header, setting.of_path);
+  return (summary ? summary_import : series_import)(options, std::move(header), std::move(setting));
+}
+
+Hints TableImport::hints_for(const IngestOptions& options, const Facts& of_path) {
+  const ColumnOptions& columns = options.columns;
+  return {[&columns](const std::string& name) { return is_wanted(columns, name); },
+          [&columns](const std::string& name) {
+            return columns.energy ? same_name(*columns.energy, name)
+                                  : is_usual(Usual::energy, name);
+          },
+          [](const std::string& name) { return is_usual(Usual::size, name); },
+          [&options, of_path](const std::string& name) {
+            return !coordinate_of(options, of_path, name).empty() &&
+                   std::ranges::count(options.columns.ignored, name) == 0;
+          },
+          columns.replicas};
+}
+
 TableImport::TableImport(const IngestOptions& options, Header header, Setting setting)
-    : TableImport(options, header, std::move(setting),
-                  is_summary(options, as_declared(header, options.columns))) {}
-
-TableImport::TableImport(const IngestOptions& options, const Header& header, Setting setting,
-                         bool summary)
-    : options_(options),
-      setting_(std::move(setting)),
-      finder_(options, setting_.of_path, header, summary) {
-  if (const auto scanned = finder_.scanned_column(header);
-      scanned && !summary && !options.columns.rows) {
-    throw InputError(
-        fmt::format("the column {0} changes from row to row, so this is no series of measurements. "
-                    "A summary needs the errors of its values, in columns such as U4_err; if {0} "
-                    "is something else, give --ignore {0}",
-                    *scanned));
-  }
-  if (summary && options.skip > 0)
-    throw InputError("--skip: the table is a summary, and has no start to drop");
-  choice_ =
-      summary ? choose_summary(options.columns, header) : choose_columns(options.columns, header);
-  selection_.columns = choice_.columns;
-  std::ranges::copy(finder_.columns(), std::back_inserter(selection_.columns));
-  selection_.required = selection_.columns.size();
-  if (summary) return;
-  watch_steady_columns(header);
-  watched_primaries_ = watched_primaries(choice_.meaning.schema);
+    : options_(options), header_(std::move(header)), setting_(std::move(setting)) {
+  if (!options.volume.empty()) blank_.shape = blank_.volume = options.volume;
+  if (options.boundary != Boundary::unknown)
+    blank_.boundary = options.boundary == Boundary::open ? "open" : "periodic";
+  if (options.boundary == Boundary::open) blank_.shape += "open";
 }
 
-void TableImport::watch_steady_columns(const Header& header) {
-  constexpr std::size_t kMostWatched = 8;
-  for (std::size_t column = 0; column < header.width() && watched_.size() < kMostWatched;
-       ++column) {
-    const std::vector<double>& values = header.opening[column];
-    std::size_t changes = 0;
-    for (std::size_t row = 1; row < values.size(); ++row)
-      changes += values[row] != values[row - 1] ? 1 : 0;
-    if (values.size() < 16 || 16 * changes > values.size() ||
-        std::ranges::count(selection_.columns, column) > 0)
-      continue;
-    selection_.columns.push_back(column);
-    watched_.push_back(
-        {header.names[column].empty() ? std::to_string(column + 1) : header.names[column],
-         describe_column(header, column), values[0]});
+std::string TableImport::description() const {
+  constexpr std::size_t kMostNamed = 20;
+  std::vector<std::string> unused;
+  for (std::size_t c = 0; c < header_.width(); ++c) {
+    const bool has_numbers =
+        std::ranges::any_of(header_.columns[c].opening, [](double x) { return std::isfinite(x); });
+    if ((has_numbers || !header_.columns[c].name.empty()) &&
+        std::ranges::count(used_, c) + std::ranges::count(point_columns_, c) == 0)
+      unused.push_back(handle_of(header_, c));
   }
+  for (const auto& [name, reason] : header_.left_out)
+    unused.push_back(fmt::format("{} (it {})", name, reason));
+  if (unused.size() > kMostNamed)
+    unused[kMostNamed - 1] = fmt::format("and {} more", unused.size() - kMostNamed + 1);
+  unused.resize(std::min(unused.size(), kMostNamed));
+  return fmt::format("{} columns {}; {}{}{}", header_.width() - header_.added, header_.form,
+                     description_, unused.empty() ? "" : "; not used: ", fmt::join(unused, ", "));
 }
 
-void TableImport::take(const Piece& piece) {
+void TableImport::take(const Piece& piece) try {
   const std::span<const double> rows = piece.rows;
   std::size_t first = 0;
-  try {
-    for (const Piece::Section& section : piece.sections) {
-      deal(rows.subspan(first, section.first - first));
-      first = section.first;
-      if (auto warning = finder_.enter_section(section.facts))
-        section_warning_ = std::move(warning);
-      by_values_.clear();
-      current_values_.assign(1, NAN);
-    }
-    deal(rows.subspan(first));
-  } catch (const InputError&) {
-    add_pending();
-    throw;
+  for (const Piece::Section& section : piece.sections) {
+    deal(rows.subspan(first, section.first - first));
+    first = section.first;
+    end_section();
+    finder_->enter_section(section.facts);
   }
-  add_pending();
+  deal(rows.subspan(first));
+  flush();
+} catch (const InputError&) {
+  flush();
+  throw;
 }
 
-void TableImport::deal(std::span<const double> rows) {
-  const std::size_t used = choice_.columns.size();
-  const std::size_t width = selection_.columns.size();
-  const bool summary = choice_.meaning.rows == Rows::summary;
-  if (width == used && !summary && !rows.empty()) {
-    rows_ += rows.size() / width;
-    return add(replica_of({}), rows);
-  }
-  for (; !rows.empty(); rows = rows.subspan(width), ++rows_) {
-    Replica& replica = replica_of(rows.subspan(used, selection_.required - used));
-    if (summary) {
-      add(replica, rows.first(used));
-      continue;
-    }
-    if (replica.pending.empty()) pending_.push_back(&replica);
-    replica.pending.insert(replica.pending.end(), rows.begin(),
-                           rows.begin() + static_cast<std::ptrdiff_t>(used));
-    for (std::size_t k = selection_.required; Watched & column : watched_) {
-      const double value = rows[k++];
-      if (!std::isnan(value) && value != std::exchange(column.last, value) &&
-          replica.rows + replica.pending.size() > used)
-        ++column.changes;
-    }
-  }
+Facts TableImport::facts_of(std::span<const double> row) const {
+  Facts facts;
+  for (const std::size_t c : point_columns_)
+    facts.push_back({header_.columns[c].name, row[facts.size()]});
+  return facts;
 }
 
-TableImport::Replica& TableImport::replica_of(std::span<const double> values) {
-  if (current_ != nullptr && std::ranges::equal(values, current_values_)) return *current_;
-  current_values_.assign(values.begin(), values.end());
-  Replica*& known = by_values_[current_values_];
-  if (known == nullptr) {
-    const Point point = finder_.point(values);
-    Replica*& of_point = by_point_[point_name(point)];
-    if (of_point == nullptr) {
-      if (replicas_.size() == kMostReplicas)
-        throw InputError(fmt::format("it has more than {} points", kMostReplicas));
-      const Schema& schema = choice_.meaning.schema;
-      const std::size_t index = replicas_.size();
-      const std::size_t blocks =
-          blocks_for(schema.rows == Rows::summary ? kMostReplicas : setting_.tables * (index + 1));
-      replicas_.push_back({Import(point, schema, setting_.origin, blocks),
-                           constants_of(schema, {point.series.dim, point.size, point.beta}),
-                           index < setting_.skips.size() ? setting_.skips[index] : options_.skip, 0,
-                           std::vector<RowHistory>(watched_primaries_.size())});
-      of_point = &replicas_.back();
-    }
-    known = of_point;
-  }
-  if (std::exchange(current_, known) != known) ++switches_;
-  return *known;
-}
-
-void TableImport::add(Replica& replica, std::span<const double> rows) {
-  const std::size_t width = choice_.columns.size();
-  const std::size_t count = rows.size() / width;
-  const std::uint64_t before = std::exchange(replica.rows, replica.rows + count);
-  replica.import.identify(rows, width);
-  if (choice_.meaning.rows == Rows::summary) {
-    if (before > 0) {
-      throw InputError(
-          fmt::format("the summary has two rows for {}; if they differ in a parameter, name its "
-                      "column with --param",
-                      format_place(replica.import.point())));
-    }
-    return replica.import.add(blocks_of_summary(rows));
-  }
-  map_rows(choice_.meaning, replica.constants, rows, primaries_);
-  const std::size_t each = primaries_.size() / count;
-  for (std::size_t k = 0; k < replica.histories.size(); ++k)
-    replica.histories[k].add(&primaries_[watched_primaries_[k]], count, each);
-  const std::size_t skipped = std::min(replica.skip - std::min(replica.skip, before), count);
-  replica.import.add(std::span(primaries_).subspan(skipped * each));
-}
-
-void TableImport::add_pending() {
-  for (Replica* replica : std::exchange(pending_, {}))
-    add(*replica, std::exchange(replica->pending, {}));
-}
-
-void TableImport::require_rows() const {
-  if (replicas_.empty()) throw InputError("it has no rows");
-  for (const Replica& replica : replicas_) {
-    if (replica.rows > replica.skip) continue;
-    throw InputError(fmt::format("{} has {} rows, and --skip {} leaves none",
-                                 format_place(replica.import.point()), replica.rows, replica.skip));
-  }
-}
-
-// The rule stops where the transient sinks into the noise, and twice as far it is gone.
-std::vector<std::uint64_t> TableImport::transients() const {
-  std::vector<std::uint64_t> skips;
-  for (const Replica& replica : replicas_) {
-    std::uint64_t& skip = skips.emplace_back();
-    for (const RowHistory& history : replica.histories)
-      skip = std::clamp(2 * history.transient(), skip, replica.rows / 2);
-  }
-  return skips;
-}
-
-std::vector<std::string> TableImport::table_warnings() const {
-  std::vector<std::string> warnings;
-  if (section_warning_) warnings.push_back(*section_warning_);
-  for (const Watched& column : watched_) {
-    if (column.changes == 0 || 16 * column.changes > rows_) continue;
-    warnings.push_back(
-        fmt::format("{} changes between long runs of rows, which are pooled; if it is L, T or a "
-                    "parameter, name it with --columns or --param, and else give --ignore {}",
-                    column.description, column.name));
-  }
-  if (switches_ > 8 * replicas_.size()) {
-    warnings.emplace_back(
-        "the rows of several points alternate, as under parallel tempering. The points are then "
-        "correlated, and a fit of several has errors that are too small; choose one for each size "
-        "with --beta");
-  }
-  return warnings;
-}
-
-Warnings TableImport::review() {
+Warnings TableImport::review(bool trust) {
+  const Findings found = judge();
+  if (!trust && !found.misreadings.empty())
+    throw Misread(setting_.origin.name + ": " + found.misreadings[0] +
+                  ". If they are read rightly, give --trust");
   Warnings all;
-  const std::vector<std::string> common = table_warnings();
-  for (const std::string& text : common) all.push_back({"import", text});
-  for (Replica& replica : replicas_) {
-    if (choice_.meaning.rows == Rows::summary) break;
-    const Point& point = replica.import.point();
-    const ChainRecord record = replica.import.record();
-    std::vector<std::string> own = misreadings({choice_.meaning,
-                                                {point.series.dim, point.size, point.beta},
-                                                record.accumulator.state().binning.level(0),
-                                                replica.histories,
-                                                replica.skip,
-                                                options_.columns.rows.has_value()});
-    for (const std::string& text : own)
-      all.push_back({"import", replicas_.size() > 1 ? format_place(point) + ": " + text : text});
-    own.insert(own.begin(), common.begin(), common.end());
-    replica.import.set_warnings(std::move(own));
-  }
+  for (const std::string& text : found.misreadings) all.push_back({"import", text});
+  for (const std::string& text : found.warnings) all.push_back({"import", text});
   return all;
-}
-
-std::vector<Import*> TableImport::imports() {
-  std::vector<Import*> imports;
-  for (Replica& replica : replicas_) {
-    if (replica.import.measurements() > 0) imports.push_back(&replica.import);
-  }
-  return imports;
 }
 
 }  // namespace fixscale

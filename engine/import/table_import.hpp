@@ -1,20 +1,21 @@
 #pragma once
 
 #include <deque>
-#include <map>
 
 #include "import/import.hpp"
-#include "import/meaning/column_choice.hpp"
 #include "import/meaning/point_finder.hpp"
-#include "import/meaning/row_history.hpp"
 
 namespace fixscale {
 
-/// Deals the rows of one table to replicas, one for each of its points. It throws InputError
-/// without the table's name.
+struct Misread : InputError {
+  using InputError::InputError;
+};
+
+/// Turns the rows of one table into imports. It throws InputError without the table's name.
 class TableImport {
  public:
-  static constexpr std::size_t kMostReplicas = 20'000;
+  /// A stream is not refused earlier, since its start alone may look misread.
+  static constexpr std::uint64_t kRowsToJudge = 1 << 16;
 
   struct Setting {
     Origin origin;
@@ -22,68 +23,61 @@ class TableImport {
     std::size_t tables = 1;                 ///< In the whole call.
     std::vector<std::uint64_t> skips = {};  ///< By replica, in place of the options' own.
   };
+  /// What a review finds.
+  struct Findings {
+    std::vector<std::string> misreadings;  ///< Unless they are trusted, the data are not stored.
+    std::vector<std::string> warnings;
+  };
 
-  /// The options must outlive it.
-  TableImport(const IngestOptions& options, Header header, Setting setting);
+  /// Of the kind that the header shows. The options must outlive it.
+  static std::unique_ptr<TableImport> make(const IngestOptions& options, Header header,
+                                           Setting setting);
+  static Hints hints_for(const IngestOptions& options, const Facts& of_path);
+  virtual ~TableImport() = default;
 
   [[nodiscard]] const Selection& selection() const { return selection_; }
-  [[nodiscard]] const ColumnChoice& choice() const { return choice_; }
+  /// How it is read, and what is not used.
+  [[nodiscard]] std::string description() const;
   [[nodiscard]] std::uint64_t rows() const { return rows_; }
+  [[nodiscard]] Facts unnamed_parameters() const { return finder_->unnamed_parameters(); }
 
   /// After an error, the rows before the fault are kept.
   void take(const Piece& piece);
-  /// Throws unless every replica has rows beyond the skipped ones.
-  void require_rows() const;
   /// For `Setting::skips`.
-  [[nodiscard]] std::vector<std::uint64_t> transients() const;
-  /// Judges the data so far, and gives each replica its warnings. Returns them too.
-  Warnings review();
-  /// Those that have measurements.
-  std::vector<Import*> imports();
+  [[nodiscard]] virtual std::vector<std::uint64_t> transients() const { return {}; }
+  /// Judges the data so far, and gives each import its warnings. Returns them too. Throws Misread
+  /// for a sign of misreading, unless that is to be a warning.
+  Warnings review(bool trust);
+  /// Those that have measurements, as of the last review.
+  virtual std::vector<Import*> imports() = 0;
 
- private:
-  struct Replica {
-    Import import;
-    Named<double> constants;
-    std::uint64_t skip = 0;
-    std::uint64_t rows = 0;
-    std::vector<RowHistory> histories = {};
-    std::vector<double> pending = {};  ///< Its rows of the present piece.
-  };
-  /// A column that is not used, and may be a parameter that nobody named.
-  struct Watched {
-    std::string name;
-    std::string description;
-    double last;
-    std::uint64_t changes = 0;
-  };
+ protected:
+  TableImport(const IngestOptions& options, Header header, Setting setting);
 
-  TableImport(const IngestOptions& options, const Header& header, Setting setting, bool summary);
-  void watch_steady_columns(const Header& header);
-  void deal(std::span<const double> rows);
-  Replica& replica_of(std::span<const double> values);
-  void add(Replica& replica, std::span<const double> rows);
-  void add_pending();
-  [[nodiscard]] std::vector<std::string> table_warnings() const;
+  virtual void deal(std::span<const double> rows) = 0;
+  /// After the last rows of a piece.
+  virtual void flush() {}
+  virtual void end_section() {}
+  virtual Findings judge() = 0;
+  /// From the first values of a row: those of `point_columns_`.
+  [[nodiscard]] Facts facts_of(std::span<const double> row) const;
 
   const IngestOptions& options_;
+  Header header_;
   Setting setting_;
-  PointFinder finder_;
-  ColumnChoice choice_;
+  Schema blank_;  ///< What the options say of the system.
+  std::vector<std::size_t> point_columns_;
+  std::optional<PointFinder> finder_;
   Selection selection_;
-  std::vector<Watched> watched_;
-  std::vector<std::size_t> watched_primaries_;
-
-  std::deque<Replica> replicas_;
-  std::map<std::string, Replica*> by_point_;
-  std::map<std::vector<double>, Replica*> by_values_;  ///< Within the present section.
-  std::vector<Replica*> pending_;
-  Replica* current_ = nullptr;
-  std::vector<double> current_values_;
+  std::vector<std::size_t> used_;  ///< Besides the point's columns.
+  std::string description_;
   std::uint64_t rows_ = 0;
-  std::uint64_t switches_ = 0;
-  std::optional<std::string> section_warning_;
-  std::vector<double> primaries_;
 };
+
+/// For measurements or bins.
+std::unique_ptr<TableImport> series_import(const IngestOptions& options, Header header,
+                                           TableImport::Setting setting);
+std::unique_ptr<TableImport> summary_import(const IngestOptions& options, Header header,
+                                            TableImport::Setting setting);
 
 }  // namespace fixscale

@@ -4,10 +4,6 @@
 #include <oneapi/tbb/task_group.h>
 #include <exception>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
-#include "fixscale/errors.hpp"
 #include "fixscale/internal/encoding.hpp"
 #include "import/source/arrays.hpp"
 
@@ -15,31 +11,23 @@ namespace fixscale {
 
 namespace {
 
-std::unique_ptr<RowSource> open_source(const TableFiles& files, const IngestOptions& options) {
-  if (files.empty()) return array_rows("arrays", arrays_in_memory(options.arrays));
-  std::vector<std::unique_ptr<RowSource>> parts;
-  for (const PathMatch& file : files)
-    parts.push_back(open_table(
-        file.path, [&](const std::string& name) { return is_wanted(options.columns, name); }));
-  return join_tables(std::move(parts));
-}
-
 std::uint64_t key_of(const std::string& path) {
   std::error_code error;
   const std::string whole =
       std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
-  return error ? 0 : XXH3_64bits(whole.data(), whole.size());
+  return error ? 0 : hash_of(whole);
 }
 
 }  // namespace
 
-std::vector<TableFiles> find_tables(const IngestOptions& options) {
+std::vector<TableFiles> find_tables(const IngestOptions& options,
+                                    std::vector<std::string>& passed_over) {
   if (options.files.empty() == options.arrays.empty())
     throw InputError(options.files.empty() ? "there is no file to ingest"
                                            : "give files or arrays, not both");
   std::vector<TableFiles> tables(options.files.empty() ? 1 : 0);
   for (const std::string& pattern : options.files) {
-    const std::vector<PathMatch> matches = expand_pattern(pattern);
+    const std::vector<PathMatch> matches = expand_pattern(pattern, passed_over);
     if (!options.join || tables.empty()) {
       for (const PathMatch& match : matches) tables.push_back({match});
       if (tables.size() > kMostFiles)
@@ -63,11 +51,16 @@ std::vector<TableFiles> find_tables(const IngestOptions& options) {
 
 TableReading::TableReading(const TableFiles& files, const IngestOptions& options,
                            TableImport::Setting setting)
-    : options_(options), setting_(std::move(setting)), source_(open_source(files, options)) {
-  setting_.origin = {as_utf8(source_->name()),
-                     files.empty() || source_->is_pipe() ? 0 : key_of(files[0].path)};
+    : options_(options), setting_(std::move(setting)) {
   for (const PathMatch& file : files)
     std::ranges::copy(file.facts, std::back_inserter(setting_.of_path));
+  const Hints hints = TableImport::hints_for(options, setting_.of_path);
+  std::vector<std::unique_ptr<RowSource>> parts;
+  for (const PathMatch& file : files) parts.push_back(open_table(file.path, hints));
+  source_ = files.empty() ? array_rows("arrays", arrays_in_memory(options.arrays), hints)
+                          : join_tables(std::move(parts));
+  setting_.origin = {as_utf8(source_->name()),
+                     files.empty() || source_->is_pipe() ? 0 : key_of(files[0].path)};
   if (options.find_skip && source_->is_pipe())
     throw InputError(
         "--skip auto reads the data twice, which a pipe does not allow; give a number");
@@ -89,7 +82,7 @@ bool TableReading::advance() {
   if (!table) {
     std::optional<Header> header = source_->open();
     if (!header) return true;
-    about([&] { table.emplace(options_, std::move(*header), setting_); });
+    about([&] { table = TableImport::make(options_, std::move(*header), setting_); });
     source_->select(table->selection());
     return true;
   }
@@ -109,8 +102,15 @@ bool TableReading::advance() {
   parsed_ = std::move(parsing);
   if (fault || !more || source_->is_pipe()) take_parsed();
   if (fault) std::rethrow_exception(fault);
-  if (!more) about([&] { table->require_rows(); });
   return more;
+}
+
+Warnings TableReading::review(bool trust) try {
+  return table->review(trust);
+} catch (const Misread&) {
+  throw;
+} catch (const InputError& error) {
+  throw InputError(fmt::format("{}: {}", source_->name(), error.what()));
 }
 
 }  // namespace fixscale

@@ -11,7 +11,8 @@ namespace fixscale {
 using TableFiles = std::vector<PathMatch>;
 
 /// Throws InputError if a pattern fits nothing, or joined patterns do not correspond.
-std::vector<TableFiles> find_tables(const IngestOptions& options);
+std::vector<TableFiles> find_tables(const IngestOptions& options,
+                                    std::vector<std::string>& passed_over);
 
 /// One pass through a table. Its InputErrors name it.
 class TableReading {
@@ -21,10 +22,11 @@ class TableReading {
 
   /// Takes the next piece. False once the table has ended.
   bool advance();
+  Warnings review(bool trust);
 
   [[nodiscard]] const RowSource& source() const { return *source_; }
   /// Empty until its beginning has been read.
-  std::optional<TableImport> table;
+  std::unique_ptr<TableImport> table;
 
  private:
   void about(const std::function<void()>& work) const;

@@ -115,6 +115,9 @@ void check(const IngestOptions& options) {
   const Point& point = options.point;
   if (point.series.dim != 0) check_range("--dim", point.series.dim, 1, 9);
   if (point.size != 0) check_range("--size", point.size, 2, kLargestSize);
+  if (point.beta != 0 && !point.series.control.empty())
+    throw InputError(
+        "--control takes the place of beta; give a fixed temperature as --param T=VALUE");
   if (point.beta != 0) check_beta("--beta", point.beta);
   check_finite("--param", point.series.parameters);
   check_names(point.series);
@@ -129,6 +132,17 @@ void check(const IngestOptions& options) {
   }
   if (options.columns.primaries.size() > kMostFormulas)
     throw InputError(fmt::format("--primary: there are more than {} definitions", kMostFormulas));
+  check_range("--replicas", options.columns.replicas, 0, kMostImportedReplicas);
+  if (options.columns.replica && options.columns.replicas > 0)
+    throw InputError("give --replica or --replicas, not both");
+  if (!options.volume.empty()) {
+    check_formulas("--volume", {{"V", options.volume}});
+    for (const std::string& name : Formula(options.volume).names()) {
+      if (name != "L" && name != "dim")
+        throw InputError(fmt::format("--volume: {} is unknown; write it with L and dim", name));
+    }
+  }
+  check_formulas("--error", options.columns.errors);
   check_formulas("--coupling", options.columns.couplings);
   check_formulas("--observable", options.columns.observables);
 }
@@ -136,7 +150,8 @@ void check(const IngestOptions& options) {
 void check(const Point& point) {
   check_range("the dimension", point.series.dim, 1, 9);
   check_range("L", point.size, 2, kLargestSize);
-  check_beta("beta", point.beta);
+  if (point.series.control.empty()) check_beta("beta", point.beta);
+  check_range(point.series.control.c_str(), point.beta, -1e12, 1e12);
   check_names(point.series);
 }
 

@@ -6,6 +6,9 @@
 
 namespace fixscale {
 
+/// In one call of `ingest`. A row of a summary counts as one.
+inline constexpr std::size_t kMostImportedReplicas = 20'000;
+
 inline bool is_exponent(const std::string& name) { return name == "nu" || name == "eta"; }
 
 // The limits that hold for any study. Each throws InputError, naming the option and its value.

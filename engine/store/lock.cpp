@@ -104,6 +104,13 @@ ShardLock::ShardLock(const Shard& shard, Use use, const Patience& patience) : sh
   }
 }
 
+// A child of fork shares the lock, and would keep it if the file were merely closed.
+ShardLock::~ShardLock() {
+  struct flock range = whole_file();
+  range.l_type = F_UNLCK;
+  if (file_) ::fcntl(file_->id(), F_OFD_SETLK, &range);
+}
+
 bool ShardLock::take_kernel_lock() {
   const int file = file_.emplace(shard_.lock_file(), O_RDWR | O_CREAT).id();
   if (file < 0) fail_to("open", shard_.lock_file());

@@ -34,6 +34,9 @@ class ShardLock {
   /// Creates the study's folder. Throws InputError if another process runs the shard, and
   /// GaveUpWaiting.
   ShardLock(const Shard& shard, Use use, const Patience& patience);
+  ShardLock(const ShardLock&) = delete;
+  ShardLock& operator=(const ShardLock&) = delete;
+  ~ShardLock();
 
   /// Throws StoreError if another process has taken the shard over, or the study is gone.
   void confirm() const;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "store/content/fingerprint.hpp"
+
 namespace fixscale {
 namespace {
 
@@ -17,6 +19,11 @@ std::vector<std::uint64_t> PointFiles::numbers() {
   if (point_.series.update == kTempering) {
     std::ranges::copy(shard_.chains_in(shard_.name_of_chains(point_, kChainsPerLadder)),
                       std::back_inserter(numbers));
+  }
+  if (shard_.listed) {
+    const std::uint64_t place = hash_of(point_name(point_));
+    std::erase_if(numbers,
+                  [&](std::uint64_t chain) { return !shard_.listed->contains({place, chain}); });
   }
   sort_unique(numbers);
   loose_ = numbers;

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "store/content/chain_record.hpp"
+#include "store/content/summary.hpp"
 #include "store/file/sealed_file.hpp"
 
 namespace fixscale {
@@ -27,6 +28,8 @@ class Recovery {
       if (is_new) manifest_.points.push_back(entry_for(record, ladder));
       PointEntry& entry = manifest_.points[place->second];
       if (entry.ladder != ladder) refuse(records);
+      if (Schema& schema = manifest_.series[entry.series].schema; schema.rows == Rows::summary)
+        schema = united_summaries(schema, record.schema);
       if (shard_.is_imported()) continue;
       const auto number = static_cast<std::uint32_t>(record.key.chain % kChainsPerLadder);
       entry.chains = std::max(entry.chains, number + 1);

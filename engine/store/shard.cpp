@@ -45,6 +45,7 @@ std::string point_name(const Point& point) {
 void check_names(const Series& series) {
   std::vector<std::string> names{series.model, series.update};
   if (!series.lattice.empty()) names.push_back(series.lattice);
+  if (!series.control.empty()) names.push_back(series.control);
   for (const auto& [name, value] : series.parameters) names.push_back(name);
   for (const std::string& name : names) {
     const bool plain = std::ranges::all_of(name, [](unsigned char letter) {

@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,8 @@ struct Shard {
   std::uint64_t seed = 0;
   bool is_search = false;
   std::shared_ptr<VerifiedFiles> verified = std::make_shared<VerifiedFiles>();
+  /// Of the imported shard: the chains that count, by the hash of their point's name. Null for all.
+  std::shared_ptr<const std::set<std::pair<std::uint64_t, std::uint64_t>>> listed = nullptr;
 
   /// The part of this shard that holds the short runs of --beta auto. It has no manifest. Its
   /// random numbers depend on the seed alone, so that the jobs of an array find the same beta.

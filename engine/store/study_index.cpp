@@ -27,6 +27,13 @@ StudyIndex::StudyIndex(const fs::path& folder) {
       const Manifest manifest = open_manifest(shard, damage);
       if (manifest.points.empty()) continue;
       add(manifest);
+      if (manifest.imports) {
+        auto listed = std::make_shared<std::set<std::pair<std::uint64_t, std::uint64_t>>>();
+        for (const ImportEntry& entry : *manifest.imports) {
+          if (!entry.replaced) listed->emplace(entry.place, entry.chain);
+        }
+        shard.listed = std::move(listed);
+      }
       shards_.push_back(std::move(shard));
     } catch (const StoreError& error) {
       warnings_.push_back(

@@ -48,6 +48,8 @@ void add_exponents(const Exponents& exponents, Json& json) {
   json["gamma"] = json_of(exponents.gamma);
   json["beta"] = json_of(exponents.beta);
   json["alpha"] = json_of(exponents.alpha);
+  json["powers"] = Json::object();
+  for (const auto& [name, power] : exponents.powers) json["powers"][name] = json_of(power);
   json["budget"] = Json::object();
   for (const auto& [name, parts] : exponents.budget) json["budget"][name] = parts_json(parts);
   if (exponents.beta_c.size() == 1 && exponents.beta_c[0])
@@ -66,6 +68,16 @@ void add_exponents(const Exponents& exponents, Json& json) {
   }
 }
 
+/// `critical` is the JSON of `beta_c`.
+void add_critical(const Series& series, const std::optional<Fitted>& beta_c, const Json& critical,
+                  Json& json) {
+  const bool thermal = series.control.empty();
+  json.update({{"control", control_of(series)},
+               {"critical", json_of(beta_c)},
+               {"beta_c", thermal ? critical : Json()},
+               {"T_c", thermal ? json_of(temperature_of(beta_c)) : Json()}});
+}
+
 Json joint_json(const JointFit& joint) {
   const Exponents& exponents = joint.exponents;
   Json json{{"class", joint.universality},
@@ -75,9 +87,8 @@ Json joint_json(const JointFit& joint) {
             {"improved", Json::array()}};
   for (std::size_t s = 0; s < joint.series.size(); ++s) {
     Json entry = json_of(joint.series[s]);
-    entry.update({{"beta_c", json_of(exponents.beta_c[s])},
-                  {"T_c", json_of(temperature_of(exponents.beta_c[s]))},
-                  {"amplitude", json_of(exponents.amplitude[s])},
+    add_critical(joint.series[s], exponents.beta_c[s], json_of(exponents.beta_c[s]), entry);
+    entry.update({{"amplitude", json_of(exponents.amplitude[s])},
                   {"budget", {{"beta_c", parts_json(exponents.beta_c_budget[s])}}}});
     json["series"].push_back(std::move(entry));
   }
@@ -100,10 +111,11 @@ std::string to_json(const StudyFit& fit) {
                   {"class", universality.empty() ? Json() : Json(universality)},
                   {"omega", or_null(exponents.assumed_omega)},
                   {"fitted_omega", json_of(exponents.omega)},
-                  {"beta_c", result_json(exponents.beta_c[0], exponents,
-                                         [](const Trial& trial) { return trial.beta_c[0]; })},
-                  {"T_c", json_of(temperature_of(exponents.beta_c[0]))},
                   {"amplitude", json_of(exponents.amplitude[0])}});
+    add_critical(series, exponents.beta_c[0],
+                 result_json(exponents.beta_c[0], exponents,
+                             [](const Trial& trial) { return trial.beta_c[0]; }),
+                 entry);
     add_exponents(exponents, entry);
     json["series"].push_back(std::move(entry));
   }

@@ -44,9 +44,8 @@ Json json_of(const PointResults& point) {
   const Results& results = point.results;
   const Effort& effort = point.effort;
   Json json = json_of(point.point.series);
-  json["L"] = point.point.size;
-  json["beta"] = point.point.beta;
-  json["T"] = temperature_of(point.point.beta);
+  add_place(point.point.series, point.point.size, point.point.beta, json);
+  json["T"] = json["beta"].is_null() ? Json() : Json(temperature_of(point.point.beta));
   json["measurements"] = results.measurements;
   json["rows"] = name_of(results.rows);
   if (results.samples) {
@@ -168,9 +167,8 @@ std::string to_json(const Status& status) {
   }
   for (const PointStatus& point : status.points) {
     Json entry = json_of(status.series[point.series]);
-    entry.update({{"L", point.size},
-                  {"beta", point.beta},
-                  {"measurements", point.measurements},
+    add_place(status.series[point.series], point.size, point.beta, entry);
+    entry.update({{"measurements", point.measurements},
                   {"goal", or_null(point.goal)},
                   {"cpu_seconds", point.cpu_seconds},
                   {"rate", or_null(point.rate())}});

@@ -25,7 +25,15 @@ inline Json json_of(const Series& series) {
             {"dim", series.dim},
             {"update", series.update}};
   if (!series.lattice.empty()) json["lattice"] = series.lattice;
+  if (!series.control.empty()) json["control"] = series.control;
   return json;
+}
+
+/// Against another parameter, beta is null.
+inline void add_place(const Series& series, int size, double beta, Json& json) {
+  json["L"] = size;
+  json["beta"] = series.control.empty() ? Json(beta) : Json();
+  if (!series.control.empty()) json["control_value"] = beta;
 }
 
 inline Json json_of(const std::optional<Fitted>& fitted) {

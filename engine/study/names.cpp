@@ -16,18 +16,25 @@ std::string format_parameters(const Series& series) {
 
 std::string format_series(const Series& series) {
   const std::string parameters = format_parameters(series);
-  return fmt::format("{}{}{} {}D {}", series.model, parameters.empty() ? "" : " ", parameters,
-                     series.dim, series.update);
+  return fmt::format("{}{}{} {}D {}{}{}", series.model, parameters.empty() ? "" : " ", parameters,
+                     series.dim, series.update, series.control.empty() ? "" : " against ",
+                     series.control);
+}
+
+std::string control_of(const Series& series) {
+  return series.control.empty() ? "beta" : series.control;
 }
 
 std::string format_place(const Point& point) {
-  return fmt::format("L = {}, beta = {:.13g}", point.size, point.beta);
+  return fmt::format("L = {}, {} = {:.13g}", point.size, control_of(point.series), point.beta);
 }
 
 std::string format_warning(const Warning& warning) {
   std::string text = warning.series.empty() ? "" : warning.series + ": ";
   if (warning.size && warning.beta) {
-    text += format_place({{}, *warning.size, *warning.beta}) + ": ";
+    Point point{{}, *warning.size, *warning.beta};
+    point.series.control = warning.control;
+    text += format_place(point) + ": ";
   } else if (warning.size) {
     text += fmt::format("L = {}: ", *warning.size);
   }

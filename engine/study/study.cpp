@@ -3,7 +3,7 @@
 #include "evaluate/exponents/fit.hpp"
 #include "evaluate/status.hpp"
 #include "import/ingest.hpp"
-#include "import/merge.hpp"
+#include "study/merge.hpp"
 
 #include <oneapi/tbb/task_arena.h>
 #include <algorithm>

@@ -2,13 +2,13 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 #include <span>
 #include <sstream>
 
 #include "fixscale/errors.hpp"
+#include "fixscale/internal/number.hpp"
 #include "lattice/unit_cell.hpp"
 
 namespace fixscale {
@@ -26,15 +26,10 @@ struct CellLine {
   }
 
   [[nodiscard]] double real(std::string_view word) const {
-    const std::string_view digits = word.substr(word.starts_with('+') ? 1 : 0);
-    const std::size_t slash = std::min(digits.find('/'), digits.size());
-    const auto read = [](std::string_view text) {
-      double value = 0;
-      const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-      return error == std::errc() && end == text.end() ? value : std::nan("");
-    };
-    const double value = read(digits.substr(0, slash)) /
-                         (slash < digits.size() ? read(digits.substr(slash + 1)) : 1);
+    const std::size_t slash = std::min(word.find('/'), word.size());
+    const double value =
+        parse_number(word.substr(0, slash)).value_or(NAN) /
+        (slash < word.size() ? parse_number(word.substr(slash + 1)).value_or(NAN) : 1);
     if (!(std::abs(value) <= kLargestNumber))
       refuse(fmt::format("'{}' is no number between -1e6 and 1e6", word));
     return value + 0.0;

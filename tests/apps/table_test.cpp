@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include <random>
@@ -207,21 +208,29 @@ TEST_F(Tables, AreRefusedWithThePlaceOfTheFault) {
 }
 
 TEST(TableReader, GivesTheSameRowsAndLinesInPiecesOfAnySize) {
-  const std::string text = table("E M F\r\n", "{} {} {:.12f}\r\n") + "1 2 x\r\n";
-  for (const std::size_t piece : {1U, 2U, 7U, 100'000U}) {
-    TableReader reader("t", [](const std::string&) { return true; });
+  const std::string text =
+      widened(table("E M F\r\n", "{} {} {:.12f}\r\n") + "1 2 x\r\n", true, "\xff\xfe");
+  for (const std::size_t piece : {1U, 2U, 7U, 30'000U}) {
+    std::array<int, 2> pipe{};
+    ASSERT_EQ(::pipe(pipe.data()), 0);
+    TableReader reader(fmt::format("/dev/fd/{}", pipe[0]), [](const std::string&) { return true; });
+    std::size_t at = 0;
+    const auto send = [&] {
+      const std::string part =
+          text.substr(std::min(std::exchange(at, at + piece), text.size()), piece);
+      ASSERT_EQ(::write(pipe[1], part.data(), part.size()), std::ssize(part));
+    };
     Piece read_so_far;
-    const std::vector<double>& rows = read_so_far.rows;
     const auto read = [&] {
-      std::size_t at = 0;
-      while (!reader.open(text.substr(std::exchange(at, at + piece), piece), false)) {
+      for (send(); !reader.open(); send()) {
       }
       reader.select({{2}, 1});
-      for (; at < text.size(); at += piece) reader.feed(text.substr(at, piece), read_so_far);
-      reader.finish(read_so_far);
+      for (send(); reader.read(read_so_far); send()) {
+      }
     };
     EXPECT_THAT(read, testing::ThrowsMessage<InputError>(HasSubstr("line 302,")));
-    EXPECT_TRUE(std::ranges::equal(rows, measurements(), {}, {}, &Measurement::mode));
+    EXPECT_TRUE(std::ranges::equal(read_so_far.rows, measurements(), {}, {}, &Measurement::mode));
+    for (const int end : pipe) ::close(end);
   }
 }
 

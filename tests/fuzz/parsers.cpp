@@ -38,7 +38,7 @@ void read_table(const std::string& text, unsigned variant) {
   TableReading reading({{"/proc/self/fd/" + std::to_string(file), {}, ""}}, options, {});
   while (reading.advance()) {
   }
-  reading.table->review();
+  reading.review(true);
 }
 
 void parse(unsigned choice, const std::string& text) {

@@ -103,6 +103,8 @@ class Curves {
       for (Index p = 0; const MeanPoint* point : points(s)) {
         MatrixXd rows = MatrixXd::Zero(height, columns + 1);
         MatrixXd covariance = point->covariance(entries, entries);
+        // No covariance matrix of n points exceeds n times its own diagonal blocks.
+        if (point->shares_run) covariance *= static_cast<double>(points(s).size());
         const VectorXd values = point->value(entries) - origins;
         for (Index i = 0; i < height; ++i) {
           const bool present = covariance(i, i) > 0;
@@ -121,16 +123,37 @@ class Curves {
     return all;
   }
 
+  /// The mean curve of all sizes, in units of its amplitude.
+  [[nodiscard]] VectorXd rough_shape(Index entry) const {
+    double rows = 0;
+    const Posterior rough(
+        data({entry}, rows),
+        prior(entry, 0.6, 10, {MatrixXd::Identity(kCoefficients, 2), MatrixXd(kCoefficients, 0)}));
+    VectorXd shape = VectorXd::Zero(kCoefficients);
+    for (const VectorXd& mean : rough.estimates().means) shape += mean;
+    return shape / (static_cast<double>(sizes()) * amplitude(entry));
+  }
+
+  /// What takes a curve's coefficients to its shift in x, and to three derivatives of that. A
+  /// factor or a stretch leaves the shift alone, so it is the same for all sizes at beta_c.
+  [[nodiscard]] MatrixXd to_shift(Index entry) const {
+    const MatrixXd modes = amplitude(entry) * modes_of(entry, rough_shape(entry)).free;
+    MatrixXd of_powers = MatrixXd::Zero(kCoefficients, kCoefficients);
+    of_powers.diagonal(1).setLinSpaced(1, kCoefficients - 1);
+    const MatrixXd derivative = polynomials.transpose().triangularView<Eigen::Upper>().solve(
+        of_powers * polynomials.transpose());
+    MatrixXd rows(4, kCoefficients);
+    rows.row(0) = (modes.transpose() * modes).llt().solve(modes.transpose()).row(1);
+    for (Index k = 1; k < 4; ++k)
+      rows.row(k) = rows.row(k - 1) * derivative / static_cast<double>(k);
+    return rows;
+  }
+
   /// Of all priors whose evidence is within a factor e of the best, the widest.
   [[nodiscard]] std::vector<Blend> chosen_prior(Index entry) const {
     double rows = 0;
     const std::vector<MatrixXd> own = data({entry}, rows);
-    const Posterior rough(
-        own,
-        prior(entry, 0.6, 10, {MatrixXd::Identity(kCoefficients, 2), MatrixXd(kCoefficients, 0)}));
-    VectorXd shape = VectorXd::Zero(kCoefficients);
-    for (const VectorXd& mean : rough.estimates().means) shape += mean;
-    const Modes modes = modes_of(entry, shape / (static_cast<double>(sizes()) * amplitude(entry)));
+    const Modes modes = modes_of(entry, rough_shape(entry));
     std::vector<Blend> chosen;
     double best = -HUGE_VAL;
     for (const double corrections : {1.0, 3.0, 10.0}) {
@@ -192,6 +215,15 @@ class Curves {
       modes += basis(x) * Eigen::RowVector3d(1, x, x * x) * (2 * slope / kCoefficients);
     }
     modes.row(0) /= 2;
+    if (series_.quantity(entry).rescaled) {
+      // The factor multiplies f(x) by x, and x T_k is the mean of its two neighbours.
+      VectorXd times_x = VectorXd::Zero(kCoefficients);
+      times_x.head(kCoefficients - 1) += shape.tail(kCoefficients - 1) / 2;
+      times_x.tail(kCoefficients - 1) += shape.head(kCoefficients - 1) / 2;
+      times_x(1) += shape(0) / 2;
+      return {modes.leftCols(2),
+              (MatrixXd(kCoefficients, 2) << modes.rightCols(1), times_x).finished()};
+    }
     if (is_coupling(entry)) return {modes.leftCols(2), modes.rightCols(1)};
     Modes of_chi{MatrixXd(kCoefficients, 3), MatrixXd(kCoefficients, 2)};
     of_chi.free << VectorXd::Unit(kCoefficients, 0), modes.leftCols(2);
@@ -216,7 +248,7 @@ class Curves {
     const double unit = amplitude(entry);
     std::vector<Blend> priors;
     for (Index s = 0; s < sizes(); ++s) {
-      const double span = window_.at(size(s)) / window_.beta;
+      const double span = window_.at(size(s)) / series_.analytic_scale();
       const Eigen::Vector4d causes(0.5 * std::pow(size(s), -window_.omega),
                                    std::pow(size(s), -1.75), span * span, 1e-3);
       const MatrixXd departure = (corrections * causes.norm() * departing).asDiagonal();
@@ -238,6 +270,10 @@ class Curves {
   std::vector<std::vector<const MeanPoint*>> sizes_;
   MatrixXd smooth_;  ///< A row for each size; its columns span the smooth functions of ln L.
 };
+
+bool is_derived(const ScalingQuantity& quantity) {
+  return quantity.kind == ScalingQuantity::Kind::slope || quantity.is_shift;
+}
 
 /// One entry of one size: its curve and three derivatives at the window's centre, and their
 /// responses to independent unit noises.
@@ -269,13 +305,16 @@ VectorXd take_entry(const ScalingQuantity& quantity, const Centre& centre, Index
 Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
                   const Window& window) {
   series.beta = window.beta;
+  if (series.control_scale) series.control_scale = window.width / kWindowOverReach;
   series.sizes.clear();
   const Curves curves(series, points, window);
   if (curves.sizes() == 0) return {series};
   const Index count = std::ssize(series.quantities);
   std::vector<Index> entries;
+  MatrixXd to_shift;
   for (Index i = 0; i < count; ++i) {
-    if (series.quantity(i).kind != ScalingQuantity::Kind::slope) entries.push_back(i);
+    if (series.quantity(i).is_shift) to_shift = curves.to_shift(series.quantity(i).parent);
+    if (!is_derived(series.quantity(i))) entries.push_back(i);
   }
   std::vector<Blend> priors(static_cast<std::size_t>(curves.sizes()));
   for (const Index entry : entries) {
@@ -294,7 +333,6 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
   for (Index s = 0; s < curves.sizes(); ++s) {
     const double unit = 1 / window.at(curves.size(s));
     const Eigen::Vector4d scales(1, unit, 2 * unit * unit, 6 * unit * unit * unit);
-    const MatrixXd to_centre = scales.asDiagonal() * curves.polynomials.leftCols(4).transpose();
     const VectorXd zero = VectorXd::Zero(count);
     SizeData data{curves.size(s), 0, kWindowOverReach * unit, zero, zero, zero, {}};
     const Blend& noise = found.noises[static_cast<std::size_t>(s)];
@@ -302,14 +340,16 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
     responses << noise.own, noise.shared;
     MatrixXd own = MatrixXd::Zero(count, responses.cols());
     for (Index i = 0; i < count; ++i) {
-      const Index entry =
-          series.quantity(i).kind == ScalingQuantity::Kind::slope ? series.quantity(i).parent : i;
+      const Index entry = is_derived(series.quantity(i)) ? series.quantity(i).parent : i;
       if (curves.having(s, entry).size() < 2) continue;
       const Index first = (std::ranges::find(entries, entry) - entries.begin()) * kCoefficients;
+      const bool is_shift = series.quantity(i).is_shift;
+      const MatrixXd to_centre =
+          scales.asDiagonal() * (is_shift ? to_shift : curves.polynomials.leftCols(4).transpose());
       Centre centre{
           to_centre * found.means[static_cast<std::size_t>(s)].segment(first, kCoefficients),
           to_centre * responses.middleRows(first, kCoefficients)};
-      centre.derivatives(0) += curves.origin(s, entry);
+      if (!is_shift) centre.derivatives(0) += curves.origin(s, entry);
       own.row(i) = take_entry(series.quantity(i), centre, i, data);
     }
     data.covariance = own * own.transpose();

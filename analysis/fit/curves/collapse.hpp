@@ -20,6 +20,7 @@ struct MeanPoint {
   double beta = 0;
   Eigen::VectorXd value;       ///< As in `SizeData`.
   Eigen::MatrixXd covariance;  ///< Zero for the slopes, and for entries that are missing.
+  bool shares_run = false;     ///< Then it is correlated with the other points of its size.
 };
 
 /// The range of beta in which the curves are described.

@@ -9,6 +9,7 @@
 
 #include "coupling/crossing.hpp"
 #include "fit/corrections.hpp"
+#include "fit/curves/lone_observable.hpp"
 
 namespace fixscale {
 
@@ -52,6 +53,8 @@ std::optional<double> width_from_secant(const Curve& curve, double beta) {
 
 std::optional<Window> first_guess(const ScalingSeries& series,
                                   const std::vector<MeanPoint>& points) {
+  if (series.quantities[0].kind != ScalingQuantity::Kind::coupling)
+    return window_by_collapse(points, series.dim);
   const CurveSet curves = curves_of(series, points);
   const CurveSet::Family* const family = find_named(curves.families(), series.quantities[0].name);
   if (family == nullptr) return std::nullopt;
@@ -83,9 +86,12 @@ bool rescale(const Solution& fit, Window& window) {
   const Fitted thermal = fit.estimate(PowerLaw::kThermal);
   const SizeData& middle = series.sizes[series.sizes.size() / 2];
   if (!(thermal.error < 0.3) || !middle.has(0) || middle.first(0) == 0) return false;
+  const bool by_coupling = series.quantities[0].kind == ScalingQuantity::Kind::coupling;
+  const int size = by_coupling ? middle.size : series.sizes.back().size;
+  const double width =
+      by_coupling ? kChangeInWindow * std::abs(middle.value(0) / middle.first(0)) : window.at(size);
   window.thermal = std::clamp(thermal.value, 0.2, 1.0 * series.dim);
-  window.width = kChangeInWindow * std::abs(middle.value(0) / middle.first(0)) *
-                 std::pow(middle.size, window.thermal);
+  window.width = width * std::pow(size, window.thermal);
   return true;
 }
 
@@ -122,17 +128,24 @@ std::optional<Collapse> settle(const ScalingSeries& series, const std::vector<Me
     if (moves >= kRescalings && distance < 0.02 * reach) return found;
     if (moves == kMostMoves)
       return distance < 0.1 * reach + beta_c.error ? std::optional(found) : std::nullopt;
-    window.beta += std::clamp(beta_c.value - window.beta, -std::min(reach, window.beta / 2), reach);
+    const double down = series.control_scale ? reach : std::min(reach, window.beta / 2);
+    window.beta += std::clamp(beta_c.value - window.beta, -down, reach);
     if (moves < kRescalings && rescale(fit, window)) widen(points, window);
   }
 }
 
 }  // namespace
 
-CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<MeanPoint> points,
-                                    const FitOptions& options, double caution) {
+CriticalWindow find_critical_window(ScalingSeries series, std::vector<MeanPoint> points,
+                                    const FitOptions& options, const PointErrors& errors) {
+  const double caution = errors.caution;
   constexpr double kFalseAlarmRate = 1e-3;
+  constexpr double kFewestForScatter = 8;
+  constexpr double kLeastRatio = 0.1;
   const std::optional<Window> guess = first_guess(series, points);
+  if (series.quantities[0].kind != ScalingQuantity::Kind::coupling)
+    series.quantities.push_back(
+        {.name = "shift of " + series.quantities[0].name, .is_shift = true});
   CriticalWindow found{series, guess.value_or(Window{}), {}};
   if (const auto known = assumptions_of(options)) found.window.omega = known->omega;
   const std::optional<Collapse> settled =
@@ -140,9 +153,12 @@ CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<Mea
   const auto is_below = [&](const MeanPoint& point) { return point.beta < found.window.beta; };
   if (!settled || std::ranges::all_of(points, is_below) || std::ranges::none_of(points, is_below)) {
     found.window = {};
-    found.warnings.push_back({"out-of-reach",
-                              "the couplings do not clearly cross within the simulated range; add "
-                              "values of beta on both sides of beta_c"});
+    found.warnings.push_back(
+        {"out-of-reach",
+         std::string(series.quantities[0].kind == ScalingQuantity::Kind::coupling
+                         ? "the couplings do not clearly cross"
+                         : "the curves of three sizes do not collapse") +
+             " within the simulated range; add values of beta on both sides of beta_c"});
     return found;
   }
   found.series = settled->series;
@@ -150,7 +166,13 @@ CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<Mea
   const double ratio = chi2 / settled->dof;
   // Quantities that are correlated in an unknown way may count as one.
   const double chance = chance_of(settled->chi2, settled->dof / caution);
-  if (chance < kFalseAlarmRate) {
+  const bool share_runs = std::ranges::any_of(points, &MeanPoint::shares_run);
+  if (errors.from_scatter && !share_runs && settled->dof > kFewestForScatter) {
+    // Common curves resolve more than those of single sizes did.
+    for (MeanPoint& point : points)
+      point.covariance *= std::max(chi2 / (settled->dof - 2), kLeastRatio);
+    found.series = collapse(series, points, found.window).series;
+  } else if (chance < kFalseAlarmRate) {
     for (MeanPoint& point : points) point.covariance *= ratio;
     found.series = collapse(series, points, found.window).series;
     found.warnings.push_back(
@@ -158,13 +180,15 @@ CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<Mea
          fmt::format("the points scatter about smooth curves by more than their errors (chi2/dof "
                      "is {:.0f}/{:.0f}), so these are enlarged {:.1f} times",
                      chi2, settled->dof, std::sqrt(ratio))});
-  } else if (settled->dof > 4 && 1 - chance < kFalseAlarmRate && ratio < 0.4) {
+  } else if (!share_runs && settled->dof > 4 && 1 - chance < kFalseAlarmRate && ratio < 0.4) {
+    for (MeanPoint& point : points) point.shares_run = true;
+    found.series = collapse(series, points, found.window).series;
     found.warnings.push_back(
-        {"correlated",
-         fmt::format(
-             "the curves are smoother than the errors allow (chi2/dof is {:.1f}/{:.0f}). If their "
-             "points share a run or a seed, or were reweighted, the fit's errors are too small",
-             chi2, settled->dof)});
+        {"correlated", fmt::format("the curves are smoother than the errors allow (chi2/dof is "
+                                   "{:.1f}/{:.0f}), as if their "
+                                   "points shared a run or were reweighted; so the errors are "
+                                   "enlarged to cover any correlation",
+                                   chi2, settled->dof)});
   }
   return found;
 }

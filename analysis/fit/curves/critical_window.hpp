@@ -13,10 +13,14 @@ struct CriticalWindow {
   Warnings warnings;
 };
 
+struct PointErrors {
+  double caution = 1;         ///< The covariances have been multiplied by it.
+  bool from_scatter = false;  ///< Then only their ratios count.
+};
+
 /// Finds beta_c in data without derivatives, and collapses them around it. `series` gives the names
-/// and the quantities, of which the first is a coupling. The points are ordered by size and beta.
-/// Their covariances have been multiplied by `caution`.
-CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<MeanPoint> points,
-                                    const FitOptions& options, double caution = 1);
+/// and the quantities. The points are ordered by size and beta.
+CriticalWindow find_critical_window(ScalingSeries series, std::vector<MeanPoint> points,
+                                    const FitOptions& options, const PointErrors& errors = {});
 
 }  // namespace fixscale

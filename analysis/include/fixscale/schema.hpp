@@ -74,6 +74,9 @@ struct Schema {
   std::string shape = {};
   bool tempered = false;    ///< The data are from a ladder. The engine sets this, not the model.
   bool frustrated = false;  ///< Its links compete, so M need not be the order parameter.
+  std::string boundary =
+      {};  ///< Of imported data: "periodic", "open", or empty if it is not known.
+  bool errors_from_scatter = false;  ///< Of a summary that came without any.
 
   bool operator==(const Schema&) const = default;
 };

@@ -1,5 +1,6 @@
 """Turns Python's values into the options and columns of the engine."""
 
+import contextlib
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -9,7 +10,7 @@ import numpy as np
 
 from ._core import InputError
 
-Columns = list[tuple[str, Any, str]]
+Columns = list[tuple[str, Any, str, tuple[int, ...]]]
 
 # In these, the command would take "2,3" for a number with a decimal comma.
 _REALS = ("beta", "temperature", "omega")
@@ -45,23 +46,21 @@ def words_of(options: Mapping[str, Any]) -> list[bytes]:
     return [os.fsencode(word) for word in words]
 
 
-def _add_array(name: str, array: Any, columns: Columns) -> None:
+def _add_array(name: str, array: Any, arrays: list[tuple[str, Any]]) -> None:
     if array.dtype.names:
         for field in array.dtype.names:
-            _add_array(field, array[field], columns)
+            _add_array(field, array[field], arrays)
     elif array.dtype.kind == "c":
-        _add_array(f"{name}_re", array.real, columns)
-        _add_array(f"{name}_im", array.imag, columns)
-    elif array.ndim == 2 and array.shape[1] <= _MOST_COMPONENTS:
-        for k in range(array.shape[1]):
-            _add_array(name and f"{name}_{k + 1}", array[:, k], columns)
-    elif array.ndim > 1:
-        raise InputError(
-            f"{name or 'the array'} has the shape {array.shape}; give one row for each "
-            f"measurement, with {_MOST_COMPONENTS} components at most"
-        )
-    elif array.dtype.kind in "fiub":
-        columns.append((name, array, array.dtype.str))
+        _add_array(f"{name}_re", array.real, arrays)
+        _add_array(f"{name}_im", array.imag, arrays)
+    elif not name and array.ndim == 2 and array.shape[1] <= _MOST_COMPONENTS:
+        arrays += [("", column) for column in array.T]
+    elif array.dtype.kind == "O" or array.dtype == np.float16:
+        with contextlib.suppress(TypeError, ValueError):
+            array = array.astype(float)
+        arrays.append((name, array))
+    else:
+        arrays.append((name, array))
 
 
 def _as_array(name: str, values: Any) -> Any:
@@ -72,9 +71,16 @@ def _as_array(name: str, values: Any) -> Any:
 
 def columns_of(table: Any) -> Columns:
     """Views of a dict of arrays, a data frame, or one array. A single number holds for all rows."""
-    columns: Columns = []
+    arrays: list[tuple[str, Any]] = []
     for name, values in table.items() if hasattr(table, "items") else [("", table)]:
-        _add_array(str(name), _as_array(str(name), values), columns)
-    rows = max((len(array) for _, array, _ in columns if array.ndim), default=1)
-    return [(name, array if array.ndim else np.broadcast_to(array, rows), kind)
-            for name, array, kind in columns]
+        _add_array(str(name), _as_array(str(name), values), arrays)
+    rows = max((len(array) for _, array in arrays if array.ndim), default=1)
+    columns: Columns = []
+    for name, array in arrays:
+        if array.dtype.kind not in "fiub":
+            columns.append((name, np.empty(0), "no numbers", (0,)))
+        else:
+            whole = array if array.ndim else np.broadcast_to(array, rows)
+            columns.append((name, whole.reshape(-1) if whole.ndim > 1 else whole, array.dtype.str,
+                            whole.shape))
+    return columns

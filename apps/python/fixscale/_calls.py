@@ -2,9 +2,10 @@
 
 import json
 import sys
+import threading
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from . import _core
@@ -60,17 +61,30 @@ def call(work: Callable[[_core.Hold], Result], progress: Progress = False) -> Re
     """On any exception here, the work is stopped and has checkpointed before it is passed on."""
     listener = _Listener(progress)
     hold = _core.Hold(1.0 if listener.progress else None)
-    with ThreadPoolExecutor(1) as thread:
+    future: Future[Result] = Future()
+
+    def settle() -> None:
         try:
-            future = thread.submit(work, hold)
-            done = False
-            while not done:
-                done = bool(wait([future], _POLL_SECONDS).done)
-                for kind, text in hold.take():
-                    listener.hear(kind, text.decode(errors="replace"))
-        finally:
-            hold.stop()
-            listener.erase()
+            future.set_result(work(hold))
+        except BaseException as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=settle)
+    try:
+        try:
+            thread.start()
+        except RuntimeError:  # An interpreter that shuts down starts no threads.
+            settle()
+        done = False
+        while not done:
+            done = bool(wait([future], _POLL_SECONDS).done)
+            for kind, text in hold.take():
+                listener.hear(kind, text.decode(errors="replace"))
+    finally:
+        hold.stop()
+        listener.erase()
+        if thread.is_alive():
+            thread.join()
     for message, code in listener.warnings.items():
         warning = FixscaleWarning(message)
         warning.code = code

@@ -45,11 +45,19 @@ class Exponents(Tabular):
         #: Of a single series; a joint fit has them in json["series"].
         self.beta_c = _fitted(entry.get("beta_c"))
         self.T_c = _fitted(entry.get("T_c"))
+        #: The name of what is varied, and its critical value.
+        self.control: str | None = entry.get("control")
+        self.critical = _fitted(entry.get("critical"))
+        #: For each observable, its power of L at the critical point.
+        self.powers = {name: _fitted(one) for name, one in entry["powers"].items()}
         self.couplings = {name: _fitted(one) for name, one in entry["couplings"].items()}
         self.warnings: list[str] = entry["warnings"]
 
     def _results(self) -> dict[str, Fitted]:
         results = {name: getattr(self, name) for name in ("nu", "eta", "omega", "beta_c", "T_c")}
+        results[f"{self.control}_c"] = self.critical
+        results.update({f"power of {name}": one for name, one in self.powers.items()
+                        if name != "chi"})
         results.update({f"{name}*": one for name, one in self.couplings.items()})
         return {name: one for name, one in results.items() if one}
 

@@ -60,10 +60,13 @@ class Point(Tabular):
         #: All that `fixscale query --format json` gives.
         self.json = entry
         self.series = name_series(entry)
-        self.parameters: dict[str, float] = entry["parameters"]
+        #: A control parameter is among them; beta and T are then None.
+        self.parameters: dict[str, float] = dict(entry["parameters"])
+        if "control" in entry:
+            self.parameters[entry["control"]] = entry["control_value"]
         self.L: int = entry["L"]
-        self.beta: float = entry["beta"]
-        self.T: float = entry["T"]
+        self.beta: float | None = entry["beta"]
+        self.T: float | None = entry["T"]
         self.measurements: int = entry["measurements"]
         self.tau_int: dict[str, float | None] = entry["tau_int"]
         self.warnings: list[str] = entry["warnings"]
@@ -85,6 +88,9 @@ class Point(Tabular):
         samples = self.json.get("jackknife", {}).get("samples", {}).get(path)
         return one["value"], one["error"], None if samples is None else np.array(samples)
 
+    def _control(self) -> tuple[str, str]:
+        return self.json.get("control", "beta"), f"{self.json.get('control_value', self.beta):.7g}"
+
     def _records(self) -> list[Json]:
         records = []
         for name in {**self.standard, **self.fixed}:
@@ -99,9 +105,9 @@ class Point(Tabular):
 
     def _cells(self) -> list[list[str]]:
         at_beta = self.json.get("at_beta")
-        rows = [["series", "L", "beta", "", f"at beta = {at_beta}" if at_beta else "standard",
-                 "fixed coupling", "gain"]]
-        place = [self.series, str(self.L), f"{self.beta:.7g}"]
+        rows = [["series", "L", self._control()[0], "",
+                 f"at beta = {at_beta}" if at_beta else "standard", "fixed coupling", "gain"]]
+        place = [self.series, str(self.L), self._control()[1]]
         for name in {**self.standard, **self.fixed}:
             fixed = self.fixed.get(name)
             gain = f"{fixed.gain:.1f}{' loss' * fixed.loss}" if fixed and fixed.gain else ""
@@ -110,7 +116,7 @@ class Point(Tabular):
         return rows
 
     def _notes(self) -> list[str]:
-        return [f"L = {self.L}, beta = {self.beta:.7g}: {text}" for text in self.warnings]
+        return [f"L = {self.L}, {' = '.join(self._control())}: {text}" for text in self.warnings]
 
 
 class Points(Tabular, list[Point]):

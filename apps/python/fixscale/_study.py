@@ -81,13 +81,14 @@ class Study:
 
 
 class Recorder:
-    """Takes the measurements of one replica from your own loop, in constant memory.
+    """Takes the measurements of your own loop, in constant memory.
 
         recorder = Recorder(dim=2, size=16, temperature=2.27)
         recorder.add(E=energies, M=magnetizations)
         recorder.save(study)
 
-    It takes the options of `Study.ingest`.
+    It takes the options of `Study.ingest`. With `replicas=N`, a batch has one entry for each
+    replica, or the shape (time, N).
     """
 
     def __init__(self, **options: Any) -> None:
@@ -107,8 +108,11 @@ class Recorder:
             words = words_of(options)
             return read_points(call(lambda hold: self._core.results(words, samples, hold)))
 
-    def save(self, study: Study | PathLike) -> None:
-        """Adds the replica to a study, in place of what it has saved there before."""
+    def save(self, study: Study | PathLike, *, trust: bool = False) -> None:
+        """Adds the data to a study, in place of what it has saved there before.
+
+        Data that look misread raise InputError and stay in the recorder; `trust` saves them.
+        """
         folder = (study if isinstance(study, Study) else Study(study)).folder
         with self._lock:
-            call(lambda hold: self._core.save(bytes(folder), hold))
+            call(lambda hold: self._core.save(bytes(folder), trust, hold))

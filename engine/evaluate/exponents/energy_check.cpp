@@ -36,32 +36,43 @@ void EnergyCheck::add(std::size_t index, const Reading& reading) {
                            *other.specific_heat.value / std::pow(other_place.beta, 2)) /
                           2;
   const double volume = System(series_.series, series_.schema).volume(place.size);
-  if (step * std::sqrt(variance * volume) > kFurthestInReaches) return;
+  const double reaches = step * std::sqrt(variance * volume);
+  if (reaches > kFurthestInReaches || !reading.specific_heat.error || !other.specific_heat.error)
+    return;
   const double predicted = step * variance / error;
-  sums_.products += fall * predicted;
-  sums_.squares += predicted * predicted;
+  const double noise =
+      std::hypot(1 / predicted, *reading.specific_heat.error / *reading.specific_heat.value);
+  // The trapezoid errs by the excess kurtosis of E, which is -2 at worst, times reaches^2 / 12.
+  const double bias = reaches * reaches / 6;
+  const double weight = 1 / (noise * noise + bias * bias);
+  sums_.weights += weight;
+  sums_.factors += weight * fall / predicted;
+  sums_.variances += std::pow(weight * noise, 2);
+  sums_.biases += weight * bias;
 }
 
 std::optional<Warning> EnergyCheck::fault() const {
   constexpr double kSignificant = 6;
-  constexpr double kLargestFactor = 1.5;
-  if (series_.series.update != IngestOptions().point.series.update) return std::nullopt;
+  if (series_.series.update != IngestOptions().point.series.update ||
+      !series_.series.control.empty())
+    return std::nullopt;
   if (sums_.falls < -kSignificant * std::sqrt(sums_.pairs)) {
     return Warning{"misread",
                    "the energy rises with beta, which is impossible, so nothing is fitted. If T "
                    "was given for beta, ingest again with --replace and --temperature; if E has "
                    "the other sign, with --replace and --energy=-E"};
   }
-  if (sums_.squares == 0) return std::nullopt;
-  const double factor = sums_.products / sums_.squares;
-  if (std::abs(factor - 1) * std::sqrt(sums_.squares) < kSignificant ||
-      (factor < kLargestFactor && factor > 1 / kLargestFactor))
+  if (sums_.weights == 0) return std::nullopt;
+  const double factor = sums_.factors / sums_.weights;
+  if (std::abs(factor - 1) * sums_.weights <
+      kSignificant * std::sqrt(sums_.variances) + sums_.biases)
     return std::nullopt;
   return Warning{
       "misread",
       fmt::format("the energy changes with beta {:.3g} times as fast as its variance demands, so "
                   "nothing is fitted. Ingest again with --replace: with --rows bins if the rows "
-                  "are means, or with that factor in --energy if E is in other units",
+                  "are means, or with that factor in --energy if E is in other units, or in "
+                  "--volume if it is per site",
                   factor)};
 }
 

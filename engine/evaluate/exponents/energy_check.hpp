@@ -24,12 +24,15 @@ class EnergyCheck {
   [[nodiscard]] std::optional<Warning> fault() const;
 
  private:
-  /// Sums over neighbouring pairs of points, in units of each pair's error.
+  /// Sums over neighbouring pairs of points.
   struct Sums {
     double pairs = 0;
-    double falls = 0;     ///< Of the energy, as beta rises.
-    double products = 0;  ///< Of the falls with those that the variance predicts.
-    double squares = 0;   ///< Of the latter.
+    double falls = 0;  ///< Of the energy as beta rises, in units of its error.
+    // For the weighted mean of the factor by which a fall exceeds what the variance predicts.
+    double weights = 0;
+    double factors = 0;
+    double variances = 0;
+    double biases = 0;
   };
 
   const SeriesPoints& series_;

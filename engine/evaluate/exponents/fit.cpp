@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 #include <cmath>
+#include <regex>
+#include "evaluate/exponents/powers.hpp"
 #include "fit/fit.hpp"
 #include "fixscale/internal/classes.hpp"
 
@@ -62,6 +64,13 @@ Exponents with_warnings(Exponents exponents, const std::string& name, const Warn
   for (Warning& warning : exponents.warnings) warning.series = name;
   std::ranges::copy(of_data, std::back_inserter(exponents.warnings));
   return exponents;
+}
+
+void name_the_control(const std::string& control, Warnings& warnings) {
+  static const std::regex beta(R"((^|[^-\w])beta(?=_c|\b))");
+  for (Warning& warning : warnings) {
+    if (!control.empty()) warning.text = std::regex_replace(warning.text, beta, "$01" + control);
+  }
 }
 
 /// A table's chi may lack a factor V or have one too many, which moves eta by the dimension.
@@ -157,12 +166,15 @@ void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& q
     Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
     if (critical.refused) exponents.warnings.clear();
     check_susceptibility(series, exponents);
+    add_powers(*group.members[own.size()], from_files(study), query, group.options, exponents);
     const bool in_class = !exponents.contradicts_class;
-    const bool joins = in_class && !critical.data.sizes.empty() &&
+    const bool joins = in_class && !critical.data.sizes.empty() && critical.data.gives_eta &&
+                       !critical.data.is_held &&
                        std::ranges::count(exponents.warnings, "first-order", &Warning::code) == 0;
     own.push_back({series, in_class ? group.name : "",
                    with_warnings(std::move(exponents), critical.data.name, critical.warnings),
                    group.members[own.size()]->updates});
+    name_the_control(series.control, own.back().exponents.warnings);
     if (!joins) continue;
     joined.push_back(&own.back());
     data.push_back(critical.data);
@@ -183,6 +195,7 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SystemPoints>& syst
     auto group = std::ranges::find_if(classes, [&](const SeriesClass& known) {
       return !name.empty() && known.name == name &&
              known.members[0]->points.series.dim == one.series.dim &&
+             known.members[0]->points.series.control == one.series.control &&
              known.members[0]->points.schema.shape == one.schema.shape &&
              class_named(name).caveat.empty();
     });
@@ -201,11 +214,7 @@ ClassData read_class(const SeriesClass& group, const StudyLoader& load, const Qu
   for (const SystemPoints* system : group.members) {
     const SeriesPoints* const series = &system->points;
     const CriticalSeries& critical =
-        read.members
-            .emplace_back(series->series,
-                          read_critical(
-                              *series, [&](std::size_t i) { return system->load(load, i); }, query,
-                              group.options))
+        read.members.emplace_back(series->series, read_leading(*system, load, query, group.options))
             .second;
     std::ranges::copy(critical.warnings, std::back_inserter(read.warnings));
     if (critical.data.sizes.empty()) continue;

@@ -12,14 +12,20 @@ namespace fixscale {
 
 ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
                            const FitOptions& options) {
+  const bool thermal = series.series.control.empty();
+  Boundary boundary = series.series.update == kExternal ? options.boundary : Boundary::periodic;
+  if (boundary == Boundary::unknown && !series.schema.boundary.empty())
+    boundary = series.schema.boundary == "open" ? Boundary::open : Boundary::periodic;
+  // A chain has transitions only as a quantum system, to which time adds a dimension.
   return {.name = format_series(series.series),
-          .dim = series.series.dim,
+          .dim = thermal ? series.series.dim : std::max(series.series.dim, 2),
           .beta = series.places[0].beta,
           .quantities = scaling_quantities(series.schema, query.request),
           .sizes = {},
-          .boundary = series.series.update == kExternal ? options.boundary : Boundary::periodic,
-          .free_shape = !series.series.cell.empty() &&
-                        series.schema.shape.starts_with(series.series.lattice)};
+          .boundary = boundary,
+          .free_shape =
+              !series.series.cell.empty() && series.schema.shape.starts_with(series.series.lattice),
+          .control_scale = thermal ? std::nullopt : std::optional(1.0)};
 }
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
@@ -29,9 +35,21 @@ FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const
   adopt_couplings(series.schema, data.schema);
   Request request = query.request;
   request.own_targets = true;
+  // The points of a summary need not all have the same quantities.
+  std::vector<std::string> names(data.schema.quantities.size());
+  std::ranges::transform(data.schema.quantities, names.begin(), &Quantity::name);
+  for (const auto& [name, formula] : request.definitions) names.push_back(name);
+  if (data.schema.rows == Rows::summary)
+    std::erase_if(request.couplings,
+                  [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
   FitPoint loaded{
       Analysis(data.schema, {point.series.dim, point.size, point.beta}, data.pool, request),
-      data.effort, std::move(data.warnings), std::move(data.ladders.chains), data.is_spare};
+      data.effort,
+      std::move(data.warnings),
+      std::move(data.ladders.chains),
+      data.is_spare,
+      data.shares_run,
+      std::move(names)};
   Results outline = loaded.analysis.outline();
   outline.measurements = data.effort.measurements;
   check_thermalization(data.starts, outline);
@@ -69,8 +87,12 @@ void add_warnings_of_size(Warnings warnings, int size, Warnings& all) {
 }
 
 Warning too_few_blocks(const Point& point) {
-  return {"too-few-measurements", "too few blocks for a covariance matrix; run for longer",
-          format_series(point.series), point.size, point.beta};
+  return {"too-few-measurements",
+          "too few blocks for a covariance matrix; run for longer",
+          format_series(point.series),
+          point.size,
+          point.beta,
+          point.series.control};
 }
 
 }  // namespace fixscale

@@ -21,6 +21,8 @@ struct FitPoint {
   Warnings warnings;  ///< With their place.
   LadderChains ladder_chains;
   bool is_spare = false;
+  bool shares_run = false;
+  std::vector<std::string> quantities = {};
 };
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,

@@ -6,6 +6,7 @@
 #include "evaluate/exponents/energy_check.hpp"
 #include "evaluate/exponents/fit_point.hpp"
 #include "evaluate/exponents/series_reader.hpp"
+#include "evaluate/imported.hpp"
 #include "evaluate/in_order.hpp"
 #include "fit/curves/critical_window.hpp"
 #include "reweight/scaling_point.hpp"
@@ -31,8 +32,10 @@ class MeansReader {
         query_(query),
         critical_{blank_series(series, query, options), {}, false, {}},
         measured_(static_cast<std::size_t>(
-            std::ranges::count_if(critical_.data.quantities, [](const ScalingQuantity& quantity) {
-              return quantity.kind != ScalingQuantity::Kind::slope;
+            std::ranges::count_if(critical_.data.quantities, [&](const ScalingQuantity& quantity) {
+              return quantity.kind != ScalingQuantity::Kind::slope ||
+                     (is_at_one_beta() && std::ranges::count(series.schema.quantities,
+                                                             quantity.name, &Quantity::name) > 0);
             }))) {}
 
   CriticalSeries read(const FitOptions& options) {
@@ -48,6 +51,8 @@ class MeansReader {
         });
     if (const std::optional<Warning> fault = check.fault() ? check.fault() : what_is_missing()) {
       critical_.warnings.push_back(*fault);
+    } else if (is_at_one_beta()) {
+      take_as_critical();
     } else if (!cancelled(query_)) {
       find_window(options);
     }
@@ -60,20 +65,30 @@ class MeansReader {
  private:
   [[nodiscard]] bool is_summary() const { return series_.schema.rows == Rows::summary; }
 
+  [[nodiscard]] bool is_at_one_beta() const {
+    const std::vector<SeriesPoints::Place>& places = series_.places;
+    return is_summary() && std::ranges::count(places, places[0].beta, &SeriesPoints::Place::beta) ==
+                               std::ssize(places);
+  }
+
   // A summary does not tell how its p quantities are correlated. But no covariance matrix exceeds
   // p times its own diagonal.
   [[nodiscard]] double caution() const { return is_summary() ? static_cast<double>(measured_) : 1; }
 
   [[nodiscard]] ReadMeans read_point(std::size_t index) const {
     const FitPoint point = load_for_fit(series_, load_, query_, index);
+    const auto has = [&](const std::string& name) {
+      return std::ranges::count(point.quantities, name) > 0;
+    };
     const std::size_t blocks = point.analysis.outline().blocks;
     const Eigen::Index count = std::ssize(critical_.data.quantities);
-    ReadMeans read{index,
-                   {series_.places[index].size, series_.places[index].beta,
-                    Eigen::VectorXd::Zero(count), Eigen::MatrixXd::Zero(count, count)},
-                   EnergyCheck::read(point.analysis),
-                   point.effort.lost_chains,
-                   point.warnings};
+    ReadMeans read{
+        index,
+        {series_.places[index].size, series_.places[index].beta, Eigen::VectorXd::Zero(count),
+         Eigen::MatrixXd::Zero(count, count), point.shares_run},
+        has("energy") ? EnergyCheck::read(point.analysis) : EnergyCheck::Reading{},
+        point.effort.lost_chains,
+        point.warnings};
     if (!is_summary() && !are_enough_blocks(static_cast<double>(blocks), measured_)) {
       read.warnings.push_back(too_few_blocks(series_.point(index)));
       return read;
@@ -81,17 +96,19 @@ class MeansReader {
     Eigen::MatrixXd deviations = Eigen::MatrixXd::Zero(static_cast<Eigen::Index>(blocks), count);
     for (Eigen::Index i = 0; i < count; ++i) {
       const ScalingQuantity& quantity = critical_.data.quantities[static_cast<std::size_t>(i)];
-      if (quantity.kind == ScalingQuantity::Kind::slope) continue;
+      const bool slope = quantity.kind == ScalingQuantity::Kind::slope;
+      if (!has(quantity.name) || (slope && !is_at_one_beta())) continue;
       const Estimate estimate = point.analysis.mean_of(quantity.name);
       const bool coupling = quantity.kind == ScalingQuantity::Kind::coupling;
       if (!estimate.error ||
-          (!coupling && *estimate.error > kLargestErrorForLog * *estimate.value)) {
+          (!coupling && *estimate.error > kLargestErrorForLog * (slope ? std::abs(*estimate.value)
+                                                                       : *estimate.value))) {
         read.warnings.push_back(
             {"unmeasured", quantity.name + " is left out, since its error is missing or too large",
-             "", read.means.size, read.means.beta});
+             "", read.means.size, read.means.beta, series_.series.control});
         continue;
       }
-      read.means.value(i) = coupling ? *estimate.value : std::log(*estimate.value);
+      read.means.value(i) = coupling ? *estimate.value : std::log(std::abs(*estimate.value));
       deviations.col(i) =
           Eigen::Map<const Eigen::VectorXd>(estimate.deviations.data(), deviations.rows()) /
           (coupling ? 1 : *estimate.value);
@@ -103,11 +120,41 @@ class MeansReader {
     return read;
   }
 
+  // The slope of an energy grows as L^(alpha/nu), which is at most L^0.4 in the usual classes.
+  [[nodiscard]] bool gets_steeper(Eigen::Index entry) const {
+    std::map<int, double> steepest;
+    for (const auto& [size, points] : sizes_) {
+      for (std::size_t k = 1; k < points.size(); ++k) {
+        const MeanPoint& low = points[k - 1].means;
+        const MeanPoint& high = points[k].means;
+        const double noise =
+            2 * std::sqrt(low.covariance(entry, entry) * high.covariance(entry, entry));
+        const double rise = std::abs(high.value(entry) - low.value(entry)) - 2 * std::sqrt(noise);
+        if (noise > 0 && rise > 0)
+          steepest[size] = std::max(steepest[size], rise / (high.beta - low.beta));
+      }
+    }
+    return steepest.size() < 2 ||
+           steepest.rbegin()->second >
+               steepest.begin()->second *
+                   std::sqrt(1.0 * steepest.rbegin()->first / steepest.begin()->first);
+  }
+
   [[nodiscard]] std::optional<Warning> what_is_missing() const {
     const std::vector<ScalingQuantity>& quantities = critical_.data.quantities;
-    if (quantities.empty() || quantities[0].kind != ScalingQuantity::Kind::coupling)
-      return no_coupling();
-    if (std::ranges::any_of(sizes_, [](const auto& size) { return size.second.size() > 1; }))
+    if (quantities.empty()) return no_coupling();
+    for (Eigen::Index i = 0; i < std::ssize(quantities); ++i) {
+      const ScalingQuantity& quantity = critical_.data.quantity(i);
+      if (is_summary() && (quantity.name == "U" || quantity.name == "u") && !gets_steeper(i)) {
+        return Warning{"misread", fmt::format("{0} does not get steeper with L as a coupling does, "
+                                              "and may be an energy, so nothing is fitted; "
+                                              "ingest again with --replace and --ignore {0}, or "
+                                              "with --coupling B={0} if it is a coupling",
+                                              quantity.name)};
+      }
+    }
+    if (is_at_one_beta() ||
+        std::ranges::any_of(sizes_, [](const auto& size) { return size.second.size() > 1; }))
       return std::nullopt;
     return Warning{
         "unmeasured",
@@ -120,11 +167,44 @@ class MeansReader {
     for (const auto& [size, own] : sizes_) {
       for (const ReadMeans& point : own) points.push_back(point.means);
     }
-    CriticalWindow found =
-        find_critical_window(critical_.data, std::move(points), options, caution());
+    CriticalWindow found = find_critical_window(critical_.data, std::move(points), options,
+                                                {caution(), series_.schema.errors_from_scatter});
     critical_.data = std::move(found.series);
     window_ = found.window;
     std::ranges::move(found.warnings, std::back_inserter(critical_.warnings));
+    if (std::ranges::any_of(sizes_,
+                            [](const auto& size) { return size.second[0].means.shares_run; }))
+      critical_.warnings.push_back(one_run_for_each_size());
+    tell_caution();
+  }
+
+  // Its derivatives in beta only set the units of the corrections, and need not be known well.
+  void take_as_critical() {
+    ScalingSeries& series = critical_.data;
+    series.is_held = true;
+    for (const auto& [size, own] : sizes_) {
+      const MeanPoint& point = own[0].means;
+      if (point.covariance.isZero(0)) continue;
+      const Eigen::VectorXd zero = Eigen::VectorXd::Zero(point.value.size());
+      SizeData data{size, 0, 1.0 * size, point.value, zero, zero, point.covariance};
+      const Eigen::Index slope = series.entry_of(ScalingQuantity::Kind::slope);
+      if (data.has(slope)) data.spread = 5 * std::exp(data.value(slope)) / std::abs(data.value(0));
+      for (Eigen::Index i = 0; i < zero.size(); ++i) {
+        if (series.quantity(i).kind == ScalingQuantity::Kind::susceptibility)
+          data.first(i) = data.spread;
+        if (series.quantity(i).kind == ScalingQuantity::Kind::slope && data.has(i))
+          data.first(series.quantity(i).parent) = std::exp(data.value(i));
+      }
+      series.sizes.push_back(std::move(data));
+    }
+    critical_.warnings.push_back({"means",
+                                  "the table has one value of beta, which is taken as critical; "
+                                  "the errors leave out its distance from beta_c"});
+    tell_caution();
+  }
+
+  void tell_caution() {
+    if (series_.schema.errors_from_scatter) critical_.warnings.push_back({"means", kFromScatter});
     if (caution() == 1 || critical_.data.sizes.empty()) return;
     critical_.warnings.push_back(
         {"means",
@@ -137,7 +217,8 @@ class MeansReader {
   void add_warnings(int size, const std::vector<ReadMeans>& points) {
     Warnings warnings;
     for (const ReadMeans& point : points) {
-      if (critical_.refused || point.lost_chains || window_.holds(point.means))
+      if (critical_.refused || critical_.data.is_held || point.lost_chains ||
+          window_.holds(point.means))
         std::ranges::copy(point.warnings,
                           std::back_inserter(point.lost_chains ? critical_.warnings : warnings));
     }

@@ -48,6 +48,7 @@ struct ReadPoint {
   EnergyCheck::Reading energy;
   LadderChains ladder_chains;
   bool is_spare = false;
+  bool shares_run = false;
 };
 
 using Reweighted = std::pair<const ReadPoint*, SizeData>;
@@ -130,7 +131,7 @@ class Reader {
 
  private:
   [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
-    const auto [analysis, effort, warnings, ladder_chains, is_spare] =
+    const auto [analysis, effort, warnings, ladder_chains, is_spare, shares_run, quantities] =
         load_for_fit(series_, load_, query_, index);
     ReadPoint read{index,
                    effort.cpu_seconds,
@@ -142,7 +143,8 @@ class Reader {
                    analysis.scaling_point(blank_.quantities),
                    EnergyCheck::read(analysis),
                    ladder_chains,
-                   is_spare};
+                   is_spare,
+                   shares_run};
     const bool too_few =
         read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
     if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
@@ -234,6 +236,18 @@ class Reader {
     if (!nearest.ladder_chains.empty())
       std::ranges::stable_sort(near, {},
                                [&](const Reweighted& one) { return distance(*one.first); });
+    // The mean of n points, however correlated, has at most n times the variance of independent
+    // ones.
+    const auto sharing =
+        std::ranges::count_if(near, [](const Reweighted& one) { return one.first->shares_run; });
+    for (auto& [point, data] : near) {
+      if (!point->shares_run || sharing < 2) continue;
+      for (Eigen::MatrixXd* matrix :
+           {&data.covariance, &data.first_noise.cross, &data.first_noise.own})
+        *matrix *= static_cast<double>(sharing);
+    }
+    if (sharing > 1 && std::ranges::count(critical.warnings, one_run_for_each_size()) == 0)
+      critical.warnings.push_back(one_run_for_each_size());
     const std::vector<SizeData> independent = join_ladders(near, warnings);
     add_warnings_of_size(std::move(warnings), size, critical.warnings);
     if (nearest.unripe) critical.unripe.insert(size);

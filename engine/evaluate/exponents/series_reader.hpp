@@ -20,8 +20,15 @@ struct CriticalSeries {
 
 inline Warning no_coupling() {
   return {"unmeasured",
-          "the fit needs a coupling such as U4, and the data give none; ingest the magnetisation, "
-          "or declare a --coupling"};
+          "the fit needs a coupling such as U4, or an order parameter, and the data give none; "
+          "ingest the magnetisation, "
+          "or declare a --coupling or an --observable"};
+}
+
+inline Warning one_run_for_each_size() {
+  return {"correlated",
+          "the points of each size come from one run, so their errors are enlarged to cover any "
+          "correlation"};
 }
 
 /// Locates beta_c by rough fits, and gathers the wanted points that reach it. Only a few points are

@@ -1,27 +1,24 @@
 #pragma once
 
-#include <optional>
-
 #include "accumulate/covariance.hpp"
-#include "import/meaning/row_history.hpp"
-#include "import/meaning/row_meaning.hpp"
+#include "diagnose/row_history.hpp"
+#include "import/meaning/column_choice.hpp"
 
 namespace fixscale {
 
 /// One replica, as far as it has been read.
 struct Evidence {
-  const RowMeaning& meaning;
-  Conditions conditions;
-  const Covariance& primaries;               ///< Of the rows that are kept.
+  const ColumnChoice& choice;
+  const IngestOptions& options;
+  Point point;
+  const Covariance& primaries;               ///< Of the rows that its point keeps.
   const std::vector<RowHistory>& histories;  ///< Of `watched_primaries`.
-  std::uint64_t skip;
-  bool rows_are_declared;
 };
 
 /// The energy and M^2, or else the first two.
-std::vector<std::size_t> watched_primaries(const Schema& schema);
+std::vector<std::size_t> watched_primaries(const ColumnChoice& choice);
 
-/// What is missing from the data or looks misread, each with the way out.
-std::vector<std::string> misreadings(const Evidence& evidence);
+/// Why the data cannot be what they are read as, with the way out; empty if they can.
+std::string find_misreading(const Evidence& evidence);
 
 }  // namespace fixscale

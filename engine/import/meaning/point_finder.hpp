@@ -1,42 +1,42 @@
 #pragma once
 
-#include <map>
 #include <span>
 
-#include "fixscale/study/options.hpp"
-#include "import/source/row_source.hpp"
+#include "import/meaning/column_names.hpp"
 
 namespace fixscale {
+
+/// "L", "Ly" for the other extents, "beta" for the control parameter, "dim", the name of another
+/// parameter, or "".
+std::string coordinate_of(const IngestOptions& options, const Facts& of_path,
+                          const std::string& name);
+
+/// The columns that tell the point. A column T of rising whole numbers is a counter, unless the
+/// table has errors.
+std::vector<std::size_t> point_columns(const IngestOptions& options, const Facts& of_path,
+                                       const Header& header, bool has_errors);
 
 /// Tells to which point a row belongs, from the options, the path, the header and the row itself.
 /// It throws InputError if two of those contradict one another, or none tells.
 class PointFinder {
  public:
-  /// The options must outlive it. With `summary`, a column T of whole numbers is no counter.
-  PointFinder(const IngestOptions& options, Facts of_path, const Header& header, bool summary);
+  /// The options must outlive it. Only the header's facts about the `used` columns count.
+  PointFinder(const IngestOptions& options, Facts of_path, const Header& header,
+              std::span<const std::size_t> used);
 
-  /// Those that tell the point.
-  [[nodiscard]] const std::vector<std::size_t>& columns() const { return columns_; }
-  /// The name of one in which the first rows differ, if each of them has a point of its own.
-  [[nodiscard]] std::optional<std::string> scanned_column(const Header& header) const;
-
-  /// Returns a warning if a key of the header changes that is no part of the point.
-  std::optional<std::string> enter_section(const Facts& facts);
-  /// `values` are a row's in `columns`.
-  [[nodiscard]] Point point(std::span<const double> values);
+  void enter_section(const Facts& facts);
+  /// `of_row` has its values in the `point_columns`.
+  [[nodiscard]] Point point(const Facts& of_row);
+  /// What the header and the steady columns give for names that parameters often have.
+  [[nodiscard]] Facts unnamed_parameters() const;
 
  private:
-  [[nodiscard]] bool is_parameter(const std::string& name) const;
-  /// "L", "beta", "dim", a parameter's name, or "".
-  [[nodiscard]] std::string coordinate_of(const std::string& name) const;
-  [[nodiscard]] bool is_ignored(const std::string& name) const;
+  void check_volume(const Point& point, const Facts& extents) const;
 
   const IngestOptions& options_;
   Facts of_path_;
   Facts of_header_;
-  std::vector<std::size_t> columns_;
-  std::vector<std::string> column_names_;
-  std::vector<double> first_values_;
+  Facts of_first_row_;
 };
 
 }  // namespace fixscale

@@ -1,14 +1,11 @@
 #include "import/source/arrays.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
-
-#include "fixscale/errors.hpp"
 
 namespace fixscale {
 
@@ -30,33 +27,41 @@ double load_integer(const char* at, const Element& element) {
 
 class ArrayRows : public RowSource {
  public:
-  ArrayRows(std::string name, Arrays arrays) : name_(std::move(name)), arrays_(std::move(arrays)) {}
+  ArrayRows(std::string name, Arrays arrays, Hints hints)
+      : name_(std::move(name)), arrays_(std::move(arrays)), hints_(std::move(hints)) {}
 
   [[nodiscard]] const std::string& name() const override { return name_; }
 
   std::optional<Header> open() override {
-    Header header{{}, {}, arrays_.facts, arrays_.binned, "in arrays"};
-    if (!arrays_.left_out.empty())
-      header.form += fmt::format(" ({})", fmt::join(arrays_.left_out, "; "));
-    for (const ArrayColumn& column : arrays_.columns) {
-      header.names.push_back(column.name);
-      std::vector<double>& first =
-          header.opening.emplace_back(std::min<std::uint64_t>(column.length, Header::kOpeningRows));
-      guarded([&] { column.open()(first); });
-    }
-    return header;
+    Header header{{}, arrays_.facts, "in arrays", arrays_.left_out, arrays_.binned};
+    guarded([&] {
+      columns_ = cut_into_columns(arrays_.arrays, hints_, header);
+      for (const Array& column : columns_) {
+        std::vector<double> first(std::min<std::uint64_t>(column.shape[0], Header::kOpeningRows));
+        column.open({})(first);
+        header.columns.push_back({column.name, first, std::nullopt, column.path});
+      }
+    });
+    const auto is_empty = [](const Array& column) { return column.shape[0] == 0; };
+    if (!std::ranges::all_of(columns_, is_empty)) return header;
+    std::string text = name_ + " has no rows of numbers";
+    for (const auto& [array, reason] : header.left_out)
+      text += fmt::format("; {} {}", array.empty() ? "the array" : array, reason);
+    if (header.left_out.empty()) throw EmptyTable(text);
+    throw InputError(text);
   }
 
   void select(const Selection& selection) override {
     selection_ = selection;
-    length_ = column(0).length;
-    for (std::size_t k = 0; k < selection.columns.size(); ++k) {
-      const bool fits = column(k).length == length_;
-      if (!fits && k < selection.required) {
-        throw InputError(fmt::format("{}: {} has {} values, but {} has {}", name_, column(0).name,
-                                     length_, column(k).name, column(k).length));
+    const Array& first = columns_[selection.columns[0]];
+    length_ = first.shape[0];
+    for (const std::size_t index : selection.columns) {
+      const Array& column = columns_[index];
+      if (column.shape[0] != length_ && streams_.size() < selection.required) {
+        throw InputError(fmt::format("{}: {} has {} values, but {} has {}", name_, first.name,
+                                     length_, column.name, column.shape[0]));
       }
-      guarded([&] { streams_.push_back(fits ? column(k).open() : nullptr); });
+      guarded([&] { streams_.push_back(column.shape[0] == length_ ? column.open({}) : nullptr); });
     }
   }
 
@@ -64,25 +69,20 @@ class ArrayRows : public RowSource {
     constexpr std::uint64_t kValuesPerPiece = 1 << 15;
     const std::size_t width = streams_.size();
     const std::size_t count = std::min(length_ - done_, 1 + kValuesPerPiece / width);
-    const std::size_t first = piece.rows.size();
-    piece.rows.resize(first + count * width, NAN);
-    values_.resize(count);
-    try {
-      for (std::size_t k = 0; k < width; ++k) {
-        if (!streams_[k]) continue;
-        guarded([&] { streams_[k](values_); });
-        for (std::size_t row = 0; row < count; ++row) {
-          if (k < selection_.required && !std::isfinite(values_[row])) {
-            throw InputError(fmt::format("{}, row {}, column {}: {} is no finite number", name_,
-                                         done_ + row + 1, selection_.columns[k] + 1, values_[row]));
-          }
-          piece.rows[first + row * width + k] = values_[row];
+    std::vector<double> rows(count * width, NAN);
+    std::vector<double> values(count);
+    for (std::size_t k = 0; k < width; ++k) {
+      if (!streams_[k]) continue;
+      guarded([&] { streams_[k](values); });
+      for (std::size_t row = 0; row < count; ++row) {
+        if (!std::isfinite(values[row]) && k < selection_.required && !selection_.of_results) {
+          throw InputError(fmt::format("{}, row {}, column {}: {} is no finite number", name_,
+                                       done_ + row + 1, selection_.columns[k] + 1, values[row]));
         }
+        rows[row * width + k] = values[row];
       }
-    } catch (const InputError&) {
-      piece.rows.resize(first);
-      throw;
     }
+    piece.rows.insert(piece.rows.end(), rows.begin(), rows.end());
     done_ += count;
     return done_ < length_;
   }
@@ -92,10 +92,6 @@ class ArrayRows : public RowSource {
   }
 
  private:
-  [[nodiscard]] const ArrayColumn& column(std::size_t k) const {
-    return arrays_.columns[selection_.columns[k]];
-  }
-
   void guarded(const std::function<void()>& work) const try {
     work();
   } catch (const InputError& error) {
@@ -104,11 +100,12 @@ class ArrayRows : public RowSource {
 
   std::string name_;
   Arrays arrays_;
+  Hints hints_;
+  std::vector<Array> columns_;
   Selection selection_;
-  std::vector<ArrayColumn::Stream> streams_;
+  std::vector<Stream> streams_;
   std::uint64_t length_ = 0;
   std::uint64_t done_ = 0;
-  std::vector<double> values_;
 };
 
 }  // namespace
@@ -132,49 +129,31 @@ double Element::read(const char* at) const {
   return bytes == 2 ? load_integer<std::int16_t>(at, *this) : load_integer<std::int8_t>(at, *this);
 }
 
-std::optional<ArrayCut> ArrayCut::of(const std::vector<std::uint64_t>& shape) {
-  if (shape.size() == 1) return ArrayCut{0, shape[0], 1};
-  if (shape.size() != 2 || std::ranges::min(shape) > Arrays::kMostComponents) return std::nullopt;
-  const std::size_t axis = shape[1] > Arrays::kMostComponents ? 1 : 0;
-  return ArrayCut{axis, shape[axis], shape[1 - axis]};
-}
-
-std::string ArrayCut::name(const std::string& array, std::uint64_t component) const {
-  return components == 1 || array.empty() ? array : fmt::format("{}_{}", array, component + 1);
-}
-
-std::string describe_unfit(const std::string& name) {
-  return fmt::format("{} has more than 2 dimensions or {} components",
-                     name.empty() ? "the array" : name, Arrays::kMostComponents);
-}
-
 Arrays arrays_in_memory(const std::vector<ArrayView>& views) {
-  Arrays arrays;
+  Arrays all;
   for (const ArrayView& view : views) {
     const std::optional<Element> element = Element::of(view.type);
-    if (!element)
-      throw InputError(fmt::format("{} has the type {}; give integers, or floats of 4 or 8 bytes",
-                                   view.name, view.type));
-    const auto open = [view, element = *element] {
-      return [view, element, next = std::ptrdiff_t{0}](std::span<double> values) mutable {
-        for (double& value : values)
-          value = element.read(static_cast<const char*>(view.data) + view.stride * next++);
+    if (!element) {
+      all.left_out.emplace_back(view.name, "holds no integers, and no floats of 4 or 8 bytes");
+      continue;
+    }
+    const auto open = [view, element = *element](Line line) {
+      return [view, element, line](std::span<double> values) mutable {
+        for (double& value : values) {
+          const auto at = static_cast<std::ptrdiff_t>(line.first);
+          value = element.read(static_cast<const char*>(view.data) + view.stride * at);
+          line.first += line.step;
+        }
       };
     };
-    arrays.columns.push_back({view.name, view.count, open});
+    all.arrays.push_back({view.name, view.shape.empty() ? Shape{view.count} : view.shape, open,
+                          false, "", view.stride == 0});
   }
-  return arrays;
+  return all;
 }
 
-std::unique_ptr<RowSource> array_rows(std::string name, Arrays arrays) {
-  if (arrays.columns.empty()) {
-    throw InputError(fmt::format("there is no column of numbers{}{}",
-                                 arrays.left_out.empty() ? "" : "; ",
-                                 fmt::join(arrays.left_out, "; ")));
-  }
-  if (arrays.columns.size() > Arrays::kMostColumns)
-    throw InputError(fmt::format("there are more than {} columns", Arrays::kMostColumns));
-  return std::make_unique<ArrayRows>(std::move(name), std::move(arrays));
+std::unique_ptr<RowSource> array_rows(std::string name, Arrays arrays, const Hints& hints) {
+  return std::make_unique<ArrayRows>(std::move(name), std::move(arrays), hints);
 }
 
 }  // namespace fixscale

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <string_view>
 
@@ -22,42 +21,40 @@ struct Element {
   [[nodiscard]] double read(const char* at) const;
 };
 
-struct ArrayColumn {
-  /// Fills its argument with the next values.
-  using Stream = std::function<void(std::span<double>)>;
+using Shape = std::vector<std::uint64_t>;
+/// Fills its argument with the next values.
+using Stream = std::function<void(std::span<double>)>;
 
+/// Some of an array's values, in the order in which they are stored. A step above 1 is the extent
+/// of the axis that runs fastest.
+struct Line {
+  std::uint64_t first, step, count;
+};
+
+struct Array {
   std::string name;
-  std::uint64_t length = 0;
-  std::function<Stream()> open;
+  Shape shape;
+  std::function<Stream(Line)> open;
+  bool first_axis_fastest = false;
+  std::string path = {};
+  bool is_constant = false;  ///< Then it fits any shape.
 };
 
 struct Arrays {
   static constexpr std::size_t kMostColumns = 4096;
   static constexpr std::uint64_t kMostComponents = 64;
 
-  std::vector<ArrayColumn> columns;
+  std::vector<Array> arrays;
   Facts facts;
+  Named<std::string> left_out;
   bool binned = false;
-  std::vector<std::string> left_out;  ///< Arrays that are no columns, each with its reason.
 };
-
-/// How an array of one or two dimensions falls into columns.
-struct ArrayCut {
-  std::size_t axis = 0;  ///< The one along which the rows follow one another.
-  std::uint64_t length = 0;
-  std::uint64_t components = 1;
-
-  /// Empty for more dimensions, or too many components.
-  static std::optional<ArrayCut> of(const std::vector<std::uint64_t>& shape);
-  /// M_1, M_2, ... for the components of M.
-  [[nodiscard]] std::string name(const std::string& array, std::uint64_t component) const;
-};
-
-/// For `Arrays::left_out`.
-std::string describe_unfit(const std::string& name);
 
 Arrays arrays_in_memory(const std::vector<ArrayView>& views);
-/// Throws InputError if there are no columns, or too many.
-std::unique_ptr<RowSource> array_rows(std::string name, Arrays arrays);
+std::unique_ptr<RowSource> array_rows(std::string name, Arrays arrays, const Hints& hints);
+
+/// The arrays as the columns of one table, each with one axis. Adds to `header` what is no column.
+std::vector<Array> cut_into_columns(const std::vector<Array>& arrays, const Hints& hints,
+                                    Header& header);
 
 }  // namespace fixscale

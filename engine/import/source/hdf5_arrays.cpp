@@ -1,13 +1,9 @@
-#include "import/source/hdf5_arrays.hpp"
+// The HDF5 library can crash or hang on a damaged file, so a child process reads it.
 
 #include <fmt/format.h>
-#include <array>
-#include <fstream>
-#include <nlohmann/json.hpp>
+#include <cmath>
 
-#include "fixscale/errors.hpp"
 #include "import/source/hdf5_listing.hpp"
-#include "store/file/hdf5_library.hpp"
 #include "system/child.hpp"
 
 namespace fixscale {
@@ -24,22 +20,14 @@ std::shared_ptr<Child> start_reader(const Hdf5Place& place) {
         try {
           if (!listing) listing = std::make_shared<Hdf5Listing>(place);
           const json request = json::parse(text);
-          if (request.is_array()) {
-            const std::vector<double> values = listing->read(request[0], request[1], request[2]);
-            return "+" + std::string(reinterpret_cast<const char*>(values.data()),
-                                     values.size() * sizeof(double));
+          if (request.is_string()) {
+            const json answer = request == "groups" ? json(listing->groups()) : listing->list();
+            return "+" + answer.dump(-1, ' ', false, json::error_handler_t::replace);
           }
-          json answer = json::array();
-          if (request == "groups") {
-            answer = listing->groups();
-          } else {
-            const Arrays arrays = listing->list();
-            answer = {json::array(), json::array(), arrays.binned, arrays.left_out};
-            for (const ArrayColumn& column : arrays.columns)
-              answer[0].push_back({column.name, column.length});
-            for (const Fact& fact : arrays.facts) answer[1].push_back({fact.name, fact.value});
-          }
-          return "+" + answer.dump(-1, ' ', false, json::error_handler_t::replace);
+          const std::vector<double> values =
+              listing->read(request[0], {request[1], request[2], request[3]});
+          return "+" + std::string(reinterpret_cast<const char*>(values.data()),
+                                   values.size() * sizeof(double));
         } catch (const InputError& error) {
           return std::string("-") + error.what();
         }
@@ -56,41 +44,57 @@ std::string ask(const Child& reader, const json& request) {
 }
 
 /// Carlo.jl keeps a task's parameters beside its measurements.
-void add_task_parameters(const std::filesystem::path& file, Facts& facts) {
-  constexpr std::uintmax_t kLargestFile = 64 << 20;
-  const std::filesystem::path results = file.parent_path() / "results.json";
-  std::error_code error;
-  if (!file.string().ends_with(".meas.h5") || file_size(results, error) > kLargestFile) return;
-  const auto is_shallow = [](int depth, json::parse_event_t /*event*/, json& /*parsed*/) {
-    return depth < 3;
-  };
-  const json task = json::parse(std::ifstream(results), is_shallow, false);
-  if (!task.is_object() || !task.contains("parameters")) return;
-  for (const auto& [name, value] : task["parameters"].items()) {
-    if (value.is_number()) facts.push_back({name, value});
+void add_task_parameters(const std::filesystem::path& file, Arrays& all) try {
+  if (!file.string().ends_with(".meas.h5")) return;
+  const Arrays task = read_results(file.parent_path() / "results.json");
+  for (const Array& array : task.arrays) {
+    const bool is_result = array.name.ends_with("_err") ||
+                           std::ranges::count(task.arrays, array.name + "_err", &Array::name) > 0;
+    if (!is_result && array.shape[0] == 1)
+      array.open({})({&all.facts.emplace_back(Fact{array.name}).value, 1});
   }
+} catch (const InputError& error) {
+  if (!all.arrays.empty())
+    all.left_out.emplace_back("results.json", fmt::format("cannot be read: {}", error.what()));
 }
 
 }  // namespace
 
+std::optional<Hdf5Place> find_hdf5(const std::filesystem::path& path) {
+  std::error_code error;
+  Hdf5Place place{path, ""};
+  while (place.file.has_relative_path() && !exists(place.file, error)) {
+    place.group = "/" + place.file.filename().string() + place.group;
+    place.file = place.file.parent_path();
+  }
+  const auto lock = enter_hdf5();
+  if (!is_regular_file(place.file, error) || H5Fis_hdf5(place.file.c_str()) <= 0)
+    return std::nullopt;
+  if (place.group.empty()) place.group = "/";
+  return place;
+}
+
 Arrays read_hdf5(const Hdf5Place& place) {
   const std::shared_ptr<Child> reader = start_reader(place);
   const json listed = json::parse(ask(*reader, "list"));
-  Arrays arrays{{}, {}, listed[2], listed[3]};
-  for (const json& column : listed[0]) {
-    const auto open = [reader, index = arrays.columns.size()] {
-      return [reader, index, next = std::uint64_t{0}](std::span<double> values) mutable {
-        const std::string bytes = ask(*reader, json::array({index, next, values.size()}));
+  Arrays all{{}, {}, listed["left_out"]};
+  for (const json& array : listed["arrays"]) {
+    const auto open = [reader, index = all.arrays.size()](Line line) {
+      return [reader, index, line](std::span<double> values) mutable {
+        const std::string bytes = ask(*reader, {index, line.first, line.step, values.size()});
         if (bytes.size() != values.size_bytes()) throw InputError("it is damaged");
         bytes.copy(reinterpret_cast<char*>(values.data()), bytes.size());
-        next += values.size();
+        line.first += line.step * values.size();
       };
     };
-    arrays.columns.push_back({column[0], column[1], open});
+    all.arrays.push_back({array[0], array[1], open, false, array[2]});
   }
-  add_task_parameters(place.file, arrays.facts);
-  for (const json& fact : listed[1]) arrays.facts.push_back({fact[0], fact[1]});
-  return arrays;
+  for (const json& fact : listed["facts"]) {
+    all.facts.push_back({fact[0], fact[1], 0, {}, fact[2]});
+    if ((fact[0] == "bin_length" || fact[0] == "binsize") && fact[1] > 1) all.binned = true;
+  }
+  add_task_parameters(place.file, all);
+  return all;
 }
 
 std::vector<std::string> groups_in(const Hdf5Place& place) {

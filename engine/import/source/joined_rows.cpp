@@ -1,9 +1,6 @@
 #include <fmt/format.h>
 #include <algorithm>
-#include <cmath>
-#include <filesystem>
 
-#include "fixscale/errors.hpp"
 #include "import/source/row_source.hpp"
 
 namespace fixscale {
@@ -22,18 +19,20 @@ class JoinedRows : public RowSource {
   [[nodiscard]] const std::string& name() const override { return name_; }
 
   std::optional<Header> open() override {
-    Header all{{}, {}, {}, false, fmt::format("in {} files", parts_.size())};
+    Header all{{}, {}, fmt::format("in {} files", parts_.size())};
     for (Part& part : parts_) {
       if (!part.header) part.header = part.source->open();
       if (!part.header) return std::nullopt;
       part.first_column = all.width();
-      std::ranges::copy(part.header->names, std::back_inserter(all.names));
-      std::ranges::copy(part.header->opening, std::back_inserter(all.opening));
+      for (Column column : part.header->columns) {
+        if (column.error) *column.error += part.first_column;
+        if (column.name.empty() && part.header->width() == 1)
+          column.name = first_word_of(part.source->name());
+        all.columns.push_back(std::move(column));
+      }
       std::ranges::copy(part.header->facts, std::back_inserter(all.facts));
+      std::ranges::copy(part.header->left_out, std::back_inserter(all.left_out));
       all.binned = all.binned || part.header->binned;
-      if (part.header->width() > 1 || !all.names.back().empty()) continue;
-      const std::string file = std::filesystem::path(part.source->name()).filename();
-      all.names.back() = file.substr(0, file.find_first_of("._-"));
     }
     return all;
   }
@@ -41,7 +40,7 @@ class JoinedRows : public RowSource {
   void select(const Selection& selection) override {
     width_ = selection.columns.size();
     for (Part& part : parts_) {
-      Selection own;
+      Selection own{{}, 0, selection.of_results};
       for (std::size_t k = 0; k < width_; ++k) {
         const std::size_t column = selection.columns[k] - part.first_column;
         if (selection.columns[k] < part.first_column || column >= part.header->width()) continue;

@@ -1,222 +1,180 @@
-#include "import/source/npy.hpp"
-
 #include <fmt/format.h>
+#include <zip.h>
 #include <algorithm>
-#include <charconv>
 #include <cmath>
-#include <filesystem>
 #include <fstream>
+#include <nlohmann/json.hpp>
 
-#include "fixscale/errors.hpp"
+#include "fixscale/internal/encoding.hpp"
+#include "fixscale/internal/number.hpp"
+#include "import/source/formats.hpp"
 
 namespace fixscale {
 
 namespace {
 
-constexpr std::uint64_t kLongestHeader = 1 << 18;
-constexpr std::uint64_t kLargestItem = 1 << 20;
+using nlohmann::json;
 
-[[noreturn]] void refuse_header() {
-  throw InputError("its NumPy header is damaged, or has nested types");
-}
+/// The bytes of one .npy, which each column reads on its own.
+struct NpyBytes {
+  /// Fills the span from an offset, which never falls. Throws InputError if the bytes end.
+  using Reader = std::function<void(std::uint64_t offset, std::span<char>)>;
 
-struct Field {
-  std::string name;
-  Element element;
-  std::uint64_t offset = 0;
+  std::uint64_t size = 0;
+  std::function<Reader()> open;
 };
 
-/// The header is a Python literal with the keys descr, fortran_order and shape.
-class NpyHeader {
- public:
-  explicit NpyHeader(std::string_view text) : rest_(text) {
-    expect('{');
-    bool has_shape = false;
-    while (!take('}')) {
-      const std::string key = quoted();
-      expect(':');
-      if (key == "descr") {
-        read_type();
-      } else if (key == "shape") {
-        shape = extents();
-        has_shape = true;
-      } else if (key == "fortran_order") {
-        fortran_order = take_word("True");
-        if (!fortran_order && !take_word("False")) refuse_header();
-      } else {
-        refuse_header();
-      }
-      take(',');
+[[noreturn]] void refuse_header() { throw InputError("its NumPy header is damaged"); }
+
+/// The header is a Python literal, and few letters away from JSON.
+json parse_literal(const std::string& text) {
+  std::string plain;
+  char quote = 0;
+  for (const char letter : as_utf8(text)) {
+    if (quote == 0 ? letter == '\'' || letter == '"' : letter == quote) {
+      quote = quote == 0 ? letter : '\0';
+      plain += '"';
+    } else if (quote != 0) {
+      plain += letter == '"' || letter == '\\' ? '_' : letter;
+    } else if (letter != ' ' && letter != 'L') {
+      if ((letter == ')' || letter == '}') && plain.ends_with(',')) plain.pop_back();
+      const std::size_t place = std::string_view("()TF").find(letter);
+      plain += place == std::string_view::npos ? letter : "[]tf"[place];
     }
-    if (!has_shape || type.empty()) refuse_header();
   }
-
-  std::vector<Field> fields;  ///< Those that are numbers.
-  std::string type;           ///< Of the last field.
-  std::uint64_t item_bytes = 0;
-  std::vector<std::uint64_t> shape;
-  bool fortran_order = false;
-
- private:
-  bool take_word(std::string_view word) {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(' '), rest_.size()));
-    if (!rest_.starts_with(word)) return false;
-    rest_.remove_prefix(word.size());
+  constexpr int kDeepest = 32;
+  return json::parse(plain, [](int depth, json::parse_event_t /*event*/, json& /*parsed*/) {
+    if (depth > kDeepest) refuse_header();
     return true;
-  }
-  bool take(char letter) { return take_word({&letter, 1}); }
-  void expect(char letter) {
-    if (!take(letter)) refuse_header();
-  }
-
-  std::string quoted() {
-    const char quote = take('"') ? '"' : '\'';
-    if (quote == '\'') expect(quote);
-    const std::size_t end = rest_.find(quote);
-    if (end == std::string_view::npos) refuse_header();
-    std::string text(rest_.substr(0, end));
-    rest_.remove_prefix(end + 1);
-    return text;
-  }
-
-  std::vector<std::uint64_t> extents() {
-    std::vector<std::uint64_t> values;
-    for (expect('('); !take(')'); take(',')) {
-      const auto [end, error] =
-          std::from_chars(rest_.data(), rest_.data() + rest_.size(), values.emplace_back());
-      if (error != std::errc()) refuse_header();
-      rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
-      take('L');
-    }
-    return values;
-  }
-
-  void read_type() {
-    if (!take('[')) return add_field("", quoted());
-    for (; !take(']'); take(',')) {
-      expect('(');
-      const std::string name = quoted();
-      expect(',');
-      const std::string own_type = quoted();
-      const std::vector<std::uint64_t> vector =
-          take(',') ? extents() : std::vector<std::uint64_t>{1};
-      expect(')');
-      if (vector.size() != 1 || vector[0] > Arrays::kMostComponents) refuse_header();
-      for (std::uint64_t c = 0; c < vector[0]; ++c)
-        add_field(ArrayCut{0, 1, vector[0]}.name(name, c), own_type);
-    }
-  }
-
-  void add_field(const std::string& name, const std::string& own_type) {
-    type = own_type;
-    std::uint64_t bytes = 0;
-    if (type.size() < 2) refuse_header();
-    std::from_chars(type.data() + 2, type.data() + type.size(), bytes);
-    if (bytes > kLargestItem || item_bytes > kLargestItem || fields.size() > Arrays::kMostColumns)
-      refuse_header();
-    if (const std::optional<Element> real = Element::of(type))
-      fields.push_back({name, *real, item_bytes});
-    if (const std::optional<Element> part = Element::of(fmt::format("{}f{}", type[0], bytes / 2));
-        part && type[1] == 'c') {
-      fields.push_back({name.empty() ? "re" : name + "_re", *part, item_bytes});
-      fields.push_back({name.empty() ? "im" : name + "_im", *part, item_bytes + part->bytes});
-    }
-    item_bytes += type[1] == 'U' ? 4 * bytes : bytes;
-  }
-
-  std::string_view rest_;
-};
-
-/// Returns the header's text, and sets `offset` to its end.
-std::string read_header(const NpyBytes& bytes, std::uint64_t& offset) {
-  const NpyBytes::Reader read = bytes.open();
-  const auto next = [&](std::uint64_t count) {
-    if (count > kLongestHeader || offset + count > bytes.size) refuse_header();
-    std::string text(count, '\0');
-    read(std::exchange(offset, offset + count), text);
-    return text;
-  };
-  const std::string start = next(kNpyMark.size() + 2);
-  const char version = start[kNpyMark.size()];
-  if (!start.starts_with(kNpyMark) || version < 1 || version > 3) refuse_header();
-  const std::string length = next(version == 1 ? 2 : 4);
-  return next(static_cast<std::uint64_t>(
-      Element::of(version == 1 ? "<u2" : "<u4").value_or(Element{}).read(length.data())));
+  });
 }
 
-/// Where a column's values lie.
-struct Strided {
-  Element element;
-  std::uint64_t offset;
-  std::uint64_t stride;
-};
+double count_in(const json& shape) {
+  double count = 1;
+  for (const json& extent : shape) count *= static_cast<double>(extent.get<std::uint64_t>());
+  return count;
+}
 
-ArrayColumn::Stream stream_of(const NpyBytes& bytes, Strided place) {
+/// A type is a text such as "<f8", or a list of fields: a name, a type, and perhaps a shape.
+double bytes_of(const json& type) {
+  if (type.is_string()) {
+    const std::string text = type;
+    if (text.size() < 2 || text[1] == 'O') return NAN;
+    const std::string digits = text.substr(2, text.find('[') - 2);
+    return std::abs(parse_number(digits).value_or(0)) * (text[1] == 'U' ? 4 : 1);
+  }
+  double bytes = 0;
+  for (const json& field : type)
+    bytes += bytes_of(field.at(1)) * (field.size() > 2 ? count_in(field[2]) : 1);
+  return bytes;
+}
+
+// After its last value it reads to the end, where an archive checks its sum.
+Stream stream_of(const NpyBytes& bytes, Element element, Line line) {
   constexpr std::uint64_t kBytesPerRead = 1 << 16;
-  return [read = bytes.open(), place, buffer = std::string()](std::span<double> values) mutable {
+  return [read = bytes.open(), end = bytes.size, element, line,
+          buffer = std::string()](std::span<double> values) mutable {
     while (!values.empty()) {
       const std::size_t count =
-          std::min<std::uint64_t>(values.size(), 1 + kBytesPerRead / place.stride);
-      buffer.resize((count - 1) * place.stride + place.element.bytes);
-      read(place.offset, buffer);
-      for (std::size_t i = 0; i < count; ++i)
-        values[i] = place.element.read(&buffer[i * place.stride]);
-      place.offset += count * place.stride;
+          std::min<std::uint64_t>(values.size(), 1 + kBytesPerRead / line.step);
+      buffer.resize((count - 1) * line.step + element.bytes);
+      read(line.first, buffer);
+      for (std::size_t i = 0; i < count; ++i) values[i] = element.read(&buffer[i * line.step]);
+      line = {line.first + count * line.step, line.step, line.count - count};
       values = values.subspan(count);
+      if (line.count == 0) read(end, {});
     }
+  };
+}
+
+void add_npy(const std::string& name, const NpyBytes& bytes, Arrays& all) try {
+  constexpr std::uint64_t kLongestHeader = 1 << 18;
+  std::uint64_t start = 0;
+  const NpyBytes::Reader read = bytes.open();
+  const auto next = [&](std::uint64_t count) {
+    if (count > kLongestHeader || start + count > bytes.size) refuse_header();
+    std::string text(count, '\0');
+    read(std::exchange(start, start + count), text);
+    return text;
+  };
+  const std::string mark = next(kNpyMark.size() + 2);
+  if (!mark.starts_with(kNpyMark)) refuse_header();
+  const Element length{'u', mark[kNpyMark.size()] == 1 ? 2U : 4U,
+                       std::endian::native == std::endian::big};
+  const json header =
+      parse_literal(next(static_cast<std::uint64_t>(length.read(next(length.bytes).data()))));
+  const json& type = header.at("descr");
+  const double needed = bytes_of(type) * count_in(header.at("shape"));
+  if (std::isnan(needed)) {
+    all.left_out.emplace_back(name, "has pickled Python objects; save the numbers alone");
+    return;
+  }
+  // Further bytes would be further arrays, appended by saving to an open file.
+  if (const auto held = static_cast<double>(bytes.size - start); needed != held) {
+    throw InputError(fmt::format(
+        "{} should have {} bytes of data, and has {}; {}", name.empty() ? "the array" : name,
+        needed, held, needed > held ? "it is damaged or cut off" : "save appended arrays as one"));
+  }
+  if (needed == 0) return;
+  const auto item = static_cast<std::uint64_t>(bytes_of(type));
+  const auto add = [&](const std::string& own, Element element, std::uint64_t offset) {
+    const auto open = [=](Line line) {
+      return stream_of(bytes, element, {offset + line.first * item, line.step * item, line.count});
+    };
+    if (double value = 0; !name.empty() && needed == static_cast<double>(element.bytes)) {
+      open({0, 1, 1})({&value, 1});
+      if (std::isfinite(value)) all.facts.push_back({name, value});
+    } else if (all.arrays.size() <= Arrays::kMostColumns) {
+      all.arrays.push_back({own, header.at("shape"), open, header.at("fortran_order")});
+    }
+  };
+  for (const json& field : type.is_string() ? json::array({json::array({name, type})}) : type) {
+    const std::string own = field.at(0);
+    const std::string code = field.at(1).is_string() ? field[1] : "nested";
+    const auto each = static_cast<std::uint64_t>(bytes_of(field[1]));
+    const auto count = static_cast<std::uint64_t>(field.size() > 2 ? count_in(field[2]) : 1);
+    const bool complex = code[1] == 'c';
+    const auto element = Element::of(complex ? fmt::format("{}f{}", code[0], each / 2) : code);
+    const std::uint64_t offset = std::exchange(start, start + each * count);
+    if (!element || count > Arrays::kMostComponents || (field.size() > 2 && field[2].size() > 1)) {
+      all.left_out.emplace_back(own, element ? "has too many components" : "has the type " + code);
+      continue;
+    }
+    for (std::uint64_t c = 0; c < count; ++c) {
+      const std::string part = count == 1 ? own : fmt::format("{}_{}", own, c + 1);
+      const std::string stem = part.empty() ? "" : part + "_";
+      add(complex ? stem + "re" : part, *element, offset + c * each);
+      if (complex) add(stem + "im", *element, offset + c * each + each / 2);
+    }
+  }
+} catch (const json::exception&) {
+  refuse_header();
+}
+
+/// One pass through a member. The library checks its sum at the attempt to read beyond its end.
+NpyBytes::Reader open_member(const std::shared_ptr<zip_t>& archive, const zip_stat_t& entry) {
+  zip_file_t* const opened = zip_fopen_index(archive.get(), entry.index, 0);
+  if (opened == nullptr)
+    throw InputError(fmt::format("{}: {}", entry.name, zip_strerror(archive.get())));
+  const std::shared_ptr<zip_file_t> file(opened, [archive](zip_file_t* own) { zip_fclose(own); });
+  return [file, entry, position = std::uint64_t{0}](std::uint64_t offset,
+                                                    std::span<char> bytes) mutable {
+    const auto take = [&](char* into, std::uint64_t count, std::uint64_t expected) {
+      if (zip_fread(file.get(), into, count) != static_cast<zip_int64_t>(expected))
+        throw InputError(fmt::format("{} is damaged or cut off", entry.name));
+      position += expected;
+    };
+    std::array<char, 1 << 14> skipped;
+    while (position < offset) {
+      const std::uint64_t count = std::min<std::uint64_t>(skipped.size(), offset - position);
+      take(skipped.data(), count, count);
+    }
+    take(bytes.empty() ? skipped.data() : bytes.data(), std::max<std::size_t>(bytes.size(), 1),
+         bytes.size());
   };
 }
 
 }  // namespace
-
-void add_npy(const std::string& name, const NpyBytes& bytes, Arrays& arrays) {
-  std::uint64_t start = 0;
-  const NpyHeader header(read_header(bytes, start));
-  const std::string subject = name.empty() ? "the array" : name;
-  if (header.fields.empty()) {
-    arrays.left_out.push_back(
-        fmt::format("{} has the type {}, which is not read", subject, header.type));
-    return;
-  }
-  auto needed = static_cast<double>(header.item_bytes);
-  for (const std::uint64_t extent : header.shape) needed *= static_cast<double>(extent);
-  // Further bytes would be further arrays, appended by saving to an open file.
-  if (needed != static_cast<double>(bytes.size - start)) {
-    throw InputError(fmt::format(
-        "{} should have {} bytes of data, and has {}; {}", subject, needed, bytes.size - start,
-        needed > static_cast<double>(bytes.size - start) ? "it is damaged or cut off"
-                                                         : "save appended arrays as one"));
-  }
-  if (!name.empty() && needed == static_cast<double>(header.fields[0].element.bytes)) {
-    double value = 0;
-    stream_of(bytes, {header.fields[0].element, start, header.item_bytes})({&value, 1});
-    if (std::isfinite(value)) arrays.facts.push_back({name, value});
-    return;
-  }
-  const std::optional<ArrayCut> cut = ArrayCut::of(header.shape);
-  if (!cut) {
-    arrays.left_out.push_back(describe_unfit(name));
-    return;
-  }
-  const bool interleaved = (cut->axis == 0) != header.fortran_order;
-  for (std::uint64_t c = 0; c < cut->components && arrays.columns.size() <= Arrays::kMostColumns;
-       ++c) {
-    for (const Field& field : header.fields) {
-      const Strided place{
-          field.element,
-          start + field.offset + c * header.item_bytes * (interleaved ? 1 : cut->length),
-          header.item_bytes * (interleaved ? cut->components : 1)};
-      // The fields of a record speak for themselves, but not the parts of a complex number.
-      const std::string own = field.name.empty()
-                                  ? name
-                                  : (name.empty() || (field.name != "re" && field.name != "im")
-                                         ? field.name
-                                         : name + "_" + field.name);
-      arrays.columns.push_back(
-          {cut->name(own, c), cut->length, [bytes, place] { return stream_of(bytes, place); }});
-    }
-  }
-}
 
 Arrays read_npy(const std::string& path) {
   const auto open = [path] {
@@ -227,9 +185,34 @@ Arrays read_npy(const std::string& path) {
     };
   };
   std::error_code error;
-  Arrays arrays;
-  add_npy("", {std::filesystem::file_size(path, error), open}, arrays);
-  return arrays;
+  Arrays all;
+  add_npy("", {std::filesystem::file_size(path, error), open}, all);
+  return all;
+}
+
+Arrays read_npz(const std::string& path) {
+  // Deflate packs 1032 bytes into one at best.
+  constexpr std::uint64_t kBestPacking = 1100;
+  zip_t* const opened = zip_open(path.c_str(), ZIP_RDONLY, nullptr);
+  if (opened == nullptr) throw InputError("its zip archive is damaged or cut off");
+  const std::shared_ptr<zip_t> archive(opened, zip_discard);
+  const auto count = static_cast<zip_uint64_t>(zip_get_num_entries(opened, 0));
+  if (count > Arrays::kMostColumns)
+    throw InputError(fmt::format("there are more than {} arrays", Arrays::kMostColumns));
+  Arrays all;
+  for (zip_uint64_t index = 0; index < count; ++index) {
+    zip_stat_t entry;
+    if (zip_stat_index(opened, index, 0, &entry) != 0 ||
+        entry.size / kBestPacking > entry.comp_size)
+      throw InputError("its zip archive is damaged, or claims more data than it can hold");
+    if (const std::string name = entry.name; name.ends_with(".npy")) {
+      add_npy(name.substr(0, name.size() - 4),
+              {entry.size, [archive, entry] { return open_member(archive, entry); }}, all);
+    } else {
+      all.left_out.emplace_back(name, "is no array; unpack it, or save a spreadsheet as CSV");
+    }
+  }
+  return all;
 }
 
 }  // namespace fixscale

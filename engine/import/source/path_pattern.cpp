@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <filesystem>
+#include <regex>
 
-#include "fixscale/errors.hpp"
-#include "import/source/hdf5_arrays.hpp"
+#include "import/source/formats.hpp"
 #include "import/table/cells.hpp"
 #include "schema/formula.hpp"
 
@@ -15,72 +14,67 @@ namespace {
 
 constexpr std::string_view kSpecial = "*?{";
 
-/// The length of the number at the start of a name. Its point may be written as in 2p27.
-std::size_t length_of_number(std::string_view text, bool with_sign) {
-  const auto digits_from = [&](std::size_t at) {
-    return std::min(text.find_first_not_of("0123456789", at), text.size());
-  };
-  const auto has = [&](std::size_t at, std::string_view letters) {
-    return at < text.size() && letters.find(text[at]) != std::string_view::npos;
-  };
-  const std::size_t first = with_sign && has(0, "+-") ? 1 : 0;
-  std::size_t end = digits_from(first);
-  if (has(end, end > first ? ".,p" : ".") && digits_from(end + 1) > end + 1)
-    end = digits_from(end + 1);
-  if (end == first) return 0;
-  if (has(end, "eE") && has(end + 1, "+-") && digits_from(end + 2) > end + 2)
-    end = digits_from(end + 2);
-  return end;
-}
-
 /// One part of a path. A * takes as little as it can, and never a part of a placeholder's number.
-bool match_name(std::string_view pattern, std::string_view name, PathMatch& match) {
-  if (pattern.empty()) return name.empty();
-  if (pattern[0] == '*') {
-    for (std::size_t length = 0; length <= name.size(); ++length) {
-      if (length > 0 && pattern.substr(1).starts_with('{') &&
-          length_of_number(name.substr(length - 1), false) > 0)
+/// That may be padded with blanks, and its point may be written as in 2p27.
+class NamePattern {
+ public:
+  explicit NamePattern(const std::string& part) {
+    constexpr long kMostWildcards = 3;
+    if (std::ranges::count(part, '*') > kMostWildcards || part.size() > kLongestName)
+      throw InputError(
+          fmt::format("'{}' is too long, or has more than {} stars", part, kMostWildcards));
+    std::string exact;
+    std::string loose;
+    for (std::size_t at = 0; at < part.size(); ++at) {
+      if (part[at] == '{') {
+        const std::string& key =
+            keys_.emplace_back(part.substr(at + 1, part.find('}', at) - at - 1));
+        if (!is_name(key) || (at += key.size() + 1) >= part.size())
+          throw InputError(fmt::format(
+              "'{}': a placeholder is {{L}}, {{T}}, {{beta}} or a parameter's name in braces",
+              part));
+        exact += key == "L"
+                     ? R"( *(\d+)(?!\d))"
+                     : fmt::format(R"( *({}(?:\d+(?:[.,p]\d+)?|\.\d+)(?:[eE][+-]\d+)?)(?!\d|\.\d))",
+                                   key == "T" || key == "beta" ? "" : "[+-]?");
+        loose += loose.ends_with('*') ? "" : ".*";
         continue;
-      if (!match_name(pattern.substr(1), name.substr(length), match)) continue;
-      match.rest += name.substr(0, length);
-      return true;
+      }
+      std::string own = fmt::format(R"(\x{:02x})", static_cast<unsigned char>(part[at]));
+      if (part[at] == '?') own = "(.)";
+      if (part[at] == '*') own = part[at + 1] == '{' ? R"((|.*?[^\d.]|.*?\D\.))" : "(.*?)";
+      if (own[0] == '(') keys_.emplace_back();
+      exact += own;
+      loose += part[at] != '*' ? own : (loose.ends_with('*') ? "" : ".*");
     }
-    return false;
+    exact_ = exact;
+    if (std::ranges::count(loose, '*') <= kMostWildcards) loose_ = loose;
   }
-  if (pattern[0] != '{') {
-    if (name.empty() || (pattern[0] != '?' && pattern[0] != name[0]) ||
-        !match_name(pattern.substr(1), name.substr(1), match))
-      return false;
-    if (pattern[0] == '?') match.rest += name[0];
+
+  bool match(const std::string& name, PathMatch& match) const {
+    std::smatch parts;
+    if (name.size() > kLongestName || !std::regex_match(name, parts, exact_)) return false;
+    for (std::size_t k = 0; k < keys_.size(); ++k) {
+      std::string text = parts[k + 1];
+      if (keys_[k].empty()) match.rest += text;
+      std::ranges::replace(text, 'p', '.');
+      if (const auto fact = written_fact(keys_[k], text); fact && !keys_[k].empty())
+        match.facts.push_back(*fact);
+    }
     return true;
   }
-  const std::string key(pattern.substr(1, pattern.find('}') - 1));
-  const std::size_t length = key == "L"
-                                 ? std::min(name.find_first_not_of("0123456789"), name.size())
-                                 : length_of_number(name, key != "T" && key != "beta");
-  std::string digits(name.substr(0, length));
-  std::ranges::replace(digits, 'p', '.');
-  const std::optional<Fact> fact = written_fact(key, digits);
-  if (!fact || !match_name(pattern.substr(key.size() + 2), name.substr(length), match))
-    return false;
-  match.facts.push_back(*fact);
-  return true;
-}
-
-void check_pattern(const std::filesystem::path& pattern) {
-  constexpr long kMostStars = 3;
-  for (const std::string part : pattern) {
-    if (std::ranges::count(part, '*') > kMostStars)
-      throw InputError(fmt::format("'{}' has more than {} stars", part, kMostStars));
-    for (std::size_t open = part.find('{'); open != std::string::npos;
-         open = part.find('{', open + 1)) {
-      const std::size_t close = part.find('}', open);
-      if (close == std::string::npos || !is_name(part.substr(open + 1, close - open - 1)))
-        throw InputError(fmt::format(
-            "'{}': a placeholder is {{L}}, {{T}}, {{beta}} or a parameter's name in braces", part));
-    }
+  /// Whether it would fit if a placeholder took any text.
+  [[nodiscard]] bool nearly_fits(const std::string& name) const {
+    return name.size() <= kLongestName && std::regex_match(name, loose_);
   }
-}
+
+ private:
+  static constexpr std::size_t kLongestName = 255;
+
+  std::vector<std::string> keys_;  ///< Of each group; empty for a wildcard.
+  std::regex exact_;
+  std::regex loose_;
+};
 
 std::vector<std::string> entries_of(const std::filesystem::path& folder) try {
   std::vector<std::string> names;
@@ -101,23 +95,30 @@ std::vector<std::string> entries_of(const std::filesystem::path& folder) try {
 
 }  // namespace
 
-std::vector<PathMatch> expand_pattern(const std::string& pattern) {
+std::vector<PathMatch> expand_pattern(const std::string& pattern,
+                                      std::vector<std::string>& passed_over) {
   std::error_code error;
   if (pattern.find_first_of(kSpecial) == std::string::npos ||
       std::filesystem::exists(pattern, error))
     return {{pattern, {}, ""}};
-  check_pattern(pattern);
   std::vector<PathMatch> matches(1);
   bool literal = true;
   for (const std::string part : std::filesystem::path(pattern)) {
     literal = literal && part.find_first_of(kSpecial) == std::string::npos;
+    const NamePattern own(part);
     for (const PathMatch& folder : std::exchange(matches, {})) {
+      const std::size_t before = matches.size();
       for (const std::string& name :
            literal || part == ".." ? std::vector{part} : entries_of(folder.path)) {
+        if (name.starts_with('.') && !part.starts_with('.')) continue;
         PathMatch match{std::filesystem::path(folder.path) / name, folder.facts, folder.rest};
-        if ((!name.starts_with('.') || part.starts_with('.')) && match_name(part, name, match))
+        if (own.match(name, match)) {
           matches.push_back(std::move(match));
+        } else if (own.nearly_fits(name) && name.find_first_of("0123456789") != name.npos) {
+          passed_over.push_back(match.path);
+        }
       }
+      if (matches.size() == before && !folder.facts.empty()) passed_over.push_back(folder.path);
       if (matches.size() > kMostFiles)
         throw InputError(fmt::format("'{}' fits more than {} paths", pattern, kMostFiles));
     }

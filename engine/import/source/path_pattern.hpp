@@ -17,7 +17,8 @@ struct PathMatch {
 
 /// The paths that fit a pattern with *, ? and {NAME}, in order. The groups of an HDF5 file count as
 /// folders. A path that exists, or has none of those, stands for itself. Throws InputError if
-/// nothing fits.
-std::vector<PathMatch> expand_pattern(const std::string& pattern);
+/// nothing fits. Adds to `passed_over` what fits only in part.
+std::vector<PathMatch> expand_pattern(const std::string& pattern,
+                                      std::vector<std::string>& passed_over);
 
 }  // namespace fixscale

@@ -1,11 +1,14 @@
 #pragma once
 
-#include <cstddef>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "fixscale/analysis/request.hpp"
+#include "fixscale/errors.hpp"
 
 namespace fixscale {
 
@@ -13,30 +16,40 @@ namespace fixscale {
 struct Fact {
   std::string name;
   double value = 0;
-  double rounding = 0;  ///< Half of its last written digit.
+  double rounding = 0;               ///< Half of its last written digit.
+  std::vector<double> further = {};  ///< The other numbers of "8 x 16".
+  std::string scope = {};            ///< It holds for the columns whose paths begin so.
 
   bool operator==(const Fact&) const = default;
 };
 using Facts = std::vector<Fact>;
 
+struct Column {
+  std::string name;                  ///< Empty if it has none.
+  std::vector<double> opening = {};  ///< Its first values; NaN for what is no number.
+  std::optional<std::size_t> error = std::nullopt;  ///< The column that the notation gives it.
+  std::string path = {};                            ///< In an HDF5 file.
+};
+
 /// What a table's beginning shows.
 struct Header {
   static constexpr std::size_t kOpeningRows = 128;
 
-  std::vector<std::string> names;  ///< One for each column; "" where it has none.
-  /// The first rows, column by column; NaN for what is no number.
-  std::vector<std::vector<double>> opening;
+  std::vector<Column> columns;
   Facts facts;
-  bool binned = false;  ///< The file says that its rows are means.
-  std::string form;     ///< In words.
+  std::string form;                  ///< In words.
+  Named<std::string> left_out = {};  ///< What is no column, and why.
+  bool binned = false;               ///< The file says that its rows are means.
+  std::size_t added = 0;             ///< So many columns at the end are not written as such.
 
-  [[nodiscard]] std::size_t width() const { return names.size(); }
+  [[nodiscard]] std::size_t width() const { return columns.size(); }
 };
 
 /// The columns to read. The first `required` must hold finite numbers; the others may give NaN.
 struct Selection {
   std::vector<std::size_t> columns;
   std::size_t required = 0;
+  bool of_results = false;  ///< Then a required cell may also be empty or NaN.
 };
 
 /// Successive rows of the selected columns.
@@ -49,6 +62,11 @@ struct Piece {
 
   std::vector<double> rows;
   std::vector<Section> sections;
+};
+
+/// As a job leaves it that has died early.
+struct EmptyTable : InputError {
+  using InputError::InputError;
 };
 
 /// A table in any format, read in bounded memory. Its faults are InputErrors that name it.
@@ -71,13 +89,21 @@ class RowSource {
   [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
 };
 
-/// Tells which of several lines is the header: whether a column of this name would be used.
 using NameTest = std::function<bool(const std::string&)>;
 
+/// What names mean, as far as the layout of a file depends on it.
+struct Hints {
+  NameTest is_wanted;  ///< Tells which of several lines is the header.
+  NameTest is_energy;
+  NameTest is_size;
+  NameTest is_coordinate;  ///< The size, the control parameter or another parameter.
+  std::uint64_t replicas = 0;
+};
+
 /// By its first bytes. The path may go on into an HDF5 file, to one of its groups.
-std::unique_ptr<RowSource> open_table(const std::string& path, const NameTest& wanted);
-std::unique_ptr<RowSource> open_text(const std::string& path, const NameTest& wanted);
+std::unique_ptr<RowSource> open_table(const std::string& path, const Hints& hints);
 /// Side by side. A lone column without a name is called as its file's name begins.
 std::unique_ptr<RowSource> join_tables(std::vector<std::unique_ptr<RowSource>> parts);
+std::string first_word_of(const std::string& path);
 
 }  // namespace fixscale

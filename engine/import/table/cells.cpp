@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
+#include <regex>
 #include <string>
 #include <utility>
 
+#include "fixscale/internal/number.hpp"
 #include "fixscale/internal/words.hpp"
 
 namespace fixscale {
@@ -116,26 +117,36 @@ std::optional<std::string_view> comment_of(std::string_view line) {
 }
 
 std::optional<double> number_in(std::string_view cell) {
-  constexpr std::string_view kMinusSign = "\xe2\x88\x92";
-  const bool negative = cell.starts_with('-') || cell.starts_with(kMinusSign);
-  if (negative || cell.starts_with('+'))
-    cell.remove_prefix(cell.starts_with(kMinusSign) ? kMinusSign.size() : 1);
-  if (cell.empty() || cell.size() > kLongestNumber || cell.ends_with(',') ||
-      (!is_digit(cell[0]) && cell[0] != '.'))
+  if (cell.size() > kLongestNumber || cell.starts_with(',') || cell.ends_with(','))
     return std::nullopt;
-  std::array<char, kLongestNumber> plain;
-  const char* const end = std::ranges::transform(cell, plain.data(), [](char letter) {
-                            if (letter == 'D' || letter == 'd') return 'e';
-                            return letter == ',' ? '.' : letter;
-                          }).out;
-  double value = 0;
-  const auto [stop, error] = std::from_chars(plain.data(), end, value);
-  if (stop != end || error != std::errc()) return std::nullopt;
-  return negative ? -value : value;
+  std::string plain(cell);
+  if (plain.starts_with("−")) plain.replace(0, std::string_view("−").size(), "-");
+  std::ranges::replace(plain, ',', '.');
+  std::ranges::replace_if(plain, [](char letter) { return letter == 'D' || letter == 'd'; }, 'e');
+  return parse_number(plain);
+}
+
+bool is_plus_minus(std::string_view cell) {
+  return cell == "+-" || cell == "+/-" || cell == "±" || cell == "\xb1" || cell == "\\pm";
+}
+
+std::optional<std::array<double, 2>> number_with_error(std::string_view cell) {
+  static const std::regex form(R"(([^( ]+?) *(?:\(([\d.,]+)\)([eE].*)?|(?:\+/?-|±|\xb1) *(.+)))");
+  std::cmatch parts;
+  if (cell.size() > kLongestNumber || cell.find_first_of("(+\xb1", 1) == cell.npos ||
+      !std::regex_match(cell.begin(), cell.end(), parts, form))
+    return std::nullopt;
+  const std::optional<Fact> value = written_fact("", parts.str(1) + parts.str(3));
+  // Digits in brackets count in units of the last place, unless they have a point of their own.
+  const bool in_last_place = parts[2].matched && parts.str(2).find_first_of(".,") == cell.npos;
+  const std::optional<double> error =
+      number_in(in_last_place ? parts.str(2) : parts.str(2) + parts.str(3) + parts.str(4));
+  if (!value || !error) return std::nullopt;
+  return std::array{value->value, *error * (in_last_place ? 2 * value->rounding : 1)};
 }
 
 bool stands_for_number(std::string_view cell) {
-  if (number_in(cell)) return true;
+  if (number_in(cell) || number_with_error(cell)) return true;
   if (cell.empty() || cell.size() > kLongestNumber) return false;
   if (cell.find_first_not_of('*') == std::string_view::npos || starts_with_error(cell)) return true;
   const std::string word = lower_case(cell.substr(cell[0] == '-' || cell[0] == '+' ? 1 : 0));
@@ -160,6 +171,17 @@ Facts facts_in(std::string_view line) {
     if (const std::string_view word = take_last_word(before); is_qualifier(word))
       name = lower_case(word) + " " + name;
     line = trim(line.substr(sign + 1));
+    static const std::regex box(
+        R"((\d+) ?(?:[xX*]|×) ?(\d+)(?: ?(?:[xX*]|×) ?(\d+))?|[(\[](\d+), ?(\d+)(?:, ?(\d+))?[)\]])");
+    if (std::cmatch parts; std::regex_search(line.begin(), line.substr(0, 40).end(), parts, box,
+                                             std::regex_constants::match_continuous)) {
+      std::vector<double> extents;
+      for (std::size_t k = 1; k < parts.size(); ++k) {
+        if (parts[k].matched) extents.push_back(number_in(parts.str(k)).value_or(0));
+      }
+      facts.push_back({name, extents[0], 0, {extents.begin() + 1, extents.end()}});
+      continue;
+    }
     std::string_view cell = line.substr(0, line.find_first_of(" \t;)]}\""));
     // A comma is a decimal one only before a digit.
     for (std::size_t i = 0; i < cell.size(); ++i) {

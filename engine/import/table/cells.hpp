@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,10 @@ std::optional<std::string_view> comment_of(std::string_view line);
 
 /// A finite number, also with a leading +, Fortran's D, or a decimal comma.
 std::optional<double> number_in(std::string_view cell);
+
+bool is_plus_minus(std::string_view cell);
+/// The value and the error of 1.23(4) or 1.23±0.04.
+std::optional<std::array<double, 2>> number_with_error(std::string_view cell);
 
 /// Also NaN, infinity and Fortran's stars: what a program writes where a number belongs.
 bool stands_for_number(std::string_view cell);

@@ -81,6 +81,8 @@ TableLayout columns_of(const std::vector<std::string_view>& rows, char separator
     numbers.resize(std::max(numbers.size(), cells.size()));
     layout.with_point.resize(numbers.size());
     for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (i > 0 && is_plus_minus(cells[i])) layout.plus_minus.insert(i);
+      if (number_with_error(cells[i])) layout.with_errors.insert(i);
       if (!stands_for_number(cells[i])) continue;
       ++numbers[i];
       if (cells[i].find('.') != std::string_view::npos) layout.with_point[i] = true;
@@ -145,6 +147,10 @@ std::vector<std::string> TableLayout::names_in(std::string_view line) const {
        {line.substr(colon == std::string_view::npos ? 0 : colon + 1), line}) {
     for (const char between : {separator, ',', ';', '\t', kBlanks}) {
       split_cells(text, between, cells);
+      if (cells.size() + 2 * plus_minus.size() == width()) {
+        for (const std::size_t sign : plus_minus)
+          cells.insert(cells.begin() + static_cast<long>(std::min(sign, cells.size())), 2, "");
+      }
       const bool one_short = separator == kBlanks
                                  ? cells.size() + 1 == width()
                                  : std::ranges::count(text, separator) + 1 == separators;

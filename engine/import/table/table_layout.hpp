@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,13 +14,15 @@ namespace fixscale {
 /// How a table is written, as its first lines show.
 struct TableLayout {
   char separator = kBlanks;
-  std::vector<bool> numeric;       ///< Of each column.
-  std::vector<bool> with_point;    ///< Whether its numbers have decimal points.
-  bool with_commas = false;        ///< Whether some numbers have decimal commas.
-  std::vector<std::string> names;  ///< Empty without a header; else one per column.
-  std::size_t first_row = 0;       ///< The index of the first line of data.
-  std::size_t after_header = 0;    ///< That of the line after the header; 0 without one.
-  long separators = 0;             ///< In the usual row.
+  std::vector<bool> numeric;          ///< Of each column.
+  std::vector<bool> with_point;       ///< Whether its numbers have decimal points.
+  bool with_commas = false;           ///< Whether some numbers have decimal commas.
+  std::vector<std::string> names;     ///< Empty without a header; else one per column.
+  std::size_t first_row = 0;          ///< The index of the first line of data.
+  std::size_t after_header = 0;       ///< That of the line after the header; 0 without one.
+  std::set<std::size_t> plus_minus;   ///< The columns that hold that sign.
+  std::set<std::size_t> with_errors;  ///< Those whose cells hold an error too.
+  long separators = 0;                ///< In the usual row.
   /// R and pandas begin each row with a label, for which the header may have no cell.
   bool counted = false;   ///< The first column holds rising whole numbers.
   bool labelled = false;  ///< Only the first column is quoted.

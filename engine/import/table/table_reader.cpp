@@ -4,7 +4,6 @@
 #include <string_view>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <utility>
@@ -17,33 +16,6 @@ namespace {
 
 constexpr std::size_t kLongestQuote = 40;
 constexpr auto kNowhere = std::string_view::npos;
-
-/// Returns the end of the number, or null. The text has a line end. Up to 15 digits make an exact
-/// integer, and its quotient by an exact power of ten is rounded correctly (Clinger 1990).
-inline const char* read_plain_number(const char* start, const char* end, double& value) {
-  static constexpr std::array<double, 16> kPowers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-  const bool negative = *start == '-';
-  const char* const first = start + (negative ? 1 : 0);
-  const char* at = first;
-  std::uint64_t digits = 0;
-  const auto take_digits = [&] {
-    for (unsigned digit = 0; (digit = static_cast<unsigned>(*at - '0')) < 10; ++at)
-      digits = 10 * digits + digit;
-  };
-  take_digits();
-  if (at == first) return nullptr;
-  const char* const point = *at == '.' ? ++at : nullptr;
-  if (point != nullptr) take_digits();
-  if (at - first > 15 || (*at | ' ') == 'e') {
-    const auto [stop, error] = std::from_chars(start, end, value);
-    return error == std::errc() ? stop : nullptr;
-  }
-  const auto whole = static_cast<std::int64_t>(digits);
-  value = static_cast<double>(negative ? -whole : whole);
-  if (point != nullptr) value /= kPowers[static_cast<std::size_t>(at - point)];
-  return at;
-}
 
 /// What tells a whole number from one that lost its end.
 struct Notation {
@@ -82,18 +54,24 @@ std::string_view without_marks(std::string_view line) {
 
 }  // namespace
 
-std::optional<Header> TableReader::open(std::string_view text, bool last) {
+std::optional<Header> TableReader::open() {
   Piece none;
-  feed(text, none);
+  const bool last = !source_.read(text_);
+  feed(text_, none);
   if (last && unfinished_.ends_with('\r')) feed("\n", none);
   if (last && opening_rows_ == 0) take_line(without_zeros(std::exchange(unfinished_, {})), none);
   if (!last && !has_opening()) return std::nullopt;
   layout_ = find_layout(opening_, wanted_);
-  if (layout_.width() == 0) {
-    throw InputError(fmt::format("{} has no rows of numbers{}", name_,
-                                 line_ > 1 ? fmt::format(" in its first {} lines", line_) : ""));
-  }
-  return header();
+  if (layout_.width() > 0) return header();
+  if (opening_rows_ <= 16 && last) throw EmptyTable(name() + " has no rows of numbers");
+  throw InputError(fmt::format("{} has no rows of numbers in its first {} lines", name(), line_));
+}
+
+bool TableReader::read(Piece& piece) {
+  const bool more = source_.read(text_);
+  feed(text_, piece);
+  if (!more) finish(piece);
+  return more;
 }
 
 bool TableReader::has_opening() const {
@@ -101,29 +79,51 @@ bool TableReader::has_opening() const {
 }
 
 Header TableReader::header() {
-  Header header{
-      layout_.names, {}, {}, false, std::string("between ") + separator_name(layout_.separator)};
-  header.names.resize(layout_.width());
-  header.opening.resize(layout_.width());
+  Header header{{}, {}, std::string("between ") + separator_name(layout_.separator)};
+  for (std::size_t c = 0; c < layout_.width(); ++c) {
+    header.columns.push_back({layout_.names.empty() ? "" : layout_.names[c]});
+    if (layout_.plus_minus.contains(c + 1) && c + 2 < layout_.width())
+      header.columns[c].error = c + 2;
+    cell_of_.push_back(c);
+  }
+  for (const std::size_t c : layout_.with_errors) {
+    if (c >= layout_.width()) continue;
+    header.columns[c].error = header.width();
+    header.columns.emplace_back();
+    cell_of_.push_back(c);
+    ++header.added;
+  }
   for (std::size_t i = 0; i < opening_.size(); ++i) {
     split_cells(opening_[i], layout_.separator, cells_);
     if (i < layout_.first_row) {
       std::ranges::move(facts_in(opening_[i]), std::back_inserter(header.facts));
     } else if (!comment_of(opening_[i]) && layout_.fits(cells_)) {
-      cells_.resize(layout_.width());
-      for (std::size_t c = 0; c < cells_.size(); ++c)
-        header.opening[c].push_back(number_in(cells_[c]).value_or(NAN));
+      for (std::size_t c = 0; c < header.width(); ++c)
+        header.columns[c].opening.push_back(value_of(c));
     }
   }
   return header;
 }
 
+std::string_view TableReader::cell_of(std::size_t column) const {
+  return cell_of_[column] < cells_.size() ? cells_[cell_of_[column]] : "";
+}
+
+double TableReader::value_of(std::size_t column) const {
+  const bool is_error = column >= layout_.width();
+  if (layout_.with_errors.contains(cell_of_[column])) {
+    if (const auto both = number_with_error(cell_of(column))) return (*both)[is_error ? 1 : 0];
+  }
+  return is_error ? NAN : number_in(cell_of(column)).value_or(NAN);
+}
+
 void TableReader::select(const Selection& selection) {
   columns_ = selection.columns;
-  uses_.resize(layout_.width());
-  values_.resize(layout_.width());
+  of_results_ = selection.of_results;
+  uses_.resize(cell_of_.size());
+  values_.resize(cell_of_.size());
   for (std::size_t k = 0; const std::size_t column : columns_) {
-    const bool required = k++ < selection.required;
+    const bool required = k++ < selection.required && column < layout_.width();
     uses_.at(column) = std::max(uses_.at(column), required ? Use::required : Use::wanted);
     with_points_ = with_points_ || (required && layout_.with_point[column]);
   }
@@ -144,7 +144,7 @@ void TableReader::feed(std::string_view text, Piece& piece) {
 void TableReader::finish(Piece& piece) {
   feed(unfinished_.ends_with('\r') ? "\n" : "", piece);
   const std::string last = without_zeros(unfinished_);
-  if (is_whole(without_marks(last))) {
+  if (of_results_ || is_whole(without_marks(last))) {
     take_line(last, piece);
   } else {
     if (short_row_) throw InputError(*short_row_);
@@ -159,7 +159,8 @@ std::size_t TableReader::take_lines(std::string_view text, Piece& piece) {
   const char* at = text.data();
   for (const char* const end = at + text.size();
        at != end && !(columns_.empty() && has_opening());) {
-    const char* stop = columns_.empty() || short_row_ || layout_.with_commas
+    const char* stop = columns_.empty() || short_row_ || layout_.with_commas || of_results_ ||
+                               !layout_.with_errors.empty()
                            ? nullptr
                            : read_plain_row(at, end, piece.rows);
     if (stop == nullptr) {
@@ -229,7 +230,8 @@ const char* TableReader::read_plain_row(const char* at, const char* end,
   for (std::size_t column = 0, width = uses_.size(); column < width; ++column) {
     const char* const cell = at;
     if (uses_[column] != Use::none) {
-      at = read_plain_number(at, end, values_[column]);
+      const auto [stop, error] = std::from_chars(at, end, values_[column]);
+      at = error == std::errc() && std::isfinite(values_[column]) ? stop : nullptr;
     } else {
       while (*at >= '+' && *at != separator && *at != '=') ++at;
     }
@@ -281,7 +283,7 @@ void TableReader::read_row(std::string_view line, std::vector<double>& rows) {
                                  cells_.size(), layout_.width()));
   }
   const auto is_missing = [&](std::size_t column) {
-    return uses_[column] == Use::required && column >= cells_.size();
+    return uses_[column] == Use::required && column >= cells_.size() && !of_results_;
   };
   const bool marked = separators + 1 >= std::ssize(layout_.numeric);
   if (cells_.size() < layout_.width() &&
@@ -291,11 +293,11 @@ void TableReader::read_row(std::string_view line, std::vector<double>& rows) {
     return;
   }
   for (const std::size_t column : columns_) {
-    const std::string_view cell = column < cells_.size() ? cells_[column] : "";
-    const std::optional<double> value = number_in(cell);
-    values_[column] = value.value_or(NAN);
+    const std::string_view cell = cell_of(column);
+    values_[column] = value_of(column);
     if (uses_[column] != Use::required) continue;
-    if (!value)
+    const bool is_gap = of_results_ && (cell.empty() || cell == "-" || stands_for_number(cell));
+    if (std::isnan(values_[column]) && !is_gap)
       throw InputError(fmt::format("{}: '{}' is no finite number", place(column),
                                    cell.substr(0, kLongestQuote)));
     if ((with_points_ && cell.find(',') != kNowhere) ||
@@ -323,7 +325,7 @@ bool TableReader::is_whole(std::string_view line) {
   split_cells(line, layout_.separator, cells_);
   if (cells_.empty() || comment_of(line) || headings_.contains(trim(line))) return true;
   if (cells_.size() < layout_.width() || line.find('\0') != kNowhere) return false;
-  if (cells_.size() > layout_.width() || uses_.back() != Use::required ||
+  if (cells_.size() > layout_.width() || uses_[layout_.width() - 1] != Use::required ||
       cells_.back().end() != line.end())
     return true;
   if (!number_in(cells_.back())) return stands_for_number(cells_.back());
@@ -340,12 +342,12 @@ bool TableReader::is_whole(std::string_view line) {
   if (std::ranges::count(last_cells_, cells_.back()) == 0) return false;
   warnings_.push_back(
       fmt::format("{}, line {} has no line end; it is kept, since earlier rows end in '{}' too",
-                  name_, line_ + 1, cells_.back()));
+                  name(), line_ + 1, cells_.back()));
   return true;
 }
 
 std::string TableReader::place(std::optional<std::size_t> column) const {
-  return fmt::format("{}, line {}{}", name_, line_,
+  return fmt::format("{}, line {}{}", name(), line_,
                      column ? fmt::format(", column {}", *column + 1) : "");
 }
 

@@ -1,40 +1,38 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <optional>
 #include <set>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "import/table/table_layout.hpp"
+#include "import/table/text_source.hpp"
 
 namespace fixscale {
 
 /// Reads chosen columns from text that arrives in pieces. Every fault is an InputError with the
 /// file, the line and the column.
-class TableReader {
+class TableReader : public RowSource {
  public:
   static constexpr std::size_t kLongestLine = 65'536;
   static constexpr std::size_t kLongestOpening = 4 << 20;  ///< Bytes before the layout is known.
 
-  TableReader(std::string name, NameTest wanted)
-      : name_(std::move(name)), wanted_(std::move(wanted)) {}
+  TableReader(const std::string& path, NameTest wanted)
+      : source_(path), wanted_(std::move(wanted)) {}
 
-  /// Takes text until the layout is known, and keeps it for `feed`.
-  std::optional<Header> open(std::string_view text, bool last);
-  void select(const Selection& selection);
-  /// These append the selected cells of whole rows.
-  void feed(std::string_view text, Piece& piece);
-  void finish(Piece& piece);
-
-  /// About first and last lines that may be rows.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] const std::string& name() const override { return source_.name(); }
+  std::optional<Header> open() override;
+  void select(const Selection& selection) override;
+  bool read(Piece& piece) override;
+  [[nodiscard]] double fraction() const override { return source_.fraction(); }
+  [[nodiscard]] bool is_pipe() const override { return source_.is_pipe(); }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
 
  private:
   enum class Use : std::uint8_t { none, wanted, required };
 
+  void feed(std::string_view text, Piece& piece);
+  void finish(Piece& piece);
+  /// These are of the line in `cells_`.
+  [[nodiscard]] std::string_view cell_of(std::size_t column) const;
+  [[nodiscard]] double value_of(std::size_t column) const;
   [[nodiscard]] bool has_opening() const;
   [[nodiscard]] Header header();
   void read_opening(Piece& piece);
@@ -49,7 +47,8 @@ class TableReader {
   [[nodiscard]] bool is_whole(std::string_view line);
   [[nodiscard]] std::string place(std::optional<std::size_t> column = std::nullopt) const;
 
-  std::string name_;
+  TextSource source_;
+  std::string text_;
   NameTest wanted_;
   std::string unfinished_;
   std::uint64_t line_ = 0;
@@ -62,7 +61,9 @@ class TableReader {
   std::vector<std::size_t> columns_;  ///< Empty until they are selected.
   std::vector<Use> uses_;             ///< By column.
   std::vector<double> values_;        ///< By column.
-  bool with_points_ = false;          ///< In the chosen columns.
+  std::vector<std::size_t> cell_of_;  ///< By column. Errors in brackets come last.
+  bool of_results_ = false;
+  bool with_points_ = false;  ///< In the chosen columns.
   std::set<std::string, std::less<>> headings_;
   std::vector<std::string> last_cells_;  ///< Of the first rows.
   Cells cells_;

@@ -100,6 +100,8 @@ ChainRecord read_record(const Group& root, const Schema& schema) {
   record.warnings = root.get_list<std::string>("warnings");
   record.state = root.read<std::uint64_t>("state");
   record.layout = get_optional<std::string>(root, "layout").value_or(kFirstLayout);
+  record.repetition = get_optional<double>(root, "repetition").value_or(1);
+  record.shares_run = root.has("shares_run");
   return record;
 }
 
@@ -128,6 +130,8 @@ void write_record(const Group& root, const ChainRecord& record, Form form) {
   root.set_list("warnings", record.warnings);
   root.write<std::uint64_t>("state", record.state);
   root.set("layout", record.layout);
+  if (record.repetition != 1) root.set("repetition", record.repetition);
+  if (record.shares_run) root.set<std::uint64_t>("shares_run", 1);
 }
 
 void write_record(const Group& root, const ChainRecord& record) {

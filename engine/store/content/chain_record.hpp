@@ -35,6 +35,9 @@ struct ChainRecord {
   std::vector<std::uint64_t> state = {};            ///< A ladder's is in its first record.
   std::optional<Tempering> tempering = std::nullopt;
   std::string layout = kFirstLayout;  ///< Of `state`.
+  /// Of imported data: the factor by which repeated rows make the variances too small.
+  double repetition = 1;
+  bool shares_run = false;  ///< Of imported data: with other points of its size.
 
   [[nodiscard]] std::size_t replicas() const {
     return accumulator.replicas() * (batch ? kReplicasPerSample : 1);

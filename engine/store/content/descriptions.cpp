@@ -24,12 +24,13 @@ constexpr std::array<std::string_view, 5> kRoles{"plain", "coupling", "observabl
                                                  "auxiliary"};
 
 /// Each is stored only where it differs from its default, which older files therefore have.
-constexpr std::array<std::pair<const char*, std::string Schema::*>, 5> kOptionalTexts{
+constexpr std::array<std::pair<const char*, std::string Schema::*>, 6> kOptionalTexts{
     {{"volume", &Schema::volume},
      {"susceptibility", &Schema::susceptibility},
      {"crossing", &Schema::crossing},
      {"universality", &Schema::universality},
-     {"shape", &Schema::shape}}};
+     {"shape", &Schema::shape},
+     {"boundary", &Schema::boundary}}};
 
 template <class Item, class Read>
 auto column(const std::vector<Item>& items, Read read) {
@@ -73,6 +74,7 @@ void write_series(const Group& group, const Series& series) {
   group.set("update", series.update);
   if (!series.lattice.empty()) group.set("lattice", series.lattice);
   if (!series.cell.empty()) group.set("cell", series.cell);
+  if (!series.control.empty()) group.set("control", series.control);
   write_named(group, "parameter", {series.parameters.begin(), series.parameters.end()});
 }
 
@@ -83,7 +85,8 @@ Series read_series(const Group& group) {
           {parameters.begin(), parameters.end()},
           group.get<std::string>("update"),
           group.has("lattice") ? group.get<std::string>("lattice") : "",
-          group.has("cell") ? group.get<std::string>("cell") : ""};
+          group.has("cell") ? group.get<std::string>("cell") : "",
+          group.has("control") ? group.get<std::string>("control") : ""};
 }
 
 void write_schema(const Group& parent, const Schema& schema) {
@@ -112,6 +115,7 @@ void write_schema(const Group& parent, const Schema& schema) {
   set_optional(group, "critical_beta", schema.critical_beta);
   set_optional(group, "omega", schema.omega);
   if (schema.tempered) group.set<std::uint64_t>("tempered", 1);
+  if (schema.errors_from_scatter) group.set<std::uint64_t>("errors_from_scatter", 1);
   if (schema.frustrated) group.set<std::uint64_t>("frustrated", 1);
   if (std::ranges::any_of(schema.channels, &Channel::paired)) {
     group.set_list("paired", column(schema.channels, [](const Channel& channel) {
@@ -162,6 +166,7 @@ Schema read_schema(const Group& parent) {
     if (group.has(name)) schema.*member = group.get<std::string>(name);
   }
   schema.quenched = group.get<std::uint64_t>("quenched") != 0;
+  schema.errors_from_scatter = group.has("errors_from_scatter");
   schema.tempered = group.has("tempered");
   schema.frustrated = group.has("frustrated") || schema.universality == "frustrated";
   if (schema.universality == "frustrated") schema.universality.clear();

@@ -4,6 +4,7 @@
 #include <array>
 #include <limits>
 #include <string_view>
+#include <utility>
 
 #include "fixscale/study.hpp"
 #include "store/content/descriptions.hpp"
@@ -177,6 +178,49 @@ void read_ladders(const Group& root, Manifest& manifest) {
   }
 }
 
+constexpr std::size_t kImportColumns = 8;
+
+void write_imports(const Group& root, const std::vector<ImportEntry>& imports) {
+  root.set<std::uint64_t>("imports", imports.size());
+  std::vector<std::uint64_t> table;
+  std::vector<std::uint64_t> names;
+  std::vector<double> values;
+  for (const auto& [place, chain, replaced, print] : imports) {
+    table.insert(table.end(), {place, chain, replaced ? 1U : 0U, print.hash, print.file,
+                               print.label, print.opening.size(), print.names.size()});
+    names.insert(names.end(), print.names.begin(), print.names.end());
+    values.insert(values.end(), {print.rows, print.sum});
+    for (const auto& row : print.opening) values.insert(values.end(), row.begin(), row.end());
+  }
+  root.write<std::uint64_t>("import_entries", table, {imports.size(), kImportColumns});
+  root.write<std::uint64_t>("import_names", names);
+  root.write<double>("import_values", values);
+}
+
+std::vector<ImportEntry> read_imports(const Group& root) {
+  const std::vector<std::uint64_t> all_entries = root.read<std::uint64_t>("import_entries");
+  const std::vector<std::uint64_t> all_names = root.read<std::uint64_t>("import_names");
+  const std::vector<double> all_values = root.read<double>("import_values");
+  const auto take = [](auto& rest, std::size_t count) {
+    require_consistent(count <= rest.size());
+    return std::exchange(rest, rest.subspan(count)).first(count);
+  };
+  std::span table(all_entries);
+  std::span names(all_names);
+  std::span values(all_values);
+  std::vector<ImportEntry> imports;
+  while (!table.empty()) {
+    const auto row = take(table, kImportColumns);
+    const auto totals = take(values, 2);
+    Fingerprint print{row[3], row[4], row[5], totals[0], totals[1]};
+    for (std::uint64_t i = 0; i < row[6]; ++i)
+      std::ranges::copy(take(values, 3), print.opening.emplace_back().begin());
+    std::ranges::copy(take(names, row[7]), std::back_inserter(print.names));
+    imports.push_back({row[0], row[1], row[2] != 0, std::move(print)});
+  }
+  return imports;
+}
+
 }  // namespace
 
 void write_manifest_to(const Group& root, const Manifest& manifest) {
@@ -207,6 +251,7 @@ void write_manifest_to(const Group& root, const Manifest& manifest) {
   }
   write_points(root, manifest.points);
   write_ladders(root, manifest);
+  if (manifest.imports) write_imports(root, *manifest.imports);
 }
 
 Manifest read_manifest_from(const Group& root) {
@@ -239,6 +284,7 @@ Manifest read_manifest_from(const Group& root) {
   }
   read_points(root, manifest);
   read_ladders(root, manifest);
+  if (root.has("imports")) manifest.imports = read_imports(root);
   return manifest;
 }
 

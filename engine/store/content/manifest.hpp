@@ -13,6 +13,7 @@
 #include "fixscale/chain.hpp"
 #include "fixscale/study/options.hpp"
 #include "fixscale/study/results.hpp"
+#include "store/content/fingerprint.hpp"
 #include "store/content/system.hpp"
 
 namespace fixscale {
@@ -126,6 +127,8 @@ struct Manifest {
   double deadline = 0;        ///< When the last call has to end, as Unix time; 0 for never.
   double cpu_forecast =
       0;  ///< The seconds that a precision of the exponents still takes; 0 if unknown.
+  /// Of the imported shard: its chains. Without the list, all that have a file count.
+  std::optional<std::vector<ImportEntry>> imports;
 
   [[nodiscard]] Point point(const PointEntry& entry) const {
     return {series[entry.series].series, entry.size, entry.beta};

@@ -16,7 +16,7 @@ std::string System::key_of(const Series& series) {
   if (!series.lattice.empty()) key += "_" + series.lattice;
   for (const auto& [parameter, value] : series.parameters)
     key += fmt::format("_{}={}", parameter, value);
-  return key;
+  return series.control.empty() ? key : key + "_against_" + series.control;
 }
 
 double System::volume(int size) const { return volume_of(volume_, series_.dim, size); }

@@ -31,6 +31,8 @@ struct Series {
   std::string lattice =
       {};  ///< Empty for the hypercubic one. This and `cell` are those of a `Lattice`.
   std::string cell = {};
+  /// Of imported data: the parameter whose values the points have in place of beta, if any.
+  std::string control = {};
 
   bool operator==(const Series&) const = default;
 };

@@ -19,6 +19,7 @@ struct Warning {
   std::string series = {};
   std::optional<int> size = std::nullopt;
   std::optional<double> beta = std::nullopt;
+  std::string control = {};  ///< What `beta` stands for, if not for itself.
   bool operator==(const Warning&) const = default;
 };
 using Warnings = std::vector<Warning>;

@@ -83,6 +83,9 @@ inline const std::vector<UniversalityClass>& universality_classes() {
       {.name = "potts3-2d",
        .omega = {0.8, 1.2},
        .published = {{known(5.0 / 6), known(4.0 / 15), "exact"}}},
+      {.name = "percolation-2d",
+       .omega = {1.5},
+       .published = {{known(4.0 / 3), known(5.0 / 24), "exact"}}},
       // Its errors are some hundred times those of a ferromagnet, and it reaches so few sizes that
       // it needs the small ones.
       {.name = "spin-glass-3d",

@@ -18,7 +18,7 @@ class ArrayRecorder {
   /// Of each point so far, on its own.
   [[nodiscard]] std::vector<PointResults> results(const Request& request);
   /// Takes the place of what it has saved there before.
-  void save(const std::filesystem::path& study, Observer& observer);
+  void save(const std::filesystem::path& study, Observer& observer, bool trust);
 
  private:
   struct State;

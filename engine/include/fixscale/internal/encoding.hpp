@@ -1,13 +1,11 @@
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 
 namespace fixscale {
 
-/// Brings text in UTF-8, UTF-16 or Latin-1 to bytes in which ASCII is itself, piece by piece.
-/// It drops a byte-order mark, and knows UTF-16 without one by its zero bytes.
+/// Brings text to bytes in which ASCII is itself, piece by piece, and drops a byte-order mark.
 class Decoder {
  public:
   /// Appends to `text`. The first piece decides the encoding, so it needs three bytes if there are
@@ -15,15 +13,12 @@ class Decoder {
   void decode(std::string_view piece, std::string& text);
 
  private:
-  enum class Kind : std::uint8_t { unknown, plain, little_endian, big_endian };
-
-  std::string_view detect(std::string_view piece);
-
-  Kind kind_ = Kind::unknown;
-  int half_unit_ = -1;  ///< The odd byte at the end of the last piece.
+  bool is_first_ = true;
+  const char* encoding_ = nullptr;  ///< Null if ASCII is itself already.
+  std::string rest_;                ///< The part of a letter at the end of the last piece.
 };
 
-/// The text itself if it looks like UTF-8, and else the text read as Latin-1.
+/// From UTF-8, or from Latin-1 where it is none.
 std::string as_utf8(std::string_view text);
 
 }  // namespace fixscale

@@ -75,8 +75,12 @@ struct ColumnOptions {
   std::vector<std::string> moments =
       {};  ///< The columns of M^2, M^4 and M^6, as far as they exist.
   std::optional<Rows> rows = std::nullopt;  ///< Empty to let the data tell.
-  std::vector<std::string> names = {};      ///< Of all columns, in place of the header's.
-  std::vector<std::string> ignored = {};    ///< Columns and keys of the header.
+  /// Of all columns, in place of the header's; or of some, each as NAME=NUMBER.
+  std::vector<std::string> names = {};
+  std::vector<std::string> ignored = {};  ///< Columns and keys of the header.
+  Named<std::string> errors = {};         ///< Of a summary's columns: formulas of their row.
+  std::optional<std::string> replica = std::nullopt;  ///< The column that tells the replica.
+  std::uint64_t replicas = 0;  ///< So many take turns in the rows, or lie along an array's axis.
 };
 
 /// A column of numbers in memory, which is read in place.
@@ -86,6 +90,7 @@ struct ArrayView {
   std::size_t count = 0;
   std::ptrdiff_t stride = sizeof(double);  ///< In bytes.
   std::string type = "=f8";                ///< In NumPy's notation.
+  std::vector<std::uint64_t> shape = {};   ///< Unless it is empty, the values fill it row by row.
 };
 
 struct IngestOptions {
@@ -102,6 +107,10 @@ struct IngestOptions {
   bool join = false;               ///< The files are columns of one table.
   std::vector<std::string> parameters = {};  ///< Those whose values stand in the files.
   std::vector<ArrayView> arrays = {};        ///< One table, in place of files.
+  std::string volume = {};  ///< The number of sites, as a formula of L; empty for L^dim.
+  Boundary boundary = Boundary::unknown;
+  bool tempering = false;  ///< The points of a size come from one run.
+  bool trust = false;      ///< Signs of misreading are warnings, not errors.
 };
 
 struct Query {

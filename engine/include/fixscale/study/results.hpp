@@ -212,6 +212,8 @@ std::string format_series(const Series& series);
 std::string format_parameters(const Series& series);
 /// L = 8, beta = 0.44
 std::string format_place(const Point& point);
+/// The name of what its points hold as `beta`.
+std::string control_of(const Series& series);
 /// The text after as much of its place as it has.
 std::string format_warning(const Warning& warning);
 

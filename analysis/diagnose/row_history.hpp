@@ -23,6 +23,9 @@ class RowHistory {
   [[nodiscard]] bool is_running_average() const;
   /// Whether nearly all steps go the same way.
   [[nodiscard]] bool is_steady() const;
+  /// Whether values repeat from row to row, as means of many do not.
+  [[nodiscard]] bool has_ties() const { return 500 * (rows_ - 1 - rises_ - falls_) > rows_ + 500; }
+  [[nodiscard]] double late_mean() const { return between(rows_ / 2, rows_).mean; }
   [[nodiscard]] double largest() const { return largest_; }
   [[nodiscard]] std::uint64_t zeros_at_end() const { return zeros_; }
 

@@ -1,4 +1,4 @@
-#include "import/meaning/row_history.hpp"
+#include "diagnose/row_history.hpp"
 
 #include <algorithm>
 #include <array>
@@ -93,8 +93,8 @@ bool RowHistory::is_running_average() const {
 }
 
 bool RowHistory::is_steady() const {
-  constexpr std::uint64_t kFewestRows = 10;
-  return rows_ >= kFewestRows && 10 * std::max(rises_, falls_) >= 9 * (rows_ - 1);
+  constexpr std::uint64_t kFewestRows = 12;
+  return rows_ >= kFewestRows && 10 * std::max(rises_, falls_) >= 9 * rows_;
 }
 
 }  // namespace fixscale

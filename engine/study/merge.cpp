@@ -1,4 +1,4 @@
-#include "import/merge.hpp"
+#include "study/merge.hpp"
 
 #include <fmt/format.h>
 #include <cstdint>
@@ -11,6 +11,7 @@
 #include "fixscale/study.hpp"
 #include "schema/matching.hpp"
 #include "store/file/sealed_file.hpp"
+#include "store/import_ledger.hpp"
 #include "store/lock.hpp"
 #include "store/point_files.hpp"
 #include "store/recovery.hpp"
@@ -104,6 +105,7 @@ class Merger {
   void add(const Shard& source, const Patience& patience) {
     const Shard target{out_, source.number, source.seed};
     const ShardLock lock(target, ShardLock::Use::edit, patience);
+    if (source.is_imported()) return add_imports(source, target, lock);
     const Manifest from = open_manifest(source, damage);
     const Manifest before = open_manifest(target, damage);
     Manifest into = before;
@@ -129,6 +131,48 @@ class Merger {
   std::vector<std::string> damage;
 
  private:
+  // What either study has replaced counts in neither.
+  void add_imports(const Shard& source, const Shard& target, const ShardLock& lock) {
+    const ImportLedger from(source);
+    ImportLedger into(target);
+    into.prepare();
+    for (const ImportEntry& entry : from.entries()) {
+      if (entry.replaced) into.replace(entry.place, entry.chain);
+    }
+    for (const ImportEntry& entry : from.entries()) {
+      if (entry.replaced) continue;
+      const Point& point = from.point_of(entry);
+      try {
+        const ImportEntry* const known = into.find(entry.place, entry.chain);
+        if (known != nullptr && known->replaced) {
+          ++report.known;
+          continue;
+        }
+        if (const auto twins = into.holding(point, entry.print); known == nullptr && !twins.empty())
+          throw InputError("another version of these data is there already, at " +
+                           format_place(into.point_of(twins[0])));
+        PointFiles own(source, point);
+        PointFiles other(target, point);
+        const std::vector<ChainRecord> records = read(own, entry.chain, report.left_out);
+        if (records.empty()) throw InputError("a chain is missing");
+        const std::vector<ChainRecord> old = read(other, entry.chain, damage);
+        if (known != nullptr && !old.empty() && old[0].progress() >= records[0].progress()) {
+          ++report.known;
+          continue;
+        }
+        into.list(point, records[0].schema, entry);
+        write_chain(target.chain_file(point, entry.chain), records);
+        ++report.copied;
+      } catch (const InputError& error) {
+        report.left_out.push_back(
+            fmt::format("{}: {}", (source.folder() / point_name(point)).string(), error.what()));
+      }
+    }
+    join_records(from.manifest, into.manifest);
+    lock.confirm();
+    into.commit();
+  }
+
   /// The first schema of a series is the one that counts.
   std::string conflict_of(const SeriesEntry& entry) {
     auto known = std::ranges::find(series_, entry.series, &SeriesEntry::series);
@@ -191,19 +235,18 @@ class Merger {
     return joined;
   }
 
+  std::vector<ChainRecord> read(PointFiles& files, std::uint64_t chain,
+                                std::vector<std::string>& faults) try {
+    return files.read_whole(chain, damage);
+  } catch (const StoreError& error) {
+    faults.emplace_back(error.what());
+    return {};
+  }
+
   void copy_later_chains(const Shard& source, const Shard& target, const Point& point,
                          const LadderEntry* ladder) {
     PointFiles from(source, point);
     PointFiles to(target, point);
-    const auto read = [&](PointFiles& files, std::uint64_t chain,
-                          std::vector<std::string>& faults) -> std::vector<ChainRecord> {
-      try {
-        return files.read_whole(chain, damage);
-      } catch (const StoreError& error) {
-        faults.emplace_back(error.what());
-        return {};
-      }
-    };
     std::vector<ChainRecord> for_pack;
     for (const std::uint64_t chain : from.numbers()) {
       if (ladder != nullptr && chain - chain % kChainsPerLadder != ladder->first_chain) continue;

@@ -1,0 +1,106 @@
+#include "evaluate/exponents/powers.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "fit/fit.hpp"
+
+namespace fixscale {
+
+namespace {
+
+/// Without the slopes of the couplings, which give nu, and those whose power a coupling assumes.
+std::vector<std::string> observables_of(const Schema& schema) {
+  std::vector<std::string> names;
+  for (const Quantity& quantity : schema.quantities) {
+    const bool is_assumed = std::ranges::any_of(schema.quantities, [&](const Quantity& other) {
+      return other.role == Role::coupling && other.formula.find('L') != std::string::npos &&
+             other.formula.find(quantity.formula) != std::string::npos;
+    });
+    const bool is_slope = std::ranges::any_of(schema.quantities, [&](const Quantity& other) {
+      return other.role == Role::coupling && quantity.name == "d" + other.name;
+    });
+    if (quantity.role == Role::observable && !is_slope && !is_assumed)
+      names.push_back(quantity.name);
+  }
+  return names;
+}
+
+/// The susceptibility. Data with neither that nor a coupling rest on their first observable.
+std::string leading_observable(const Schema& schema) {
+  const std::vector<std::string> names = observables_of(schema);
+  const bool is_led =
+      std::ranges::count(schema.quantities, Role::coupling, &Quantity::role) +
+          std::ranges::count(schema.quantities, schema.susceptibility, &Quantity::name) >
+      0;
+  return is_led || names.empty() ? schema.susceptibility : names[0];
+}
+
+CriticalSeries read_with_power(const SystemPoints& system, const std::string& observable,
+                               const StudyLoader& load, const Query& query,
+                               const FitOptions& options) {
+  SeriesPoints points = system.points;
+  const bool gives_eta = std::exchange(points.schema.susceptibility, observable) == observable;
+  CriticalSeries critical =
+      read_critical(points, [&](std::size_t i) { return system.load(load, i); }, query, options);
+  critical.data.gives_eta = gives_eta;
+  for (const ScalingQuantity& quantity : critical.data.quantities) {
+    if (!quantity.rescaled || points.series.update != kExternal) continue;
+    critical.warnings.push_back(
+        {"means",
+         fmt::format("{} is rescaled by a power of L, which the results assume; "
+                     "an order parameter needs no --coupling, and its power is then fitted",
+                     quantity.name),
+         critical.data.name});
+  }
+  return critical;
+}
+
+}  // namespace
+
+CriticalSeries read_leading(const SystemPoints& system, const StudyLoader& load, const Query& query,
+                            const FitOptions& options) {
+  const Schema& schema = system.points.schema;
+  CriticalSeries critical =
+      read_with_power(system, leading_observable(schema), load, query, options);
+  if (schema.rows != Rows::summary ||
+      std::ranges::count(critical.warnings, "out-of-reach", &Warning::code) == 0)
+    return critical;
+  // Order parameters are also called Q, B or R.
+  SystemPoints other = system;
+  for (Quantity& quantity : other.points.schema.quantities) {
+    if (quantity.role == Role::coupling && quantity.name.size() == 1)
+      quantity.role = Role::observable;
+  }
+  const std::string leading = leading_observable(other.points.schema);
+  CriticalSeries second = read_with_power(other, leading, load, query, options);
+  if (second.refused || other.points.schema == schema) return critical;
+  second.warnings.push_back(
+      {"means", fmt::format("no coupling crosses, so {} is collapsed with a free power", leading),
+       second.data.name});
+  return second;
+}
+
+void add_powers(const SystemPoints& system, const StudyLoader& load, const Query& query,
+                const FitOptions& options, Exponents& exponents) {
+  if (system.points.series.update != kExternal || exponents.trials.empty()) return;
+  std::vector<std::string> without;
+  for (const std::string& name : observables_of(system.points.schema)) {
+    if (name == system.points.schema.susceptibility ||
+        find_named(exponents.powers, name) != nullptr)
+      continue;
+    const CriticalSeries critical = read_with_power(system, name, load, query, options);
+    const GlobalFit fit({critical.data}, options);
+    const Fitted* const power = find_named(fit.exponents().powers, name);
+    if (power != nullptr && fit.is_earned() && power->error < 1) {
+      exponents.powers.emplace_back(name, *power);
+    } else {
+      without.push_back(name);
+    }
+  }
+  if (without.empty()) return;
+  exponents.warnings.push_back(
+      {"unmeasured", fmt::format("no power of L describes {}", fmt::join(without, ", "))});
+}
+
+}  // namespace fixscale
