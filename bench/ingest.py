@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""`fixscale ingest` against `numpy.loadtxt`, on files of ten million rows."""
+"""`fixscale ingest` against `numpy.loadtxt`, on files of ten million rows; and --replace."""
 
 import tempfile
 import time
@@ -31,6 +31,17 @@ def time_loadtxt(file: Path) -> float:
     return time.monotonic() - start
 
 
+def time_replacing(files: int) -> list[object]:
+    random = np.random.default_rng(1)
+    with tempfile.TemporaryDirectory() as folder:
+        for k in range(files):
+            np.savetxt(f"{folder}/run{k}.dat", random.normal([-90, 0], [9, 12], (300, 2)), "%.3f",
+                       header="E M")
+        first, again = (measure(BIN / "fixscale", "ingest", f"{folder}/s", f"{folder}/run*.dat",
+                                "--dim=2", "--size=8", "--beta=0.44", "--replace") for _ in "ab")
+    return [files, f"{first.wall:.2f} s", f"{again.wall:.2f} s", f"{again.wall / first.wall:.2f}"]
+
+
 def main() -> None:
     table: list[list[object]] = [
         ["rows", "file", "`numpy.loadtxt`", "`ingest`", "ratio", "its CPU time", "its memory"]]
@@ -46,6 +57,8 @@ def main() -> None:
                           f"{ours.wall:.2f} s", f"{theirs / ours.wall:.1f}×", f"{ours.cpu:.2f} s",
                           f"{ours.peak_mb:.0f} MB"])
     print_table(table)
+    print_table([["files", "first import", "`--replace`", "ratio"],
+                 *(time_replacing(files) for files in (200, 2000))])
 
 
 if __name__ == "__main__":

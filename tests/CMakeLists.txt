@@ -47,7 +47,7 @@ add_test(NAME Examples.PythonReadsAStudy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/app
   $<TARGET_FILE:fixscale> ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR})
 add_test(NAME Tutorial.ShowsWhatItsCommandsPrint COMMAND ${Python_EXECUTABLE}
   ${CMAKE_CURRENT_SOURCE_DIR}/apps/tutorial_test.py $<TARGET_FILE:fixscale> ${PROJECT_SOURCE_DIR}/docs/tutorial.md)
-set(scripts cases points arrays)
+set(scripts cases points arrays independence summaries)
 if(FIXSCALE_MODULE)
   list(APPEND scripts package)
 endif()

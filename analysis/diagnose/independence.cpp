@@ -20,12 +20,13 @@ Eigen::ArrayXd centred(std::span<const double> values) {
 
 }  // namespace
 
-// Each row shifts the older ones further out of the hash.
+// Each row shifts the older ones further out of the hash. Signs do not count, since a cluster
+// update flips a frozen lattice to and fro.
 void Repeats::add(std::span<const double> rows, std::size_t width) {
   constexpr std::size_t kSample = 256;
   for (; !rows.empty(); rows = rows.subspan(width), ++gap_) {
-    const std::uint64_t row = scrambled(std::bit_cast<std::uint64_t>(rows[0])) +
-                              std::bit_cast<std::uint64_t>(rows[width > 1 ? 1 : 0]);
+    const std::uint64_t row = scrambled(std::bit_cast<std::uint64_t>(std::abs(rows[0]))) +
+                              std::bit_cast<std::uint64_t>(std::abs(rows[width > 1 ? 1 : 0]));
     if (std::exchange(last_, row) == row) continue;
     stretch_ = (stretch_ << shift_) + scrambled(scrambled(row) + std::exchange(gap_, 0));
     const std::uint64_t key = scrambled(stretch_);

@@ -40,8 +40,10 @@ void write_results(const Appraisal& best, Exponents& exponents) {
   if (has_eta) {
     exponents.susceptibility = chi->name;
     exponents.eta = take_exponent("eta", Budget::kEta);
-    if (has_nu) exponents.gamma = take_exponent("gamma", Budget::kGamma);
-    if (has_nu && has_dimension) exponents.beta = take_exponent("beta", Budget::kBeta);
+    // A table at beta_c does not tell how nu and eta are correlated.
+    const bool has_both = has_nu && !first.is_held;
+    if (has_both) exponents.gamma = take_exponent("gamma", Budget::kGamma);
+    if (has_both && has_dimension) exponents.beta = take_exponent("beta", Budget::kBeta);
   } else {
     exponents.warnings.push_back(
         {"unmeasured", "eta needs the susceptibility, which the data lack"});
@@ -56,7 +58,7 @@ void write_results(const Appraisal& best, Exponents& exponents) {
       exponents.amplitude[s] = take("amplitude" + place, Budget::amplitude(s));
   }
   for (std::size_t q = 0; const Law::Shared& quantity : law.quantities()) {
-    if (quantity.kind == Kind::coupling && !first.quantities.back().is_shift)
+    if (quantity.kind == Kind::coupling)
       exponents.couplings.emplace_back(quantity.name,
                                        take(quantity.name + "*", budget.constant(q)));
     ++q;

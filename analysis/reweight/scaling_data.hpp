@@ -27,8 +27,6 @@ struct ScalingQuantity {
   double wave_number = 1;  ///< Of `r_xi`: the factor by which the cell's exceeds 2 pi / L.
   /// Such a coupling is an observable times a power of L, and has a factor that changes with beta.
   bool rescaled = false;
-  /// Such a coupling is the place of the centre on the curve of its parent, a logarithm.
-  bool is_shift = false;
 };
 
 /// The noise of the derivatives in beta. Both matrices are empty if they count as exact.

@@ -16,7 +16,7 @@ namespace {
 
 /// Two entries that may hold the same data share a key.
 std::vector<std::uint64_t> keys_of(std::uint64_t place, const Fingerprint& print) {
-  if (!print.names.empty()) return {place};
+  if (!print.names.empty()) return {place, print.hash};
   if (print.file == 0) return {print.hash, print.pattern()};
   return {print.hash, print.pattern(), place ^ print.file ^ print.label};
 }
@@ -74,7 +74,7 @@ void ImportLedger::index(std::size_t i) {
   by_number_[{entry.place, entry.chain}] = i;
   if (entry.replaced) return;
   for (const std::uint64_t key : keys_of(entry.place, entry.print)) by_key_.emplace(key, i);
-  by_file_[entry.print.file ^ (entry.print.names.empty() ? entry.place : 0)].push_back(i);
+  by_file_[entry.print.file ^ entry.place].push_back(i);
 }
 
 const ImportEntry* ImportLedger::find(std::uint64_t place, std::uint64_t chain) const {
@@ -94,8 +94,9 @@ std::vector<ImportEntry> ImportLedger::beginning_alike(const Point& point,
     const ImportEntry& entry = entries()[i];
     const std::vector<std::uint64_t>& names = entry.print.names;
     if (!entry.replaced && point_of(entry).series.model == point.series.model &&
-        (print.names.empty() ? print.begins_like(entry.print)
-                             : std::ranges::find_first_of(names, print.names) != names.end()))
+        (print.names.empty() || point_of(entry) != point
+             ? print.begins_like(entry.print)
+             : std::ranges::find_first_of(names, print.names) != names.end()))
       found.push_back(entry);
   }
   return found;
@@ -117,9 +118,7 @@ std::vector<ImportEntry> ImportLedger::superseded_by(const Point& point, const F
   if (print.file == 0) return found;
   std::ranges::copy_if(beginning_alike(point, print), std::back_inserter(found),
                        [&](const ImportEntry& entry) { return entry.print.file == print.file; });
-  // A file's results count as a whole, since nothing else would tell them at another point.
-  for (const std::size_t i :
-       std::exchange(by_file_[print.file ^ (print.names.empty() ? place_of(point) : 0)], {}))
+  for (const std::size_t i : std::exchange(by_file_[print.file ^ place_of(point)], {}))
     found.push_back(entries()[i]);
   return found;
 }

@@ -117,12 +117,14 @@ TEST_F(Ingest, SaysWhatIsMissingWithoutEnergies) {
   EXPECT_THAT(point["warnings"].dump(), HasSubstr("there is no energy column"));
 }
 
-TEST_F(Ingest, WarnsOfValuesPerSiteThatAreReadAsTotalsAndTheReverse) {
-  EXPECT_THAT(call(words({file("a", random_rows(1, 500, 1.0 / 64))})).err,
-              HasSubstr("looks like values per site"));
-  EXPECT_THAT(query(study)[0]["warnings"].dump(), HasSubstr("looks like values per site"));
+TEST_F(Ingest, RefusesValuesPerSiteThatAreReadAsTotalsAndTheReverse) {
+  const std::string per_site = file("a", random_rows(1, 500, 1.0 / 64));
+  EXPECT_THAT(call(words({per_site})).err, HasSubstr("looks like values per site"));
   EXPECT_THAT(call(words({file("b", random_rows(2, 500))}, "--per-site")).err,
               HasSubstr("looks like totals"));
+  EXPECT_FALSE(std::filesystem::exists(study));
+  ASSERT_EQ(call(words({per_site}, "--trust")).code, 0);
+  EXPECT_THAT(query(study)[0]["warnings"].dump(), HasSubstr("looks like values per site"));
 }
 
 TEST_F(Ingest, CheckpointsAPipeAndKeepsItsRowsWhenStoppedOrBroken) {

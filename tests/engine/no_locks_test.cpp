@@ -3,6 +3,8 @@
 #include <chrono>
 #include <csignal>
 
+#include <random>
+
 #include "support/process.hpp"
 
 namespace fixscale::test {
@@ -31,10 +33,13 @@ class WithoutLocks : public testing::TestWithParam<std::string> {
 INSTANTIATE_TEST_SUITE_P(Lustre, WithoutLocks, testing::Values("fail", "local"));
 
 TEST_P(WithoutLocks, ParallelIngestsLoseNothing) {
+  std::mt19937 random(1);
   for (int node = 0; node < 16; ++node) {
     std::string rows = "E M\n";
-    for (int row = 0; row < 200; ++row)
-      rows += fmt::format("{} {}\n", -60 - row % 37 - node, row % 61);
+    for (int row = 0; row < 200; ++row) {
+      const auto energy = 60 + random() % 37;
+      rows += fmt::format("-{} {}\n", energy, random() % 61);
+    }
     write_file(scratch / std::to_string(node), rows);
   }
   for (int node = 0; node < 16; ++node) {

@@ -11,12 +11,19 @@
 #include "options/options.hpp"
 #include "options/values.hpp"
 
+#include "import/source/formats.hpp"
 #include "import/table_reading.hpp"
 #include "schema/formula.hpp"
 #include "schema/taylor.hpp"
 
 namespace fixscale {
 namespace {
+
+std::string file_with(const std::string& bytes) {
+  static const int file = ::memfd_create("table", 0);
+  if (::ftruncate(file, 0) != 0 || ::pwrite(file, bytes.data(), bytes.size(), 0) < 0) std::abort();
+  return "/proc/self/fd/" + std::to_string(file);
+}
 
 /// As a file of any format: on its own, or after enough rows to settle the layout.
 void read_table(const std::string& text, unsigned variant) {
@@ -33,9 +40,7 @@ void read_table(const std::string& text, unsigned variant) {
                       : std::string{'1', separator, '2', separator, '8', '\n'};
   }
   bytes += text;
-  static const int file = ::memfd_create("table", 0);
-  if (::ftruncate(file, 0) != 0 || ::pwrite(file, bytes.data(), bytes.size(), 0) < 0) std::abort();
-  TableReading reading({{"/proc/self/fd/" + std::to_string(file), {}, ""}}, options, {});
+  TableReading reading({{file_with(bytes), {}, ""}}, options, {});
   while (reading.advance()) {
   }
   reading.review(true);
@@ -79,6 +84,9 @@ void parse(unsigned choice, const std::string& text) {
     case 8:
       parse_count(text);
       parse_int(text);
+      break;
+    case 9:
+      read_results(file_with(text));
       break;
     case 10:
       parse_cell_file(text);

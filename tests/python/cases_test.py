@@ -47,7 +47,8 @@ class Cases(CommandTest):
         self.assertIn("needs a coupling", self.said("fit s"))
 
     def test_energy_sign(self) -> None:
-        self.assertRegex(self.said(f"ingest s run.dat {PLACE}"), "grows with E.*--energy=-E")
+        self.assertRegex(self.said(f"ingest s run.dat {PLACE}", 2), "grows with E.*--energy=-E")
+        self.assertIn("grows with E", self.said(f"ingest s run.dat {PLACE} --trust"))
         self.assertIn("grows with E", self.said("query s"))
         self.assertNotIn("warning", self.said(f"ingest s run.dat {PLACE} --replace --energy=-E"))
         self.assert_values("s", **LONG)
@@ -61,7 +62,7 @@ class Cases(CommandTest):
     def test_mixed_per_site(self) -> None:
         for study, option in ("s", ""), ("t", "--per-site"):
             self.assertIn(
-                "--magnetization 'm*V'", self.said(f"ingest {study} run.csv {PLACE} {option}")
+                "--magnetization 'm*V'", self.said(f"ingest {study} run.csv {PLACE} {option}", 2)
             )
         self.assertNotIn("warning", self.said(f"ingest u run.csv {PLACE} --magnetization m*V"))
         self.assert_values("u", **LONG)
@@ -92,9 +93,9 @@ class Cases(CommandTest):
         self.assertEqual(self.points("s")[0]["measurements"], 400)
 
     def test_running_averages(self) -> None:
-        self.assertIn(
-            "running averages", self.said(f"ingest s avg.csv {PLACE} --per-site --skip 400")
-        )
+        line = f"ingest s avg.csv {PLACE} --per-site --skip 400"
+        self.assertIn("running averages", self.said(line, 2))
+        self.call(f"{line} --trust")
         said = self.said("query s")
         self.assertIn("running averages", said)
         self.assertNotIn("for longer", said)
@@ -113,7 +114,8 @@ class Cases(CommandTest):
         line = "ingest s run.dat --dim 2 --size 8 --beta 0.5"
         self.assertIn("header has L = 16", self.said(line, 2))
         self.assertIn("header has beta = 0.44", self.said(f"{line} --ignore L", 2))
-        self.assertRegex(self.said(f"{line} --ignore L,beta"), r"\|M\| reaches 2\d\d on 64 sites")
+        self.assertRegex(self.said(f"{line} --ignore L,beta", 2), r"\|M\| reaches 2\d\d on 64 s")
+        self.call(f"{line} --ignore L,beta --trust")
         self.assertNotIn("warning", self.said("ingest s run.dat --dim 2 --replace"))
         self.assertEqual(self.places("s"), [(16, 1 / 0.44, 500)])
 
@@ -122,10 +124,9 @@ class Cases(CommandTest):
         self.assert_values("s", **SHORT)
 
     def test_summary_table_as_series(self) -> None:
-        self.assertIn(
-            "column T changes from row to row", self.said(f"ingest s scan.txt {PLACE}", 2)
-        )
-        self.assertIn("scan over temperature", self.said(f"ingest s scan.txt {PLACE} --ignore T"))
+        self.assertIn("a column has T = 1.5", self.said(f"ingest s scan.txt {PLACE}", 2))
+        self.assertIn("scan over temp", self.said(f"ingest s scan.txt {PLACE} --ignore T", 2))
+        self.assertIn("a summary", self.said("ingest s scan.txt --dim 2 --size 8"))
 
     def test_temperature_as_beta(self) -> None:
         self.call("ingest s L{L}/T{beta}.dat --dim 2")

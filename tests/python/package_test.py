@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,7 +20,7 @@ import numpy as np
 import pandas
 
 import fixscale
-from harness import DATA, PLACE, CommandTest, series
+from harness import DATA, PLACE, CommandTest, series, wander
 
 E, M, F = series(5000)
 POINT = dict(dim=2, size=8, beta=0.44)
@@ -76,11 +77,67 @@ class Package(CommandTest):
             recorder.add(E=E, M=M)
 
     def test_reads_arrays_in_place(self) -> None:
-        table = np.tile(np.column_stack([E, M]).astype("f4"), (400, 1))
+        table = np.random.default_rng(1).choice(np.column_stack([E, M]).astype("f4"), 400 * len(E))
         tracemalloc.start()
         self.study.ingest(table, columns=["E", "M"], **POINT)
         self.assertLess(tracemalloc.get_traced_memory()[1], table.nbytes / 20)
         tracemalloc.stop()
+
+    def test_a_recorder_takes_replicas_and_keeps_what_it_refuses(self) -> None:
+        random = np.random.default_rng(1)
+        e, m = (wander(random, (300, 40), *scale) for scale in [(-90, 9), (0, 12)])
+        self.study.ingest({"E": e, "M": m}, **POINT)
+        declared, unaware = fixscale.Recorder(replicas=40, **POINT), fixscale.Recorder(**POINT)
+        for recorder in declared, unaware:
+            for step in range(100):
+                recorder.add(E=e[step], M=m[step])
+        declared.add(E=e[100:200].ravel(), M=m[100:200].ravel())
+        declared.add(E=e[200:].ravel(), M=m[200:].ravel())
+        declared.save("t")
+        self.assertEqual(self.points("t")[0]["replicas"], 40)
+        self.assertEqual(self.points("t")[0]["standard"], self.points("s")[0]["standard"])
+        with self.assertRaisesRegex(fixscale.InputError, "--replicas 40"):
+            unaware.save("u")
+        with self.assertWarnsRegex(fixscale.FixscaleWarning, "took turns"):
+            unaware.save("u", trust=True)
+        self.assertEqual(self.points("u")[0]["measurements"], 4000)
+
+    def test_a_recorder_saves_anywhere_at_any_time_but_not_twice(self) -> None:
+        recorder, rerun = fixscale.Recorder(**POINT), fixscale.Recorder(**POINT)
+        for end, study in (5, "a"), (500, "b"), (900, "a"), (1000, "b"):
+            rows = slice(recorder.results()[0].measurements if end > 500 else 5 * (end > 5), end)
+            recorder.add(E=E[rows], M=M[rows], F=F[rows])
+            shutil.rmtree("b", ignore_errors=True)
+            recorder.save(study)
+            self.assertEqual(self.points(study)[0]["measurements"], end)
+        rerun.add(E=E, M=M, F=F)
+        with self.assertRaisesRegex(fixscale.InputError, "in the study already"):
+            rerun.save("a")
+
+    def test_works_at_exit_and_beside_a_fork(self) -> None:
+        script = """if True:
+            import atexit, multiprocessing, threading, time, numpy as np, fixscale
+            study = fixscale.Study("s")
+            options = dict(dim=2, sizes=[6], time="0.5s", threads=1)
+            thread = threading.Thread(target=study.run, kwargs=options)
+            thread.start()
+            time.sleep(0.2)
+            with multiprocessing.get_context("fork").Pool(1):
+                thread.join()
+                study.run(time="0.1s")
+            recorder = fixscale.Recorder(dim=2, size=8, beta=0.44)
+            random = np.random.default_rng(1)
+            recorder.add(E=random.normal(-90, 9, 999), M=random.normal(0, 12, 999))
+            atexit.register(recorder.save, "mine")
+        """
+        subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
+        self.assertEqual(self.points("mine")[0]["measurements"], 999)
+
+    def test_converts_a_column_of_objects_or_names_it(self) -> None:
+        with self.assertRaisesRegex(fixscale.InputError, "M holds no integers"):
+            self.study.ingest({"E": E, "M": np.full(len(E), "up", object)}, **POINT)
+        self.study.ingest({"E": E, "M": M.astype(object), "note": np.full(len(E), "a")}, **POINT)
+        self.assertAlmostEqual(self.points("s")[0]["standard"]["chi"]["value"], np.mean(M**2) / 64)
 
     def test_samples_give_the_errors_and_covariances(self) -> None:
         self.study.ingest({"E": E, "M": M, "F": F}, **POINT)
@@ -98,7 +155,8 @@ class Package(CommandTest):
         with self.assertRaisesRegex(fixscale.InputError, "masked"):
             self.study.ingest({"E": np.ma.masked_less(E, -100), "M": M}, **POINT)
         with self.assertWarnsRegex(fixscale.FixscaleWarning, "grows with E") as caught:
-            self.study.ingest({"E": -E, "M": M, "<b>": np.arange(len(E)) // 1000}, **POINT)
+            self.study.ingest({"E": -E, "M": M, "<b>": np.arange(len(E)) // 1000}, trust=True,
+                              **POINT)
         self.assertEqual((caught.warning.code, caught.filename), ("import", __file__))
         with self.assertWarns(fixscale.FixscaleWarning):
             page = self.study.query()._repr_html_()

@@ -7,14 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from harness import DATA, PLACE, CommandTest, series
+from harness import DATA, PLACE, CommandTest, save, series
 
 E, M, F = series(8000)
-
-
-def save(path: str, header: str, *columns: Any) -> None:
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    np.savetxt(path, np.column_stack(np.broadcast_arrays(*columns)), header=header, fmt="%.12g")
 
 
 def part(k: int, rows: int = 200) -> tuple[Any, Any]:
@@ -52,7 +47,7 @@ class Points(CommandTest):
         )
         for file in "column", "sections":
             self.assertRegex(
-                self.said(f"ingest a{file} {file} {PLACE}"), "changes between.*--param"
+                self.said(f"ingest a{file} {file} {PLACE}", 2), "changes between.*--param"
             )
             self.assertNotIn("warning", self.said(f"ingest b{file} {file} {PLACE} --ignore h"))
             self.assertNotIn("warning", self.said(f"ingest c{file} {file} {PLACE} --param h"))
@@ -87,6 +82,50 @@ class Points(CommandTest):
         )
         self.assertEqual(self.places("s"), [(8, 1 / 0.44, 700), (8, 2, 200)])
 
+    def test_a_padded_number_fits_and_other_near_misses_are_named(self) -> None:
+        for k, name in enumerate(["L= 8.dat", "L=10.dat", "L=12 (copy).dat"]):
+            save(name, "E M", *part(k))
+        self.assertIn("L=12 (copy).dat", self.said("ingest s L={L}.dat --dim 2 --temperature 2"))
+        self.assertEqual(self.places("s"), [(8, 2, 200), (10, 2, 200)])
+
+    def test_a_job_that_died_early_stops_no_others(self) -> None:
+        save("run0", "E M", *part(0))
+        save("run1", "E M", *part(1, 5))
+        Path("run2").write_text("E M\n")
+        Path("run3").touch()
+        said = self.said(f"ingest s run? {PLACE} --skip 10")
+        self.assertRegex(said, "(?s)run1.*leaves none.*run2 has no rows.*run3 has no rows")
+        self.assertEqual(self.points("s")[0]["measurements"], 190)
+
+    def test_files_that_differ_in_a_parameter_are_not_pooled(self) -> None:
+        for k in 0, 1:
+            save(f"run{k}", f"h = {k}, seed = {k}\nE M", *part(k))
+        self.assertIn("--param h", self.said(f"ingest s run? {PLACE}", 2))
+        self.call(f"ingest s run? {PLACE} --param h")
+        self.assertEqual([one["parameters"] for one in self.points("s")], [{"h": 0}, {"h": 1}])
+
+    def test_another_number_of_sites_must_be_declared(self) -> None:
+        for k, line in enumerate(["lattice size = 8 x 16", "L = (8, 16)", "Lx = 8, Ly = 16",
+                                  "L = 8, N = 128", "L: 8 sites: 128"]):
+            save("run", f"{line}\ne m", E / 64, M / 64)
+            command = f"ingest s{k} run --dim 2 --beta 0.44 --per-site"
+            self.assertIn("--volume '2*L^2'", self.said(command, 2))
+            self.call(f"{command} --volume 2*L^2")
+            self.assert_values(f"s{k}", energy=f"{E.mean() / 64:.6f}",
+                               chi=f"{128 * np.mean((M / 64)**2):.5f}")
+
+    def test_an_energy_in_other_units_is_not_fitted(self) -> None:
+        # The mean of a Gaussian energy falls with beta at the rate of its variance.
+        random = np.random.default_rng(1)
+        for beta in 0.40, 0.42, 0.44:
+            energy = random.normal(-90 - 100 * (beta - 0.4), 10, 40000)
+            save(f"b{beta}", "E M", energy, random.normal(0, 12, 40000))
+        for study, option in ("s", ""), ("t", "--energy 0.8*E"):
+            self.call(f"ingest {study} b{{beta}} --dim 2 --size 8 {option}")
+        for command in "fit", "query":
+            self.assertNotIn("as fast as", self.said(f"{command} s"))
+            self.assertRegex(self.said(f"{command} t"), r"1\.2\d* times as fast as its variance")
+
     def test_run_takes_temperatures(self) -> None:
         self.call("run s --dim 2 --sizes 4 --temperature 2:3:3 --measurements 1e4")
         self.assertEqual([one["T"] for one in self.points("s")], [3, 2.5, 2])
@@ -118,7 +157,7 @@ class Columns(CommandTest):
 
     def test_an_array_that_was_never_filled_is_named(self) -> None:
         save("run", "E M", np.append(E, np.zeros(50)), np.append(M, np.zeros(50)))
-        self.assertIn("last 50 rows are zeros", self.said(f"ingest s run {PLACE}"))
+        self.assertIn("last 50 rows are zeros", self.said(f"ingest s run {PLACE}", 2))
 
     def test_healthy_series_get_no_warning(self) -> None:
         for k in range(40):
@@ -146,6 +185,12 @@ class Means(CommandTest):
         )
         self.assertEqual((point["rows"], point["warnings"]), ("bins", []))
 
+    def test_one_outlying_bin_is_named(self) -> None:
+        bins = np.array([np.mean(x.reshape(40, -1), axis=1) for x in (E, M**2, M**4)])
+        bins[:, 6] /= 2
+        save("bins", "step E m2 m4", np.arange(1, 41) * 200, *bins)
+        self.assertIn("the bin at step 1400", self.said(f"ingest s bins {PLACE}"))
+
     def test_single_measurements_with_rounded_moments_are_no_bins(self) -> None:
         m = M / 64
         save("run", "e m m2 m4", E / 64, m, np.round(m**2, 4), np.round(m**4, 4))
@@ -154,8 +199,8 @@ class Means(CommandTest):
 
     def test_bins_without_moments_are_suspected_and_give_no_chi(self) -> None:
         save("bins", "E |M|", E.reshape(-1, 100).mean(axis=1), abs(M).reshape(-1, 100).mean(axis=1))
-        self.assertIn("--rows bins", self.said(f"ingest s bins {PLACE}"))
-        self.assertIn("--moments", self.said(f"ingest s bins {PLACE} --rows bins --replace"))
+        self.assertIn("--rows bins", self.said(f"ingest s bins {PLACE}", 2))
+        self.assertIn("--moments", self.said(f"ingest s bins {PLACE} --rows bins"))
         self.assertEqual({"chi", "U4"} & set(self.points("s")[0]["standard"]), set())
 
     def test_a_summary_keeps_its_errors_and_carries_them_through_formulas(self) -> None:

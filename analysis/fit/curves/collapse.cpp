@@ -123,37 +123,16 @@ class Curves {
     return all;
   }
 
-  /// The mean curve of all sizes, in units of its amplitude.
-  [[nodiscard]] VectorXd rough_shape(Index entry) const {
-    double rows = 0;
-    const Posterior rough(
-        data({entry}, rows),
-        prior(entry, 0.6, 10, {MatrixXd::Identity(kCoefficients, 2), MatrixXd(kCoefficients, 0)}));
-    VectorXd shape = VectorXd::Zero(kCoefficients);
-    for (const VectorXd& mean : rough.estimates().means) shape += mean;
-    return shape / (static_cast<double>(sizes()) * amplitude(entry));
-  }
-
-  /// What takes a curve's coefficients to its shift in x, and to three derivatives of that. A
-  /// factor or a stretch leaves the shift alone, so it is the same for all sizes at beta_c.
-  [[nodiscard]] MatrixXd to_shift(Index entry) const {
-    const MatrixXd modes = amplitude(entry) * modes_of(entry, rough_shape(entry)).free;
-    MatrixXd of_powers = MatrixXd::Zero(kCoefficients, kCoefficients);
-    of_powers.diagonal(1).setLinSpaced(1, kCoefficients - 1);
-    const MatrixXd derivative = polynomials.transpose().triangularView<Eigen::Upper>().solve(
-        of_powers * polynomials.transpose());
-    MatrixXd rows(4, kCoefficients);
-    rows.row(0) = (modes.transpose() * modes).llt().solve(modes.transpose()).row(1);
-    for (Index k = 1; k < 4; ++k)
-      rows.row(k) = rows.row(k - 1) * derivative / static_cast<double>(k);
-    return rows;
-  }
-
   /// Of all priors whose evidence is within a factor e of the best, the widest.
   [[nodiscard]] std::vector<Blend> chosen_prior(Index entry) const {
     double rows = 0;
     const std::vector<MatrixXd> own = data({entry}, rows);
-    const Modes modes = modes_of(entry, rough_shape(entry));
+    const Posterior rough(
+        own,
+        prior(entry, 0.6, 10, {MatrixXd::Identity(kCoefficients, 2), MatrixXd(kCoefficients, 0)}));
+    VectorXd shape = VectorXd::Zero(kCoefficients);
+    for (const VectorXd& mean : rough.estimates().means) shape += mean;
+    const Modes modes = modes_of(entry, shape / (static_cast<double>(sizes()) * amplitude(entry)));
     std::vector<Blend> chosen;
     double best = -HUGE_VAL;
     for (const double corrections : {1.0, 3.0, 10.0}) {
@@ -271,10 +250,6 @@ class Curves {
   MatrixXd smooth_;  ///< A row for each size; its columns span the smooth functions of ln L.
 };
 
-bool is_derived(const ScalingQuantity& quantity) {
-  return quantity.kind == ScalingQuantity::Kind::slope || quantity.is_shift;
-}
-
 /// One entry of one size: its curve and three derivatives at the window's centre, and their
 /// responses to independent unit noises.
 struct Centre {
@@ -311,10 +286,8 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
   if (curves.sizes() == 0) return {series};
   const Index count = std::ssize(series.quantities);
   std::vector<Index> entries;
-  MatrixXd to_shift;
   for (Index i = 0; i < count; ++i) {
-    if (series.quantity(i).is_shift) to_shift = curves.to_shift(series.quantity(i).parent);
-    if (!is_derived(series.quantity(i))) entries.push_back(i);
+    if (series.quantity(i).kind != ScalingQuantity::Kind::slope) entries.push_back(i);
   }
   std::vector<Blend> priors(static_cast<std::size_t>(curves.sizes()));
   for (const Index entry : entries) {
@@ -333,6 +306,7 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
   for (Index s = 0; s < curves.sizes(); ++s) {
     const double unit = 1 / window.at(curves.size(s));
     const Eigen::Vector4d scales(1, unit, 2 * unit * unit, 6 * unit * unit * unit);
+    const MatrixXd to_centre = scales.asDiagonal() * curves.polynomials.leftCols(4).transpose();
     const VectorXd zero = VectorXd::Zero(count);
     SizeData data{curves.size(s), 0, kWindowOverReach * unit, zero, zero, zero, {}};
     const Blend& noise = found.noises[static_cast<std::size_t>(s)];
@@ -340,16 +314,14 @@ Collapse collapse(ScalingSeries series, const std::vector<MeanPoint>& points,
     responses << noise.own, noise.shared;
     MatrixXd own = MatrixXd::Zero(count, responses.cols());
     for (Index i = 0; i < count; ++i) {
-      const Index entry = is_derived(series.quantity(i)) ? series.quantity(i).parent : i;
+      const Index entry =
+          series.quantity(i).kind == ScalingQuantity::Kind::slope ? series.quantity(i).parent : i;
       if (curves.having(s, entry).size() < 2) continue;
       const Index first = (std::ranges::find(entries, entry) - entries.begin()) * kCoefficients;
-      const bool is_shift = series.quantity(i).is_shift;
-      const MatrixXd to_centre =
-          scales.asDiagonal() * (is_shift ? to_shift : curves.polynomials.leftCols(4).transpose());
       Centre centre{
           to_centre * found.means[static_cast<std::size_t>(s)].segment(first, kCoefficients),
           to_centre * responses.middleRows(first, kCoefficients)};
-      if (!is_shift) centre.derivatives(0) += curves.origin(s, entry);
+      centre.derivatives(0) += curves.origin(s, entry);
       own.row(i) = take_entry(series.quantity(i), centre, i, data);
     }
     data.covariance = own * own.transpose();

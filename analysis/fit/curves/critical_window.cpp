@@ -136,16 +136,13 @@ std::optional<Collapse> settle(const ScalingSeries& series, const std::vector<Me
 
 }  // namespace
 
-CriticalWindow find_critical_window(ScalingSeries series, std::vector<MeanPoint> points,
+CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<MeanPoint> points,
                                     const FitOptions& options, const PointErrors& errors) {
   const double caution = errors.caution;
   constexpr double kFalseAlarmRate = 1e-3;
   constexpr double kFewestForScatter = 8;
   constexpr double kLeastRatio = 0.1;
   const std::optional<Window> guess = first_guess(series, points);
-  if (series.quantities[0].kind != ScalingQuantity::Kind::coupling)
-    series.quantities.push_back(
-        {.name = "shift of " + series.quantities[0].name, .is_shift = true});
   CriticalWindow found{series, guess.value_or(Window{}), {}};
   if (const auto known = assumptions_of(options)) found.window.omega = known->omega;
   const std::optional<Collapse> settled =

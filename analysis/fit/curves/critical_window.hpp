@@ -20,7 +20,7 @@ struct PointErrors {
 
 /// Finds beta_c in data without derivatives, and collapses them around it. `series` gives the names
 /// and the quantities. The points are ordered by size and beta.
-CriticalWindow find_critical_window(ScalingSeries series, std::vector<MeanPoint> points,
+CriticalWindow find_critical_window(const ScalingSeries& series, std::vector<MeanPoint> points,
                                     const FitOptions& options, const PointErrors& errors = {});
 
 }  // namespace fixscale

@@ -229,7 +229,9 @@ StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& q
   StudyFit fits{{}, {}, !study.is_whole(), study.warnings()};
   const StudyIndex searches = study.searches();
   std::ranges::copy(searches.warnings(), std::back_inserter(fits.warnings));
-  const std::vector<SystemPoints> systems = join_updates(study.series(), query, &searches);
+  std::vector<SystemPoints> systems = join_updates(study.series(), query, &searches);
+  for (SystemPoints& system : systems)
+    check_couplings(system, from_files(study), query, options, fits.warnings);
   for (const SeriesClass& group : sort_into_classes(systems, models, options))
     fit_class(study, group, query, fits);
   std::ranges::sort(fits.series, {},

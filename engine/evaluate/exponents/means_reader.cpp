@@ -31,12 +31,7 @@ class MeansReader {
         load_(load),
         query_(query),
         critical_{blank_series(series, query, options), {}, false, {}},
-        measured_(static_cast<std::size_t>(
-            std::ranges::count_if(critical_.data.quantities, [&](const ScalingQuantity& quantity) {
-              return quantity.kind != ScalingQuantity::Kind::slope ||
-                     (is_at_one_beta() && std::ranges::count(series.schema.quantities,
-                                                             quantity.name, &Quantity::name) > 0);
-            }))) {}
+        measured_(count_correlated()) {}
 
   CriticalSeries read(const FitOptions& options) {
     const std::vector<std::size_t> wanted =
@@ -69,6 +64,19 @@ class MeansReader {
     const std::vector<SeriesPoints::Place>& places = series_.places;
     return is_summary() && std::ranges::count(places, places[0].beta, &SeriesPoints::Place::beta) ==
                                std::ssize(places);
+  }
+
+  // At one beta, eta rests on chi alone and nu on the slopes alone.
+  [[nodiscard]] std::size_t count_correlated() const {
+    const bool held = is_at_one_beta();
+    const auto counts = [&](const ScalingQuantity& quantity) {
+      const bool slope = quantity.kind == ScalingQuantity::Kind::slope;
+      return held ? slope && std::ranges::count(series_.schema.quantities, quantity.name,
+                                                &Quantity::name) > 0
+                  : !slope;
+    };
+    return static_cast<std::size_t>(
+        std::max(std::ranges::count_if(critical_.data.quantities, counts), 1L));
   }
 
   // A summary does not tell how its p quantities are correlated. But no covariance matrix exceeds
@@ -235,7 +243,7 @@ class MeansReader {
   const PointLoader& load_;
   const Query& query_;
   CriticalSeries critical_;
-  std::size_t measured_;  ///< The quantities that are no slopes.
+  std::size_t measured_;  ///< The quantities whose correlation matters.
   std::map<int, std::vector<ReadMeans>> sizes_;
   Window window_;
 };

@@ -58,27 +58,34 @@ CriticalSeries read_with_power(const SystemPoints& system, const std::string& ob
 
 }  // namespace
 
+// A free power also serves a true coupling, only less precisely. So a weak sign is enough.
+void check_couplings(SystemPoints& system, const StudyLoader& load, const Query& query,
+                     const FitOptions& options, Warnings& warnings) {
+  constexpr double kSignificant = 2.5;
+  if (system.points.schema.rows != Rows::summary || !query.request.couplings.empty()) return;
+  SystemPoints alone = system;
+  for (Quantity& quantity : alone.points.schema.quantities) quantity.role = Role::plain;
+  for (Quantity& quantity : system.points.schema.quantities) {
+    if (quantity.role != Role::coupling || quantity.name.size() > 1 ||
+        quantity.formula != quantity.name + "_value")
+      continue;
+    const GlobalFit fit({read_with_power(alone, quantity.name, load, query, options).data},
+                        options);
+    if (!fit.is_earned()) continue;
+    const Fitted& eta = fit.exponents().trials[0].eta;
+    if (std::abs(2 - eta.value) < kSignificant * eta.error) continue;
+    quantity.role = Role::observable;
+    warnings.push_back({"means",
+                        fmt::format("{0} seems to go as a power of L, and is no coupling to the "
+                                    "fit; if it is one, give --couplings {0}",
+                                    quantity.name),
+                        format_series(system.points.series)});
+  }
+}
+
 CriticalSeries read_leading(const SystemPoints& system, const StudyLoader& load, const Query& query,
                             const FitOptions& options) {
-  const Schema& schema = system.points.schema;
-  CriticalSeries critical =
-      read_with_power(system, leading_observable(schema), load, query, options);
-  if (schema.rows != Rows::summary ||
-      std::ranges::count(critical.warnings, "out-of-reach", &Warning::code) == 0)
-    return critical;
-  // Order parameters are also called Q, B or R.
-  SystemPoints other = system;
-  for (Quantity& quantity : other.points.schema.quantities) {
-    if (quantity.role == Role::coupling && quantity.name.size() == 1)
-      quantity.role = Role::observable;
-  }
-  const std::string leading = leading_observable(other.points.schema);
-  CriticalSeries second = read_with_power(other, leading, load, query, options);
-  if (second.refused || other.points.schema == schema) return critical;
-  second.warnings.push_back(
-      {"means", fmt::format("no coupling crosses, so {} is collapsed with a free power", leading),
-       second.data.name});
-  return second;
+  return read_with_power(system, leading_observable(system.points.schema), load, query, options);
 }
 
 void add_powers(const SystemPoints& system, const StudyLoader& load, const Query& query,

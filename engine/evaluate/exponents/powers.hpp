@@ -7,6 +7,10 @@
 
 namespace fixscale {
 
+/// Order parameters are also called Q, B or R. It makes an observable of such a summary's column.
+void check_couplings(SystemPoints& system, const StudyLoader& load, const Query& query,
+                     const FitOptions& options, Warnings& warnings);
+
 /// For the fit that gives nu and beta_c: with chi, or else with an observable if there is no
 /// coupling.
 CriticalSeries read_leading(const SystemPoints& system, const StudyLoader& load, const Query& query,

@@ -133,7 +133,9 @@ std::vector<ValueColumn> find_value_columns(const ColumnOptions& requested, cons
 Quantity quantity_of(const std::string& column) {
   Quantity quantity{without_mean(column), "", Role::observable};
   if (is_usual(Usual::coupling, quantity.name)) quantity.role = Role::coupling;
-  if (is_usual(Usual::specific_heat, quantity.name)) quantity.role = Role::plain;
+  if (is_usual(Usual::specific_heat, quantity.name) ||
+      is_power_of(Usual::energy, '2', quantity.name))
+    quantity.role = Role::plain;
   if (is_usual(Usual::susceptibility, quantity.name)) quantity = magnet::chi();
   if (is_usual(Usual::energy, quantity.name)) quantity = magnet::energy();
   if (quantity.name.size() > 2 && quantity.name.starts_with('|') && quantity.name.ends_with('|'))

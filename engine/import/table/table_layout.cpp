@@ -202,6 +202,15 @@ TableLayout find_layout(const Lines& lines, const std::function<bool(const std::
     best = std::move(layout);
     best_merit = merit;
   }
+  // Between separators, the last columns may be empty in most rows.
+  Cells cells;
+  if (best.separator != kBlanks && best.after_header > 0)
+    split_cells(lines[best.after_header - 1], best.separator, cells);
+  for (std::size_t c = best.width(); c < cells.size() && cells[0] == best.names[0]; ++c) {
+    best.names.push_back(as_utf8(cells[c]));
+    best.numeric.push_back(false);
+    best.with_point.push_back(false);
+  }
   return best;
 }
 

@@ -235,7 +235,7 @@ const char* TableReader::read_plain_row(const char* at, const char* end,
     } else {
       while (*at >= '+' && *at != separator && *at != '=') ++at;
     }
-    if (at == nullptr || at == cell) return nullptr;
+    if (at == nullptr || (at == cell && separator == kBlanks)) return nullptr;
     const char* const after = at;
     skip_padding();
     if (column + 1 == width) break;
@@ -324,7 +324,9 @@ void TableReader::check_comment(std::string_view line) const {
 bool TableReader::is_whole(std::string_view line) {
   split_cells(line, layout_.separator, cells_);
   if (cells_.empty() || comment_of(line) || headings_.contains(trim(line))) return true;
-  if (cells_.size() < layout_.width() || line.find('\0') != kNowhere) return false;
+  if (line.find('\0') != kNowhere) return false;
+  if (cells_.size() < layout_.width())
+    return line.ends_with(layout_.separator) && layout_.fits(cells_);
   if (cells_.size() > layout_.width() || uses_[layout_.width() - 1] != Use::required ||
       cells_.back().end() != line.end())
     return true;

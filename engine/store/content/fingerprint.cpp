@@ -29,25 +29,23 @@ std::uint64_t hash_of(std::string_view text, std::uint64_t seed) {
   return XXH3_64bits_withSeed(text.data(), text.size(), seed);
 }
 
-// The directions of the steps, against that of the first, do not depend on units or signs.
+// The directions of the steps do not depend on units.
 std::uint64_t Fingerprint::pattern() const {
   if (opening.size() < kTellingRows) return hash;
   std::uint64_t directions = 1;
-  double first = 0;
-  for (std::size_t i = 1; i < kTellingRows; ++i) {
-    const double step = opening[i][1] - opening[i - 1][1];
-    if (first == 0) first = step;
-    directions = 2 * directions + (step * first > 0 ? 1 : 0);
-  }
+  for (std::size_t i = 1; i < kTellingRows; ++i)
+    directions = 2 * directions + (opening[i][1] > opening[i - 1][1] ? 1 : 0);
   return directions;
 }
 
 bool Fingerprint::begins_like(const Fingerprint& other) const {
-  if (hash == other.hash) return true;
   const std::size_t common = std::min(opening.size(), other.opening.size());
-  if (common == 0 ||
-      (common < kTellingRows && (file == 0 || file != other.file || label != other.label)))
-    return false;
+  if (common == 0) return hash == other.hash;
+  // One replica of one file needs no evidence, and two of them need all that there is.
+  std::size_t needed = kTellingRows;
+  if (file == other.file && label != other.label) needed = kKeptRows;
+  if (hash == other.hash || (file != 0 && file == other.file && label == other.label)) needed = 1;
+  if (common < needed) return false;
   const auto column = [&](const Fingerprint& print, std::size_t k) -> Eigen::VectorXd {
     return Eigen::VectorXd::NullaryExpr(static_cast<Eigen::Index>(common), [&](Eigen::Index i) {
       return print.opening[static_cast<std::size_t>(i)][k];
@@ -65,10 +63,16 @@ bool Fingerprint::ends_like(const Fingerprint& other) const {
 void FingerprintReader::add(std::span<const double> rows, std::size_t width) {
   for (; !rows.empty(); rows = rows.subspan(width), ++print_.rows) {
     print_.sum += std::abs(rows[0]);
-    if (is_complete() || std::ranges::equal(rows.first(width), last_row_)) continue;
+    if (std::vector<std::array<double, 3>>& opening = print_.opening;
+        opening.size() < Fingerprint::kKeptRows) {
+      const std::array row{print_.rows, std::abs(rows[0]), width > 1 ? std::abs(rows[1]) : 0};
+      if (opening.empty() || row[1] != opening.back()[1] || row[2] != opening.back()[2])
+        opening.push_back(row);
+    }
+    if (changes_ == Fingerprint::kHashedRows || std::ranges::equal(rows.first(width), last_row_))
+      continue;
     last_row_.assign(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(width));
-    if (changes_++ < Fingerprint::kKeptRows)
-      print_.opening.push_back({print_.rows, rows[0], width > 1 ? rows[1] : 0});
+    ++changes_;
     for (const double value : last_row_) {
       const double plain = value + 0.0;
       print_.hash = XXH3_64bits_withSeed(&plain, sizeof plain,
@@ -80,8 +84,8 @@ void FingerprintReader::add(std::span<const double> rows, std::size_t width) {
 // Independent replicas may be equal if they are frozen, or short and many.
 Fingerprint FingerprintReader::print() const {
   Fingerprint print = print_;
-  if (changes_ < Fingerprint::kTellingRows) print.hash += print.label;
-  if (changes_ < 3) print.hash += print.file;
+  if (print.opening.size() < Fingerprint::kKeptRows) print.hash += print.label;
+  if (print.opening.size() < 3) print.hash += print.file;
   return print;
 }
 

@@ -25,7 +25,7 @@ struct Fingerprint {
   std::uint64_t label = 0;  ///< Tells the replicas of one file apart.
   double rows = 0;
   double sum = 0;  ///< Of the first column's magnitudes; NaN if it is unknown.
-  /// The first rows: the number of each, and its first two values.
+  /// The first rows: the number of each, and the magnitudes of its first two values.
   std::vector<std::array<double, 3>> opening = {};
   std::vector<std::uint64_t> names = {};  ///< Of a summary: the hashes of its quantities.
 
@@ -42,7 +42,6 @@ class FingerprintReader {
   FingerprintReader(std::uint64_t file, std::uint64_t label) : print_{0, file, label} {}
 
   void add(std::span<const double> rows, std::size_t width);
-  [[nodiscard]] bool is_complete() const { return changes_ == Fingerprint::kHashedRows; }
   [[nodiscard]] Fingerprint print() const;
 
  private:
