@@ -35,22 +35,6 @@ ChainRecord empty_record(const Point& point, const Schema& schema, const Origin&
           .accumulator = Accumulator(schema, 1, blocks)};
 }
 
-double limit_of(const ChannelRows& channel, std::size_t primary) {
-  return primary == channel.conjugate ? kLargestConjugate : kLargestPrimary;
-}
-
-/// The number of values before the first that is beyond its limit.
-std::size_t count_usable(std::span<const double> table, const ChannelRows& channel) {
-  std::size_t usable = table.size();
-  for (std::size_t p = 0; p < channel.primaries; ++p) {
-    const double limit = limit_of(channel, p);
-    for (std::size_t i = p; i < usable; i += channel.primaries) {
-      if (!(std::abs(table[i]) <= limit)) usable = i;
-    }
-  }
-  return usable;
-}
-
 }  // namespace
 
 Import::Import(const Point& point, const Schema& schema, const Origin& origin, std::size_t blocks)
@@ -70,25 +54,18 @@ Import::Import(const Point& point, const Schema& schema, const Origin& origin,
 
 void Import::add(std::span<const double> primaries) {
   const ChannelRows& channel = head.accumulator.channels()[0];
-  const std::size_t run = kRunLength * channel.primaries;
-
-  while (!primaries.empty()) {
-    const std::span<const double> part =
-        primaries.first(std::min(run - waiting_.size(), primaries.size()));
-    const std::size_t good = count_usable(part, channel);
-    waiting_.insert(waiting_.end(), part.begin(),
-                    part.begin() + static_cast<std::ptrdiff_t>(good - good % channel.primaries));
-    if (good < part.size()) {
-      const std::size_t p = good % channel.primaries;
+  for (; !primaries.empty(); primaries = primaries.subspan(channel.primaries)) {
+    for (std::size_t p = 0; p < channel.primaries; ++p) {
+      const double limit = p == channel.conjugate ? kLargestConjugate : kLargestPrimary;
+      if (std::abs(primaries[p]) <= limit) continue;
       throw InputError(fmt::format("{} is {} in measurement {}; the limit is {}",
-                                   head.schema.channels[0].primaries[p], part[good],
-                                   measurements() + 1, limit_of(channel, p)));
+                                   head.schema.channels[0].primaries[p], primaries[p],
+                                   measurements() + 1, limit));
     }
-    if (waiting_.size() == run) {
-      head.accumulator.add_run(waiting_);
-      waiting_.clear();
-    }
-    primaries = primaries.subspan(part.size());
+    waiting_.insert(waiting_.end(), primaries.data(), primaries.data() + channel.primaries);
+    if (waiting_.size() < kRunLength * channel.primaries) continue;
+    head.accumulator.add_run(waiting_);
+    waiting_.clear();
   }
 }
 

@@ -34,13 +34,8 @@ class Ingestion {
            fmt::format("the pattern passes over {} paths that fit it only in part, such as {}",
                        passed_over_.size(), passed_over_[0])});
     }
-    for (const TableFiles& files : tables_) {
-      try {
-        if (!take(files)) return {false, stored_};
-      } catch (const EmptyTable& error) {
-        leave_out(error.what());
-      }
-      ++done_;
+    for (; done_ < tables_.size(); ++done_) {
+      if (!take(tables_[done_])) return {false, stored_};
     }
     return finish();
   }
@@ -52,19 +47,18 @@ class Ingestion {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
-  bool take(const TableFiles& files) {
-    TableImport::Setting setting;
-    setting.tables = tables_.size();
+  bool take(const TableFiles& files) try {
+    TableImport::Setting setting{.origin = {}, .of_path = {}, .tables = tables_.size()};
     std::optional<TableReading> reading(std::in_place, files, options_, setting);
     if (!read(*reading)) return false;
     if (options_.find_skip) setting.skips = reading->table->transients();
-    const std::vector<std::uint64_t>& skips = setting.skips;
-    if (const std::uint64_t skipped = std::reduce(skips.begin(), skips.end()); skipped > 0) {
-      if (!read(reading.emplace(files, options_, setting))) return false;
-      skipped_ += skipped;
-      longest_skip_ = std::max(longest_skip_, std::ranges::max(skips));
-    }
+    std::ranges::copy(setting.skips, std::back_inserter(skips_));
+    const bool again = std::reduce(setting.skips.begin(), setting.skips.end()) > 0;
+    if (again && !read(reading.emplace(files, options_, setting))) return false;
     keep(*reading);
+    return true;
+  } catch (const EmptyTable& error) {
+    leave_out(error.what());
     return true;
   }
 
@@ -180,7 +174,8 @@ class Ingestion {
     };
     if (options_.find_skip)
       observer_.notice(fmt::format("--skip auto dropped {} rows, at most {} of one replica",
-                                   skipped_, longest_skip_));
+                                   std::reduce(skips_.begin(), skips_.end()),
+                                   std::ranges::max(skips_)));
     if (schema.rows != Rows::measurements) observer_.warn({"means", what_means_lack(schema)});
     if (!schema.channels[0].conjugate.empty() && has("chi") && !has("Rxi"))
       observer_.notice(
@@ -202,9 +197,8 @@ class Ingestion {
                         static_cast<double>(tables_.size());
     progress.points = 1;
     progress.rows = reading.table->rows();
-    if (const std::vector<Import*> imports = reading.table->imports(); !imports.empty()) {
+    if (const std::vector<Import*> imports = reading.table->imports(); !imports.empty())
       progress.shown = results_of({imports.back()}, {});
-    }
     observer_.progress(progress);
   }
 
@@ -221,8 +215,7 @@ class Ingestion {
   std::size_t done_ = 0;
   std::size_t warnings_ = 0;
   std::uint64_t stored_ = 0;
-  std::uint64_t skipped_ = 0;
-  std::uint64_t longest_skip_ = 0;
+  std::vector<std::uint64_t> skips_{0};
   std::string first_left_out_;
   std::map<std::tuple<std::string, int, std::string>, double> parameters_;  ///< That nobody named.
   std::deque<Import> imports_;

@@ -75,7 +75,7 @@ class SummaryImport : public TableImport {
                   static_cast<std::size_t>(std::ranges::find(columns, column) - columns.begin())];
   }
 
-  void deal(std::span<const double> rows) override {
+  void deal(std::span<const double> rows) override try {
     const std::size_t width = selection_.columns.size();
     for (; !rows.empty(); rows = rows.subspan(width), ++rows_) {
       if (rows_ == kMostImportedReplicas)
@@ -88,6 +88,8 @@ class SummaryImport : public TableImport {
         entries_.push_back({same_place ? entries_.back().point : finder_->point(facts), rows_, v});
       }
     }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("row {}: {}", rows_ + 1, error.what()));
   }
 
   /// The most values that a column has at one size; none if one of them is rare.
@@ -117,6 +119,7 @@ class SummaryImport : public TableImport {
           is_usual(Usual::bookkeeping, name) || (is_used && value->size > 0))
         continue;
       const std::size_t settings = count_settings(c);
+      if (settings == 0 && !is_used) warnings.push_back(name + " has no error, and is left out");
       if (settings == 0) continue;
       std::erase_if(tidy, [&](const Entry& entry) { return values_[entry.value].column == c; });
       if (settings == 1) continue;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "import/meaning/summary_columns.hpp"
@@ -52,7 +53,7 @@ bool is_summary(const IngestOptions& options, const Header& header, const Facts&
   for (const std::size_t c : point_columns(options, of_path, header, has_errors)) {
     const std::vector<double>& values = header.columns[c].opening;
     for (std::size_t row = 0; row < values.size(); ++row) {
-      points[row].push_back(values[row]);
+      points[row].push_back(std::isnan(values[row]) ? HUGE_VAL : values[row]);
       if (row > 1 && (values[row] - values[row - 1]) * (values[row - 1] - values[row - 2]) < 0)
         ++turns;
     }
@@ -143,8 +144,7 @@ Facts TableImport::facts_of(std::span<const double> row) const {
 Warnings TableImport::review(bool trust) {
   const Findings found = judge();
   if (!trust && !found.misreadings.empty())
-    throw Misread(setting_.origin.name + ": " + found.misreadings[0] +
-                  ". If they are read rightly, give --trust");
+    throw Misread(found.misreadings[0] + ". If they are read rightly, give --trust");
   Warnings all;
   for (const std::string& text : found.misreadings) all.push_back({"import", text});
   for (const std::string& text : found.warnings) all.push_back({"import", text});

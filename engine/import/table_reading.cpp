@@ -68,8 +68,9 @@ TableReading::TableReading(const TableFiles& files, const IngestOptions& options
 
 void TableReading::about(const std::function<void()>& work) const try {
   work();
-} catch (const InputError& error) {
-  throw InputError(fmt::format("{}: {}", source_->name(), error.what()));
+} catch (InputError& error) {
+  error = InputError(fmt::format("{}: {}", source_->name(), error.what()));
+  throw;
 }
 
 void TableReading::take_parsed() {
@@ -105,12 +106,10 @@ bool TableReading::advance() {
   return more;
 }
 
-Warnings TableReading::review(bool trust) try {
-  return table->review(trust);
-} catch (const Misread&) {
-  throw;
-} catch (const InputError& error) {
-  throw InputError(fmt::format("{}: {}", source_->name(), error.what()));
+Warnings TableReading::review(bool trust) {
+  Warnings warnings;
+  about([&] { warnings = table->review(trust); });
+  return warnings;
 }
 
 }  // namespace fixscale

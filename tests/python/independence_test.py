@@ -53,17 +53,17 @@ class Replicas(CommandTest):
         self.assertEqual(self.points("s")[0]["replicas"], 300)
 
     def test_temperatures_of_one_run_count_as_one(self) -> None:
-        # The same rows at four temperatures know no more than at one.
+        # Nearly the same rows at four temperatures know no more than at one.
         random = np.random.default_rng(1)
         betas = 0.5 + np.arange(4) * 1e-7
         for size in 8, 12, 16, 24:
-            x = random.normal(1, 0.3, (40000, 1)) + random.normal(0, 1e-3, (40000, 4))
-            energy = size * (random.normal(size=(40000, 1)) - 2 * np.tanh(2 * x)) - size**2
+            x = random.normal(1, 0.3, (40000, 1)) + random.normal(0, 0.03, (40000, 4))
+            energy = size * (random.normal(0, 0.3, (40000, 1)) - 3 * x) - size**2
             np.savez(f"all{size}.npz", E=energy, M=0.4 * x * size**1.875, beta=betas)
             np.savez(f"one{size}.npz", E=energy[:, 0], M=0.4 * x[:, 0] * size**1.875, beta=0.5)
         errors = {}
         for name in "all", "one":
-            self.call(f"ingest {name} {name}{{L}}.npz --dim 2 --rows measurements")
+            self.call(f"ingest {name} {name}{{L}}.npz --dim 2")
             errors[name] = self.fit(f"{name} --omega none")["nu"]["statistical"]
         self.assertAlmostEqual(errors["all"] / errors["one"], 1, delta=0.1)
         self.assertIn("from one run", self.said("fit all --omega none"))

@@ -64,10 +64,9 @@ class JoinedRows : public RowSource {
     for (Part& part : parts_) hand_over(part, count, first, piece);
     std::ranges::stable_sort(piece.sections, {}, &Piece::Section::first);
     done_ += count;
-    const auto ended = std::ranges::find_if(
-        parts_, [](const Part& part) { return !part.more && part.rows() == 0; });
-    const auto longer =
-        std::ranges::find_if(parts_, [](const Part& part) { return part.rows() > 0; });
+    const auto ended =
+        std::ranges::find_if(parts_, [](auto& one) { return !one.more && one.rows() == 0; });
+    const auto longer = std::ranges::find_if(parts_, &Part::rows);
     if (ended != parts_.end() && longer != parts_.end()) {
       throw InputError(
           fmt::format("{} ends after {} rows, but {} goes on; joined files need equally many",

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fstream>
 
+#include "fixscale/internal/words.hpp"
 #include "import/source/formats.hpp"
 #include "import/table/table_reader.hpp"
 
@@ -17,7 +18,7 @@ std::unique_ptr<RowSource> open_table(const std::string& path, const Hints& hint
       arrays = read_npy(path);
     } else if (start.starts_with("PK\x03\x04")) {
       arrays = read_npz(path);
-    } else if (path.ends_with(".json")) {
+    } else if (lower_case(path).ends_with(".json")) {
       arrays = read_results(path);
     } else if (const std::optional<Hdf5Place> place = find_hdf5(path)) {
       arrays = read_hdf5(*place);

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 #include <map>
-#include <optional>
-#include <string_view>
 
 #include "fixscale/internal/encoding.hpp"
 #include "fixscale/internal/words.hpp"
@@ -103,8 +101,7 @@ bool resembles_row(const Cells& cells) {
          2 * numbers >= cells.size() + (stands_for_number(cells[0]) ? 0 : 1);
 }
 
-void find_header(const Lines& lines, const std::function<bool(const std::string&)>& wanted,
-                 TableLayout& layout) {
+void find_header(const Lines& lines, const NameTest& wanted, TableLayout& layout) {
   Cells cells;
   long best = -1;
   std::size_t suspect = lines.size();
@@ -185,7 +182,7 @@ bool may_be_row(std::string_view line) {
   return !comment_of(line) && line.find_first_of("0123456789") != std::string_view::npos;
 }
 
-TableLayout find_layout(const Lines& lines, const std::function<bool(const std::string&)>& wanted) {
+TableLayout find_layout(const Lines& lines, const NameTest& wanted) {
   const std::vector<std::string_view> rows = likely_rows(lines);
   if (rows.empty()) return {};
   TableLayout best;

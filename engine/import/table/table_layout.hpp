@@ -1,11 +1,6 @@
 #pragma once
 
-#include <cstddef>
-#include <functional>
 #include <set>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "import/table/cells.hpp"
 
@@ -42,7 +37,6 @@ bool may_be_row(std::string_view line);
 
 /// The header is the last line before the data that fits them. Among comments, the one with the
 /// most `wanted` names wins. The width is 0 if the lines hold no numbers.
-TableLayout find_layout(const std::vector<std::string>& lines,
-                        const std::function<bool(const std::string&)>& wanted);
+TableLayout find_layout(const std::vector<std::string>& lines, const NameTest& wanted);
 
 }  // namespace fixscale

@@ -1,14 +1,11 @@
 #include "import/table/table_reader.hpp"
 
 #include <fmt/format.h>
-#include <string_view>
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <utility>
 
-#include "fixscale/errors.hpp"
 #include "fixscale/internal/words.hpp"
 
 namespace fixscale {

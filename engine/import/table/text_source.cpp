@@ -8,8 +8,8 @@
 #include <zlib.h>
 
 #include <cerrno>
+#include <cstring>
 #include <new>
-#include <system_error>
 
 #include "fixscale/errors.hpp"
 
@@ -20,8 +20,6 @@ constexpr std::size_t kPiece = 1 << 18;
 constexpr int kWaitMilliseconds = 100;
 constexpr std::size_t kLongestMark = 4;
 
-std::string last_error() { return std::generic_category().message(errno); }
-
 }  // namespace
 
 // A blocking open would wait for a named pipe's writer, and no signal could end that.
@@ -29,7 +27,7 @@ TextSource::TextSource(const std::string& path)
     : name_(path == "-" ? "standard input" : path),
       file_(path == "-" ? ::dup(STDIN_FILENO)
                         : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
-  if (file_ < 0) fail(last_error());
+  if (file_ < 0) fail(std::strerror(errno));
   struct stat status{};
   if (::fstat(file_, &status) == 0 && S_ISREG(status.st_mode))
     size_ = static_cast<double>(status.st_size);
@@ -71,7 +69,7 @@ void TextSource::fill() {
   const std::size_t held = packed_.size();
   packed_.resize(held + kPiece);
   const ssize_t count = ::read(file_, &packed_[held], kPiece);
-  if (count < 0 && errno != EINTR && errno != EAGAIN) fail(last_error());
+  if (count < 0 && errno != EINTR && errno != EAGAIN) fail(std::strerror(errno));
   packed_.resize(held + static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
   consumed_ += static_cast<double>(packed_.size() - held);
   ended_ = count == 0;
