@@ -51,8 +51,9 @@ void Binning::add_run(std::span<const double> vectors) {
   std::size_t k = 0;
   for (; k < kLevels && bins.rows() > 1 && bins.rows() % 2 == 0 && !is_waiting(levels_[k]); ++k) {
     levels_[k] += covariance_of_rows(bins);
-    const auto pairs = bins.reshaped(2, bins.size() / 2);
-    bins = (pairs.colwise().sum() / 2).eval().reshaped(bins.rows() / 2, size).eval();
+    Eigen::MatrixXd pairs(bins.rows() / 2, size);
+    for (Eigen::Index i = 0; i < pairs.size(); ++i) pairs(i) = (bins(2 * i) + bins(2 * i + 1)) / 2;
+    bins.swap(pairs);
   }
   for (const Eigen::RowVectorXd bin : bins.rowwise()) add_from(k, {bin.data(), levels_[0].size()});
 }

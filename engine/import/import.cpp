@@ -54,16 +54,22 @@ Import::Import(const Point& point, const Schema& schema, const Origin& origin,
 
 void Import::add(std::span<const double> primaries) {
   const ChannelRows& channel = head.accumulator.channels()[0];
-  for (; !primaries.empty(); primaries = primaries.subspan(channel.primaries)) {
-    for (std::size_t p = 0; p < channel.primaries; ++p) {
-      const double limit = p == channel.conjugate ? kLargestConjugate : kLargestPrimary;
-      if (std::abs(primaries[p]) <= limit) continue;
+  const std::size_t width = channel.primaries;
+  const std::size_t conjugate = channel.conjugate.value_or(width);
+  while (!primaries.empty()) {
+    const std::span part =
+        primaries.first(std::min(kRunLength * width - waiting_.size(), primaries.size()));
+    for (std::size_t i = 0, p = 0; i < part.size(); ++i, p = p + 1 == width ? 0 : p + 1) {
+      const double limit = p == conjugate ? kLargestConjugate : kLargestPrimary;
+      if (std::abs(part[i]) <= limit) continue;
+      waiting_.insert(waiting_.end(), part.data(), part.data() + i - p);
       throw InputError(fmt::format("{} is {} in measurement {}; the limit is {}",
-                                   head.schema.channels[0].primaries[p], primaries[p],
+                                   head.schema.channels[0].primaries[p], part[i],
                                    measurements() + 1, limit));
     }
-    waiting_.insert(waiting_.end(), primaries.data(), primaries.data() + channel.primaries);
-    if (waiting_.size() < kRunLength * channel.primaries) continue;
+    waiting_.insert(waiting_.end(), part.begin(), part.end());
+    primaries = primaries.subspan(part.size());
+    if (waiting_.size() < kRunLength * width) continue;
     head.accumulator.add_run(waiting_);
     waiting_.clear();
   }

@@ -155,7 +155,7 @@ class SeriesImport : public TableImport {
       const bool is_first = replica.pending.empty();
       if (is_first) pending_.push_back(&replica);
       for (std::size_t i = keys_; i < selection_.required; ++i) replica.pending.push_back(rows[i]);
-      if (step_) replica.pending_steps.push_back(rows[k - 1]);
+      if (step_ && choice_.schema.rows == Rows::bins) replica.pending_steps.push_back(rows[k - 1]);
       for (Steady& column : steady_) {
         const double value = rows[k++];
         if (!std::isnan(value) && value != std::exchange(column.last, value) &&
@@ -171,8 +171,11 @@ class SeriesImport : public TableImport {
   }
 
   void flush() override {
-    for (Replica* replica : std::exchange(pending_, {}))
-      add(*replica, std::exchange(replica->pending, {}));
+    for (Replica* replica : std::exchange(pending_, {})) {
+      add(*replica, replica->pending);
+      replica->pending.clear();
+      if (replicas_.size() > 1) replica->pending.shrink_to_fit();
+    }
   }
 
   Replica& replica_of(std::span<const double> keys) {

@@ -13,9 +13,11 @@ namespace {
 
 template <class T>
 double load(const char* at, bool swapped) {
+  T value;
+  std::memcpy(&value, at, sizeof value);
+  if (!swapped) return static_cast<double>(value);
   std::array<char, sizeof(T)> bytes;
-  std::memcpy(bytes.data(), at, sizeof(T));
-  if (swapped) std::ranges::reverse(bytes);
+  std::reverse_copy(at, at + sizeof(T), bytes.begin());
   return static_cast<double>(std::bit_cast<T>(bytes));
 }
 
@@ -69,7 +71,9 @@ class ArrayRows : public RowSource {
     constexpr std::uint64_t kValuesPerPiece = 1 << 15;
     const std::size_t width = streams_.size();
     const std::size_t count = std::min(length_ - done_, 1 + kValuesPerPiece / width);
-    std::vector<double> rows(count * width, NAN);
+    std::vector<double> rows = std::exchange(piece.rows, {});
+    const std::size_t first = rows.size();
+    rows.resize(first + count * width, NAN);
     std::vector<double> values(count);
     for (std::size_t k = 0; k < width; ++k) {
       if (!streams_[k]) continue;
@@ -79,10 +83,10 @@ class ArrayRows : public RowSource {
           throw InputError(fmt::format("{}, row {}, column {}: {} is no finite number", name_,
                                        done_ + row + 1, selection_.columns[k] + 1, values[row]));
         }
-        rows[row * width + k] = values[row];
+        rows[first + row * width + k] = values[row];
       }
     }
-    piece.rows.insert(piece.rows.end(), rows.begin(), rows.end());
+    piece.rows.swap(rows);
     done_ += count;
     return done_ < length_;
   }

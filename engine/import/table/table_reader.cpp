@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
+#include "fixscale/internal/number.hpp"
 #include "fixscale/internal/words.hpp"
 
 namespace fixscale {
@@ -227,8 +227,7 @@ const char* TableReader::read_plain_row(const char* at, const char* end,
   for (std::size_t column = 0, width = uses_.size(); column < width; ++column) {
     const char* const cell = at;
     if (uses_[column] != Use::none) {
-      const auto [stop, error] = std::from_chars(at, end, values_[column]);
-      at = error == std::errc() && std::isfinite(values_[column]) ? stop : nullptr;
+      at = read_plain_number(at, end, values_[column]);
     } else {
       while (*at >= '+' && *at != separator && *at != '=') ++at;
     }

@@ -61,8 +61,14 @@ bool Fingerprint::ends_like(const Fingerprint& other) const {
 }
 
 void FingerprintReader::add(std::span<const double> rows, std::size_t width) {
-  for (; !rows.empty(); rows = rows.subspan(width), ++print_.rows) {
-    print_.sum += std::abs(rows[0]);
+  double sum = 0;
+  for (std::size_t i = 0; i < rows.size(); i += width) sum += std::abs(rows[i]);
+  print_.sum += sum;
+  const std::size_t count = rows.size() / width;
+  const double all_rows = print_.rows + static_cast<double>(count);
+  for (; !rows.empty() &&
+         (changes_ < Fingerprint::kHashedRows || print_.opening.size() < Fingerprint::kKeptRows);
+       rows = rows.subspan(width), ++print_.rows) {
     if (std::vector<std::array<double, 3>>& opening = print_.opening;
         opening.size() < Fingerprint::kKeptRows) {
       const std::array row{print_.rows, std::abs(rows[0]), width > 1 ? std::abs(rows[1]) : 0};
@@ -79,6 +85,7 @@ void FingerprintReader::add(std::span<const double> rows, std::size_t width) {
                                          print_.hash + static_cast<std::uint64_t>(print_.rows));
     }
   }
+  print_.rows = all_rows;
 }
 
 // Independent replicas may be equal if they are frozen, or short and many.
