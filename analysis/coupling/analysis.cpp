@@ -252,7 +252,8 @@ Results Analysis::results(const std::optional<Tuning>& tuning,
     results.curves = curves();
     std::vector<std::string> plain;
     for (const Quantity& quantity : schema_.quantities) {
-      if (quantity.role == Role::plain && !quantity.formula.starts_with("d("))
+      const bool of_table = schema_.rows == Rows::summary && quantity.role == Role::observable;
+      if (of_table || (quantity.role == Role::plain && !quantity.formula.starts_with("d(")))
         plain.push_back(quantity.name);
     }
     results.plain_curves = curves_of(plain);

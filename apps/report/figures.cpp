@@ -136,13 +136,14 @@ std::vector<Plot> fit_plots(const JointFit& fit) {
   std::vector<Plot> plots;
   Plot residuals{"Residuals of the fit", {"L", true}, {"(data − fit) / error"}, {}};
   for (const FittedValue& value : exponents.values) {
-    const std::string title = value.quantity + " at βc";
+    const std::string title =
+        value.quantity + (fit.series[0].control.empty() ? " at βc" : " at the critical point");
     auto plot = std::ranges::find(plots, title, &Plot::title);
     if (plot == plots.end()) {
       const bool coupling = find_named(exponents.couplings, value.quantity) != nullptr;
-      const std::string scaled = value.quantity == exponents.susceptibility
-                                     ? value.quantity + " / L^(2 − η)"
-                                     : "|" + value.quantity + "| / L^(1/ν)";
+      std::string scaled = "|" + value.quantity + "| / L^(1/ν)";
+      if (find_named(exponents.powers, value.quantity) != nullptr)
+        scaled = value.quantity + (exponents.eta ? " / L^(2 − η)" : " / L^power");
       plot = plots.insert(
           plot, {title, {"L", true}, {coupling ? value.quantity : scaled + ", relative"}, {}});
       for (std::size_t s = 0; s < fit.series.size(); ++s) {
@@ -187,7 +188,8 @@ std::vector<Plot> min_size_plots(const JointFit& fit) {
     }
     return plot;
   };
-  std::vector<Plot> plots{plot_of("ν", &Trial::nu, &Published::nu)};
+  std::vector<Plot> plots;
+  if (fit.exponents.nu) plots.push_back(plot_of("ν", &Trial::nu, &Published::nu));
   if (fit.exponents.eta) plots.push_back(plot_of("η", &Trial::eta, &Published::eta));
   return plots;
 }

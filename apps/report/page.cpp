@@ -141,8 +141,8 @@ std::string series_section(const JointFit& fit, std::size_t series, const Series
          element("p", "For each size, the point with the smallest error.") +
          table(result_rows(digest)) + table(lambda_rows(digest)) +
          figures({gain_plot(digest), binning_plot(digest)}) +
-         element("h3", "Against the temperature") + figures(thermal_plots(digest)) +
-         element("h3", "Couplings") +
+         element("h3", "Against " + (digest.control.empty() ? "the temperature" : digest.control)) +
+         figures(thermal_plots(digest)) + element("h3", "Couplings") +
          figures(crossing_plots(digest, fit.exponents.nu, fit.exponents.beta_c[series]));
 }
 

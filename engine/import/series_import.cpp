@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "diagnose/independence.hpp"
 #include "import/meaning/misreading.hpp"
+#include "import/replica.hpp"
 #include "import/table_import.hpp"
 #include "schema/names.hpp"
 #include "store/limits.hpp"
@@ -16,47 +16,6 @@ std::size_t blocks_for(std::size_t replicas) {
   if (replicas <= 64) return Import::kBlocks;
   return replicas <= 1024 ? 128 : 32;
 }
-
-struct Replica {
-  /// A value of the first primary, and the step of its row.
-  using Extreme = std::pair<double, double>;
-
-  /// After a restart from a checkpoint the steps go back, though not to their beginning.
-  bool is_repeated(double step) {
-    if (std::isnan(first_step) || step <= first_step) first_step = furthest_step = step;
-    catching_up =
-        (catching_up || step < furthest_step) && step <= furthest_step && step > first_step;
-    furthest_step = std::max(furthest_step, step);
-    dropped += catching_up ? 1 : 0;
-    return catching_up;
-  }
-
-  /// Grubbs' test: one bin against the scatter of all others.
-  [[nodiscard]] std::optional<double> outlying_step(const Covariance& bins) const {
-    const double n = bins.count();
-    for (const auto& [value, step] : {lowest, highest}) {
-      const double own = std::pow(value - bins.mean(0), 2) * n / (n - 1);
-      if (n >= 12 && own > std::pow(6 + 30 / n, 2) * (bins(0, 0) * (n - 1) - own) / (n - 2))
-        return step;
-    }
-    return std::nullopt;
-  }
-
-  Import import;
-  Named<double> constants;
-  std::uint64_t skip;
-  std::vector<RowHistory> histories;
-  Repeats repeats;
-  std::uint64_t rows = 0;
-  std::vector<double> pending = {};  ///< Its rows of the present piece.
-  std::vector<double> pending_steps = {};
-  double first_step = NAN;
-  double furthest_step = NAN;
-  bool catching_up = false;
-  std::uint64_t dropped = 0;
-  Extreme lowest = {HUGE_VAL, 0};
-  Extreme highest = {-HUGE_VAL, 0};
-};
 
 /// Deals the rows to replicas. A row has the point's columns, the replica's if there is one, those
 /// of the choice, the step's if there is one, and the steady ones.
@@ -266,49 +225,6 @@ class SeriesImport : public TableImport {
     return "";
   }
 
-  /// What is wrong with a replica, but is covered by its errors.
-  [[nodiscard]] std::vector<std::string> doubts_about(const Replica& replica,
-                                                      const Covariance& rows) const {
-    std::vector<std::string> doubts;
-    const std::string step = step_ ? handle_of(header_, *step_) : "row";
-    if (choice_.schema.rows == Rows::measurements && !choice_.usual("e") &&
-        options_.point.series.control.empty()) {
-      doubts.emplace_back(
-          "there is no energy column, so there are no derivatives in beta and no "
-          "results at fixed coupling; name it with --energy");
-    }
-    std::uint64_t transient = 0;
-    for (const RowHistory& history : replica.histories) {
-      if (history.starts_far_off(replica.skip))
-        transient = std::max({transient, history.transient(), std::uint64_t{1}});
-    }
-    if (transient > 0) {
-      doubts.push_back(
-          fmt::format("the start is not in equilibrium, for about {} rows; ingest them "
-                      "again with --replace and --skip auto",
-                      transient));
-    } else if (const auto outlier =
-                   choice_.schema.rows == Rows::bins ? replica.outlying_step(rows) : std::nullopt) {
-      doubts.push_back(
-          fmt::format("the bin at {} {} lies far from all others, and sets the errors; "
-                      "if it is cut off or faulty, take it out",
-                      step, *outlier));
-    }
-    if (replica.dropped > 0) {
-      doubts.push_back(
-          fmt::format("the column {0} goes back, as after a restart, so {1} rows that repeat "
-                      "steps are left out; to keep them, give --ignore {0}",
-                      step, replica.dropped));
-    }
-    if (const double factor = replica.repeats.factor(); factor > 1.02) {
-      doubts.push_back(
-          fmt::format("stretches of rows repeat, as after a restart, so the errors are "
-                      "enlarged {:.2f} times",
-                      std::sqrt(factor)));
-    }
-    return doubts;
-  }
-
   Findings judge() override {
     Findings found;
     if (const std::string fault = hidden_structure(); !fault.empty())
@@ -336,7 +252,15 @@ class SeriesImport : public TableImport {
       }
       const std::string fault = find_misreading(
           {choice_, options_, head.point, pooled.at(point_name(head.point)), replica.histories});
-      head.warnings = fault.empty() ? doubts_about(replica, rows) : std::vector{fault};
+      head.warnings = fault.empty()
+                          ? replica.doubts(rows, step_ ? handle_of(header_, *step_) : "row")
+                          : std::vector{fault};
+      if (fault.empty() && choice_.schema.rows == Rows::measurements && !choice_.usual("e") &&
+          options_.point.series.control.empty()) {
+        head.warnings.emplace_back(
+            "there is no energy column, so there are no derivatives in beta and no "
+            "results at fixed coupling; name it with --energy");
+      }
       for (const std::string& text : head.warnings)
         (fault.empty() ? found.warnings : found.misreadings).push_back(place + text);
       head.warnings.insert(head.warnings.begin(), common.begin(), common.end());

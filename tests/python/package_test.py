@@ -96,6 +96,11 @@ class Package(CommandTest):
         declared.save("t")
         self.assertEqual(self.points("t")[0]["replicas"], 40)
         self.assertEqual(self.points("t")[0]["standard"], self.points("s")[0]["standard"])
+        batched = fixscale.Recorder(**POINT)
+        for rows in slice(0, 40), slice(40, 300):
+            batched.add(E=e[rows], M=m[rows])
+        self.assertAlmostEqual(batched.results()[0].standard["chi"].error
+                               / declared.results()[0].standard["chi"].error, 1)
         with self.assertRaisesRegex(fixscale.InputError, "--replicas 40"):
             unaware.save("u")
         with self.assertWarnsRegex(fixscale.FixscaleWarning, "took turns"):
