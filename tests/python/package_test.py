@@ -99,8 +99,9 @@ class Package(CommandTest):
         batched = fixscale.Recorder(**POINT)
         for rows in slice(0, 40), slice(40, 300):
             batched.add(E=e[rows], M=m[rows])
-        self.assertAlmostEqual(batched.results()[0].standard["chi"].error
-                               / declared.results()[0].standard["chi"].error, 1)
+        batched.save("v")
+        self.assertEqual(self.points("v")[0]["replicas"], 40)
+        self.assertEqual(self.points("v")[0]["standard"], self.points("s")[0]["standard"])
         with self.assertRaisesRegex(fixscale.InputError, "--replicas 40"):
             unaware.save("u")
         with self.assertWarnsRegex(fixscale.FixscaleWarning, "took turns"):
