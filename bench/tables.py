@@ -31,7 +31,9 @@ class Truth:
         self.nu, self.eta, self.omega = random.uniform([0.7, 0, 1], [1.4, 0.3, 2])
         self.power = -random.uniform(0.05, 0.5)
         self.size = np.repeat(SIZES[:, None], points, axis=1)
-        steps = np.linspace(-1.6, 1.6, points) + random.uniform(-0.2, 0.2) if points > 1 else 0
+        steps = np.zeros(1)
+        if points > 1:
+            steps = np.linspace(-1.6, 1.6, points) + random.uniform(-0.2, 0.2)
         distance = 0.6 * steps * self.size**(-1 / self.nu)
         self.control = self.critical + distance
         self.x = distance * (1 + random.normal() * distance) * self.size**(1 / self.nu) / 0.6
@@ -107,7 +109,7 @@ def at_critical_point(seed: int, folder: Path) -> tuple[Truth, list[str]]:
     truth = Truth(seed, points=1)
     # As from one run, the three share much of their noise.
     common = truth.random.normal(size=truth.size.shape)
-    columns = {}
+    columns: dict[str, Any] = {}
     slope = 0.5 * truth.size**(1 / truth.nu) * (1 + truth.correction())
     for name, values in [("U4", truth.coupling()), ("dU4", slope),
                          ("chi", truth.observable(2 - truth.eta))]:

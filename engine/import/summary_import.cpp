@@ -63,8 +63,8 @@ class SummaryImport : public TableImport {
   }
 
   std::vector<Import*> imports() override {
-    std::vector<Import*> all;
-    for (Import& one : imports_) all.push_back(&one);
+    std::vector<Import*> all(imports_.size());
+    std::ranges::transform(imports_, all.begin(), [](Import& one) { return &one; });
     return all;
   }
 

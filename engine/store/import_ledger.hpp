@@ -48,7 +48,7 @@ class ImportLedger {
  private:
   [[nodiscard]] std::vector<ImportEntry> beginning_alike(const Point& point,
                                                          const Fingerprint& print) const;
-  void index(std::size_t entry);
+  void index(std::size_t i);
   void prune();
   void list_schema(const Series& series, const Schema& schema);
   [[nodiscard]] std::set<std::uint64_t> names_in_use(const Series& series) const;

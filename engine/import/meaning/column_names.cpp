@@ -43,15 +43,13 @@ bool is_usual(Usual meaning, const std::string& name) {
       ",D,delta,h,hx,hz,field,j,j1,j2,j3,jz,jx,k,p,q,g,mu,lambda,kappa,alpha,gamma,",
       ",replica,rep,replica_id,chain,walker,",
       ",step,steps,sweep,mcs,iter,iteration,",
-      ",t,i,n,id,seed*,run*,rep*,step*,sweep*,mcs*,iter*,tim*,elapsed*,cpu*,date*,acc*,bin,bins,"
-      "binsize,"
-      "block*,sample*,trial*,count*,therm*,meas*,rate*,progress*,index,pid,task*,n_*,num*,nmeas*,"
-      "nsw*,nsa*,",
+      (",t,i,n,id,seed*,run*,rep*,step*,sweep*,mcs*,iter*,tim*,elapsed*,cpu*,date*,acc*,bin,"
+       "bins,binsize,block*,sample*,trial*,count*,therm*,meas*,rate*,progress*,index,pid,"
+       "task*,n_*,num*,nmeas*,nsw*,nsa*,"),
       ",chi,sus,susc,susceptibility,",
       ",c,cv,c_v,heat,specific_heat,specificheat,specific heat,heat_capacity,",
-      ",u,u4,u6,ul,u_l,b,q,g,r,binder,binderratio,binder_ratio,binder_cumulant,cumulant,rxi,r_xi,"
-      "xi/"
-      "l,xi_l,rz,",
+      (",u,u4,u6,ul,u_l,b,q,g,r,binder,binderratio,binder_ratio,binder_cumulant,cumulant,"
+       "rxi,r_xi,xi/l,xi_l,rz,"),
       ",err,error,errs,errors,sigma,stderr,se,sem,unc,uncertainty,"};
   const std::string& words = usual[static_cast<std::size_t>(meaning)];
   const std::string exact = plain_name(name);
