@@ -34,8 +34,11 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-# Without fused multiply-adds, every vector target gives the same bits.
-add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-semantic-interposition)
+# Without fused multiply-adds, every vector target gives the same bits. Fast math, which is the
+# default of Intel's compiler, would break the kernels' exponential and every test for a NaN.
+add_compile_options(-Wall -Wextra -Wconversion -fno-fast-math -ffp-contract=off
+  -fno-semantic-interposition)
+add_link_options(-fno-fast-math)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)  # GCC 12 sees an overlap in every "x" + std::string.
 endif()

@@ -8,12 +8,14 @@
 #include <string>
 
 #include "fixscale/models.hpp"
-#include "lanes/flood.hpp"
+#include "updates/clusters/flood.hpp"
 #include "lanes/random.hpp"
 #include "textbook_mixed.hpp"
 
 namespace fixscale::bench {
 namespace {
+
+constexpr const char* kPlain = "periodic, pure and without a field";
 
 /// Does some updates and returns the number of updated spins.
 using Work = std::function<double()>;
@@ -107,6 +109,27 @@ void add_other_lattices() {
   add_series({"heisenberg", 3, {}, "metropolis"}, 32, 0.693);
 }
 
+/// Each after the same model without it.
+void add_terms(const std::string& target) {
+  for (const Point& plain : {Point{{"ising", 2, {}, "metropolis"}, 128, critical_beta(2)},
+                             Point{{"ising", 3, {}, "metropolis"}, 32, critical_beta(3)},
+                             Point{{"ising", 3, {}, "metropolis", "bcc"}, 32, 0.15737},
+                             Point{{"blume-capel", 3, {{"D", 0.655}}, "metropolis"}, 32, 0.3877},
+                             Point{{"potts", 2, {{"q", 3}}, "metropolis"}, 128, 1.00505},
+                             Point{{"heisenberg", 3, {}, "metropolis"}, 32, 0.693}}) {
+    const auto add_variant = [&](const char* name, const auto& change) {
+      Point point = plain;
+      change(point.series);
+      add(fmt::format("terms, {}: {} {}D {} L={} | {}", target, plain.series.model, plain.series.dim, plain.series.lattice, plain.size, name),
+          [=] { return product(point, target); });
+    };
+    add_variant(kPlain, [](Series& /*series*/) {});
+    add_variant("open edges", [](Series& series) { series.boundary = "open"; });
+    add_variant("a field", [](Series& series) { series.parameters[kField] = 0.01; });
+    add_variant("dilution", [](Series& series) { series.parameters[kOccupancy] = 0.9; });
+  }
+}
+
 /// What bounds the kernels, each as the rate of a sweep that does nothing else: one random decision
 /// per spin, or reading two bits and writing one.
 void add_limits() {
@@ -132,18 +155,18 @@ void add_limits() {
   }
 }
 
-/// Compares each line with the textbook line before it.
+/// Compares each line with the textbook or the plain line before it.
 class Ratios : public benchmark::BenchmarkReporter {
  public:
   bool ReportContext(const Context& /*context*/) override {
     fmt::print(
-        "| lattice | kernel | spins/ns | ns/spin | over the textbook |\n|---|---|---|---|---|\n");
+        "| lattice | kernel | spins/ns | ns/spin | ratio |\n|---|---|---|---|---|\n");
     return true;
   }
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const double rate = run.counters.at("spins") / 1e9;
-      if (run.benchmark_name().find("textbook") != std::string::npos) baseline_ = rate;
+      if (const std::string name = run.benchmark_name(); name.find("textbook") != name.npos || name.ends_with(kPlain)) baseline_ = rate;
       fmt::print("| {} | {:.3g} | {:.3g} | {:.3g} |\n", run.benchmark_name(), rate, 1 / rate,
                  rate / baseline_);
     }
@@ -163,6 +186,9 @@ int main(int argc, char** argv) {
   }
   fixscale::bench::add_other_models();
   fixscale::bench::add_other_lattices();
+  for (const std::string& target : fixscale::vector_targets()) {
+    if (target != "portable") fixscale::bench::add_terms(target);
+  }
   fixscale::bench::add_limits();
   fixscale::bench::Ratios reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);

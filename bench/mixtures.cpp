@@ -16,9 +16,8 @@
 #include <utility>
 #include <vector>
 
-#include "fixscale/models.hpp"
+#include "catalogue/catalogue.hpp"
 #include "fixscale/study.hpp"
-#include "lanes/tunable.hpp"
 
 namespace fixscale::bench {
 namespace {
@@ -27,16 +26,37 @@ constexpr const char* kCadence = "updates per step";
 constexpr const char* kFloods = "updates per flood";
 using Values = std::map<std::string, std::uint64_t>;
 
+/// The numbers of an update. Any value above 0 gives a correct chain.
+std::map<std::string, std::uint64_t*> dials_of(Mixture& mixture) {
+  std::map<std::string, std::uint64_t*> dials{{kCadence, &mixture.updates_per_step}};
+  for (Turn& turn : std::span(mixture.update).subspan(1)) {
+    const std::string name = turn.move->name;
+    if (turn.seeds > 0U) {
+      dials.insert({{kFloods, &turn.every}, {"seeds", &*turn.seeds}});
+    } else if (!name.empty() && !turn.seeds) {
+      dials[turn.every > 1 ? "updates per " + name : name] = turn.every > 1 ? &turn.every : &turn.times;
+    }
+  }
+  return dials;
+}
+
 /// A model with other values on its dials. Without disorder, its warm-up is not charged.
 class Retuned : public Model {
  public:
-  Retuned(const Model& model, Values values) : model_(model), values_(std::move(values)) {}
+  Retuned(DescribedModel model, const Values& values) : model_(std::move(model)) {
+    model_.recipe = [values](const Description& description) {
+      Recipe recipe = recipe_for(description);
+      Mixture& mixture = recipe.mixture;
+      mixture.steps_per_sparse_pass =
+          mixture.steps_per_sparse_pass * mixture.updates_per_step / values.at(kCadence) + 1;
+      for (const auto& [name, value] : dials_of(mixture)) *value = values.at(name);
+      return recipe;
+    };
+  }
 
   [[nodiscard]] ModelInfo info() const override { return model_.info(); }
   [[nodiscard]] Plan plan(const Point& point) const override {
     Plan plan = model_.plan(point);
-    plan.cluster_every = plan.cluster_every * plan.measure_every / values_.at(kCadence) + 1;
-    plan.measure_every = values_.at(kCadence);
     if (!plan.schema.quenched) plan.warm_up_steps = 1;
     return plan;
   }
@@ -46,14 +66,11 @@ class Retuned : public Model {
     const Plan plan = model_.plan(point);
     for (std::uint64_t step = 0; !plan.schema.quenched && step < plan.warm_up_steps; ++step)
       chain->warm_up();
-    for (const Dial& dial : dynamic_cast<Tunable&>(*chain).dials())
-      *dial.value = values_.at(dial.name);
     return chain;
   }
 
  private:
-  const Model& model_;
-  Values values_;
+  DescribedModel model_;
 };
 
 struct Trial {
@@ -69,7 +86,7 @@ struct Trial {
   double noise = 0;  ///< Of each, relative.
 };
 
-Trial run_trial(const Model& model, const Point& point, const Values& values, double seconds) {
+Trial run_trial(const DescribedModel& model, const Point& point, const Values& values, double seconds) {
   static std::uint64_t seed = 0;
   const auto folder = std::filesystem::temp_directory_path() / fmt::format("mixtures-{}", getpid());
   const Study study(folder, {std::make_shared<Retuned>(model, values)});
@@ -98,26 +115,26 @@ Trial run_trial(const Model& model, const Point& point, const Values& values, do
 }
 
 /// The dials that turn together.
-using Move = std::vector<std::string>;
+using Step = std::vector<std::string>;
 
 // A measurement pays most just after a flood, so the two counts also turn together.
-std::vector<Move> moves_of(const Values& values) {
-  std::vector<Move> moves;
+std::vector<Step> moves_of(const Values& values) {
+  std::vector<Step> moves;
   for (const auto& [name, value] : values) moves.push_back({name});
   if (values.contains(kFloods)) moves.push_back({kCadence, kFloods});
   return moves;
 }
 
-void search(const Model& model, const Point& point, double seconds) {
-  Values values{{kCadence, model.plan(point).measure_every}};
-  const std::unique_ptr<Chain> chain = model.make_chain(point, {});
-  for (const Dial& dial : dynamic_cast<Tunable&>(*chain).dials()) values[dial.name] = *dial.value;
+void search(const DescribedModel& model, const Point& point, double seconds) {
+  Values values;
+  Mixture mixture = recipe_for(model.description(point)).mixture;
+  for (const auto& [name, value] : dials_of(mixture)) values[name] = *value;
   const Trial first = run_trial(model, point, values, 2 * seconds);
   Trial best = first;
   fmt::print("{} {}D L={}: {}\n", point.series.model, point.series.dim, point.size,
              model.plan(point).method);
   for (bool moved = true; std::exchange(moved, false);) {
-    for (const Move& move : moves_of(values)) {
+    for (const Step& move : moves_of(values)) {
       for (const bool doubled : {false, true}) {
         Values changed = best.values;
         for (const std::string& name : move)
@@ -152,8 +169,8 @@ int main(int argc, char** argv) try {
   const std::string name = argv[1];
   const int dim = std::stoi(argv[2]);
   bool found = false;
-  for (const auto& model : built_in_models()) {
-    const ModelInfo info = model->info();
+  for (const DescribedModel& model : described_models()) {
+    const ModelInfo info = model.info();
     if ((name != "all" && name != info.name) || info.updates[0] != "auto") continue;
     const auto critical = std::ranges::find_if(info.critical_points, [&](const CriticalPoint& one) {
       return one.dim == dim && one.lattice.empty();
@@ -161,7 +178,7 @@ int main(int argc, char** argv) try {
     if (critical == info.critical_points.end()) continue;
     found = true;
     bench::search(
-        *model,
+        model,
         {{info.name, dim, critical->parameters, "auto"}, std::stoi(argv[3]), critical->beta},
         std::stod(argv[4]));
   }

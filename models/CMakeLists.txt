@@ -6,15 +6,17 @@ target_link_libraries(fixscale_chain INTERFACE fixscale_schema)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(fixscale_models STATIC ${sources})
 # Each of these includes itself once per instruction set.
-set_source_files_properties(lanes/flood.cpp lanes/random.cpp discrete/measure.cpp discrete/updates.cpp
-  discrete/mean_spins.cpp lanes/row_flood.cpp lanes/transpose.cpp discrete/potts/colour_updates.cpp discrete/potts/colour_counts.cpp
-  clusters/growth.cpp continuous/vector_updates.cpp continuous/vector_measure.cpp
+set_source_files_properties(lanes/random.cpp lanes/transpose.cpp updates/sign_kernels.cpp
+  updates/colour_kernels.cpp updates/vector_kernels.cpp updates/clusters/flood.cpp
+  updates/clusters/row_flood.cpp updates/clusters/growth.cpp observables/signs/measure.cpp
+  observables/signs/mean_spins.cpp observables/colours/colour_counts.cpp observables/vector_meter.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fixscale_models PUBLIC .)
 target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(fixscale_models
   PUBLIC fixscale_chain Boost::headers
-  PRIVATE hwy::hwy fmt::fmt Eigen3::Eigen)
+  PRIVATE hwy::hwy fmt::fmt Eigen3::Eigen
+  INTERFACE $<LINK_ONLY:fixscale_analysis>)  # For the formulas of a shape.
 # Only these targets are compiled, and all of them, even where the baseline makes some needless.
 # The kernels keep vectors in arrays, which rules out the targets whose vectors have no size.
 set(targets "HWY_AVX3_DL|HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR")

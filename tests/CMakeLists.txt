@@ -1,6 +1,6 @@
 include(GoogleTest)
 
-add_library(fixscale_test_support STATIC support/command.cpp support/enumeration.cpp
+add_library(fixscale_test_support STATIC support/command.cpp support/descriptions.cpp support/enumeration.cpp
   support/process.cpp)
 target_include_directories(fixscale_test_support PUBLIC .)
 target_link_libraries(fixscale_test_support

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fixscale/internal/volume.hpp"
 #include "fixscale/analysis/request.hpp"
 
 // The names in a schema, and what a request makes of them.
@@ -15,8 +16,5 @@ Schema apply_request(Schema schema, const Request& request);
 
 /// The names that every formula may use, with their values at a point.
 Named<double> constants_of(const Schema& schema, const Conditions& conditions);
-
-/// The value of a `Schema::volume`.
-double volume_of(const std::string& formula, int dim, int size);
 
 }  // namespace fixscale

@@ -69,6 +69,18 @@ double beta_of(double temperature) {
   return 1 / temperature;
 }
 
+/// Three or more numbers that only rise or only fall, and have no leading zeros. Decimals such as
+/// 2,2,2,3 or 0,44,0,45 do not.
+bool is_a_series(const std::vector<std::string>& parts) {
+  std::vector<double> values;
+  for (const std::string& part : parts) {
+    if (is_digits(part) && part.starts_with('0')) return false;
+    values.push_back(parse_real(part));
+  }
+  return values.size() > 2 && (std::ranges::adjacent_find(values, std::greater_equal()) == values.end() ||
+                               std::ranges::adjacent_find(values, std::less_equal()) == values.end());
+}
+
 double parse_size(std::string_view text) { return parse_int(text); }
 
 }  // namespace
@@ -174,7 +186,7 @@ std::vector<double> parse_reals(std::string_view text) {
   const std::vector<std::string> parts = split(text, ',');
   std::vector<double> betas;
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1])) {
+    if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1]) && !is_a_series(parts)) {
       throw InputError(
           fmt::format("'{0},{1}' looks like a decimal comma; write {0}.{1} for one value, or "
                       "{0}.0,{1}.0 for two",
@@ -183,6 +195,14 @@ std::vector<double> parse_reals(std::string_view text) {
     betas.push_back(parse_real(parts[i]));
   }
   return betas;
+}
+
+std::vector<double> parse_field(std::string_view text) {
+  const std::vector<std::string> parts = split(text, ',');
+  if (parts.size() == 2) return parse_reals(text);
+  std::vector<double> field(parts.size());
+  std::ranges::transform(parts, field.begin(), parse_real);
+  return field;
 }
 
 double parse_temperature(std::string_view text) { return beta_of(parse_real(text)); }

@@ -41,6 +41,8 @@ std::vector<int> parse_sizes(std::string_view text);
 /// X, X1,X2,... or FROM:TO:COUNT.
 std::vector<double> parse_reals(std::string_view text);
 /// A temperature above 0, as beta.
+/// One number, or the components of a vector.
+std::vector<double> parse_field(std::string_view text);
 double parse_temperature(std::string_view text);
 /// Like `parse_reals`; a range is even in T.
 std::vector<double> parse_temperatures(std::string_view text);

@@ -200,12 +200,20 @@ bool write_results(const Study& study, const Query& query, const ResultsFormat& 
                    const Context& context) {
   std::unique_ptr<Writer> writer;  // Made late, so that nothing is printed before an error.
   bool whole = true;
+  Series last;
   const Warnings warnings = study.query(query, [&](const PointResults& point) {
     if (!writer) writer = make_writer(format, query.request.at_beta, context);
     writer->write(point, context.out);
     whole = whole && !point.effort.lost_chains;
-    for (const std::string& warning : point.results.warnings)
-      warn(context, format_place(point.point) + ": " + warning);
+    const bool is_first = std::exchange(last, point.point.series) != point.point.series;
+    for (const Warning& warning : point.results.diagnostics) {
+      // Every point of a series has that one.
+      if (warning.code != "frustrated") {
+        warn(context, format_place(point.point) + ": " + warning.text);
+      } else if (is_first) {
+        warn(context, format_series(last) + ": " + warning.text);
+      }
+    }
   });
   if (writer) writer->finish(context.out);
   warn(context, warnings);

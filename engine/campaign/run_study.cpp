@@ -15,6 +15,7 @@
 #include "campaign/rounds.hpp"
 #include "campaign/search.hpp"
 #include "campaign/stock.hpp"
+#include "plan/box_options.hpp"
 #include "plan/self_planning.hpp"
 #include "store/recovery.hpp"
 #include "system/threads.hpp"
@@ -252,7 +253,7 @@ Outcome run_campaign(RunCall& options, Campaign& campaign) {
 
 Outcome run_study(const Models& models, RunCall options, Observer& observer,
                   const std::atomic<bool>& stop, Team* team) {
-  if (options.lattice && options.lattice->dim > 0) options.dim = options.lattice->dim;
+  tidy_box(options);
   Campaign campaign{models, stop, observer, team, {{}, 0, draw_seed()}};
   claim_machines(options, campaign);
   Outcome outcome = Outcome::unstarted;

@@ -14,6 +14,7 @@
 #include "coupling/crossing.hpp"
 #include "evaluate/point_data.hpp"
 #include "fixscale/errors.hpp"
+#include "fixscale/internal/number.hpp"
 #include "plan/planning.hpp"
 #include "schedule/flow.hpp"
 #include "store/recovery.hpp"
@@ -21,10 +22,9 @@
 namespace fixscale {
 namespace {
 
-constexpr int kFirstSize = 4;
-constexpr double kLowestBeta = 0.02;
+constexpr int kSmallestSize = 4;
+constexpr int kLargestFirstSize = 128;
 constexpr double kBetaRatio = 1.2;
-constexpr int kScannedBetas = 32;
 constexpr double kFewestLastCells = 4096;
 constexpr int kLargestPilotOfAPlan = 16;  // The plan follows beta_c from there on.
 constexpr double kScanMeasurements = 2e4;
@@ -48,18 +48,23 @@ class Search {
         entry_(campaign.agenda.manifest.series[waiting.series]),
         system_(campaign.agenda.manifest.system(waiting)),
         goal_(campaign.agenda.manifest.goals[waiting.goal]),
-        quota_(static_cast<double>(waiting.quota)) {
+        quota_(static_cast<double>(waiting.quota)),
+ range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range) {
     for (const PointEntry& entry : campaign.agenda.manifest.points) {
       if (entry.series == waiting.series) sizes_.insert(entry.size);
     }
+    while (first_size_ < kLargestFirstSize && !(can_run(first_size_) && can_run(doubled(first_size_)))) ++first_size_;
   }
+
+  /// Where it looks.
+  [[nodiscard]] std::array<double, 2> range() const { return range_; }
 
   /// Empty if nothing crosses, or if the campaign had to stop.
   std::optional<double> find_beta() {
     std::optional<Node> crossing = scan();
     if (!crossing) return std::nullopt;
     const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
-    for (int size = kFirstSize;; size = next_size(size)) {
+    for (int size = first_size_;; size = next_size(size)) {
       const int next = next_size(size);
       const bool last = system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
       const std::optional<Node> better =
@@ -75,7 +80,7 @@ class Search {
                                             size, next, crossing->beta, crossing->error));
       if (last || has_had_its_time()) break;
     }
-    return std::round(crossing->beta * 1e7) / 1e7;
+    return parse_number(fmt::format("{:.7g}", crossing->beta));
   }
 
   /// Deletes the short runs that are too small or too far from `beta` to be of use to a fit.
@@ -105,13 +110,24 @@ class Search {
   }
 
   [[nodiscard]] int doubled(int size) const {
-    return entry_.series.dim > 3 ? size + size / 4 * 2 : 2 * size;
+    const int nearer = size + size / 4 * 2;
+    return growing_axes(entry_.series) > 3 && can_run(nearer) ? nearer : 2 * size;
+  }
+
+  /// Long links, a shape or the period of an order rule out some sizes.
+  [[nodiscard]] bool can_run(int size) const {
+    try {
+      static_cast<void>(model_.plan({entry_.series, size, range_[0]}));
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
   }
 
   /// The even size that is compared with this one. Where it can, it is one that the fit can use.
   [[nodiscard]] int next_size(int size) const {
     const int usual = doubled(size);
-    if (size == kFirstSize || goal_.own_sizes) return usual;
+    if (size == first_size_ || goal_.own_sizes) return usual;
     for (int next = usual; 4 * next >= 3 * usual && next > size; next -= 2) {
       if (sizes_.contains(next)) return next;
     }
@@ -186,7 +202,7 @@ class Search {
                               : std::max(measurements / kScalarSlowness, kScanMeasurements))});
     PointData data = stored(point, plan);
     advance(run, plan, entry.quota_in_steps(), seconds, data);
-    if (size <= next_size(kFirstSize))
+    if (size <= next_size(first_size_))
       advance(run, plan, std::min(kFewestSteps, entry.quota_in_steps()), kMostOvertime * seconds,
               data);
     Request request;
@@ -224,10 +240,10 @@ class Search {
     const auto scan_from = [&](double first, double ratio, double count) {
       std::vector<double> betas(static_cast<std::size_t>(count));
       for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
-      return cross(kFirstSize, betas, kScanMeasurements);
+      return cross(first_size_, betas, kScanMeasurements);
     };
-    const std::optional<Node> rough = scan_from(kLowestBeta, kBetaRatio, kScannedBetas);
-    const double ratio = 1 + 2 * reach_in_beta(next_size(kFirstSize));
+    const std::optional<Node> rough = scan_from(range_[0], kBetaRatio, std::log(range_[1] / range_[0]) / std::log(kBetaRatio) + 1.5);
+    const double ratio = 1 + 2 * reach_in_beta(next_size(first_size_));
     const double steps = std::log(kBetaRatio) / std::log(ratio);
     if (!rough || steps < 3) return rough;
     return scan_from(rough->beta / std::sqrt(kBetaRatio), ratio, 1.5 * steps + 1).value_or(*rough);
@@ -253,11 +269,13 @@ class Search {
   System system_;
   Goal goal_;
   double quota_;
+  std::array<double, 2> range_;
   std::set<int> sizes_;
+  int first_size_ = kSmallestSize;
 };
 
 /// Leaves the shard as if the call had not added its points, apart from the record of the call.
-[[noreturn]] void give_up(Campaign& campaign) {
+[[noreturn]] void give_up(Campaign& campaign, std::array<double, 2> range) {
   Agenda& agenda = campaign.agenda;
   std::set<std::uint32_t> unbegun;
   for (const std::uint32_t p : agenda.points) {
@@ -278,9 +296,9 @@ class Search {
       std::filesystem::remove(one, ignored);
   }
   throw InputError(
-      fmt::format("--beta auto: the couplings do not cross between {} and {:.2g}; "
+      fmt::format("--beta auto: the couplings do not cross between {:.2g} and {:.2g}; "
                   "sweep a range with --beta FROM:TO:COUNT",
-                  kLowestBeta, kLowestBeta * std::pow(kBetaRatio, kScannedBetas - 1)));
+                  range[0], range[1]));
 }
 
 }  // namespace
@@ -298,7 +316,7 @@ bool search_for_betas(Campaign& campaign) {
       campaign.save_manifest();
     }
     search.tidy_up(beta);
-    if (!beta) give_up(campaign);
+    if (!beta) give_up(campaign, search.range());
   }
   return true;
 }

@@ -16,10 +16,12 @@
 
 namespace fixscale {
 
-inline constexpr const char* kFrustrated =
-    "the lattice is frustrated. The simulation is valid, but clusters may not speed it up, and M "
-    "is the uniform magnetisation, which need not be the order parameter; if it is not, the "
-    "couplings, beta_c and the exponents mean nothing";
+/// For a schema that is `frustrated`. Older studies do not say why.
+inline std::string frustration_of(const Schema& schema) {
+  return schema.frustration.empty()
+             ? "the lattice is frustrated, and M is the uniform magnetisation, which need not be the order parameter"
+             : schema.frustration;
+}
 
 /// The replicas of a point by how they began: the updates of --thermalize, and between
 /// measurements. Those with the model's own warm-up are not listed.

@@ -168,6 +168,7 @@ void evaluate_series(const SeriesPoints& series, const PointLoader& load_own, co
     settled.request.own_targets = true;
   }
   if (const auto fault = check_energies(series, load, settled)) warnings.push_back(*fault);
+  if (series.schema.frustrated) warnings.push_back({"frustrated", frustration_of(series.schema)});
   SeriesQuery points(series, load, settled);
   if (movable && query.request.fix.empty()) points.tune();
   const auto evaluate_wanted = [&](std::size_t k) {
@@ -194,8 +195,6 @@ Warnings query_study(const StudyIndex& study, const StudyLoader& load, const Que
   Warnings warnings = study.warnings();
   for (const SeriesPoints& series : study.series()) {
     evaluate_series(series, [&](std::size_t index) { return load(series, index); }, query, sink);
-    if (series.schema.frustrated && !wanted_points(series, query).empty())
-      warnings.push_back({"frustrated", kFrustrated, format_series(series.series)});
     if (series.schema.rows != Rows::measurements && !wanted_points(series, query).empty())
       warnings.push_back({"means", what_means_lack(series.schema), format_series(series.series)});
   }

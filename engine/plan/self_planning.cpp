@@ -10,9 +10,9 @@ namespace fixscale {
 
 namespace {
 
-std::vector<int> usual_first_sizes(const Model& model, int dim) {
+std::vector<int> usual_first_sizes(const Model& model, const Series& series) {
   if (std::vector<int> own = model.info().first_sizes; !own.empty()) return own;
-  return dim > 3 ? std::vector{4, 5, 6, 8} : std::vector{6, 8, 12, 16};
+  return growing_axes(series) > 3 ? std::vector{4, 5, 6, 8} : std::vector{6, 8, 12, 16};
 }
 
 /// The goal of the latest plan whose own series fits the options.
@@ -35,7 +35,7 @@ bool is_open(const Goal& plan, const Manifest& manifest) {
 std::vector<int> first_sizes(const Model& model, const Series& series, double beta,
                              const Capacity& capacity) {
   std::vector<int> sizes = offered_sizes(model, series, beta, 256, capacity);
-  const std::vector<int> usual = usual_first_sizes(model, series.dim);
+  const std::vector<int> usual = usual_first_sizes(model, series);
   std::ranges::stable_partition(sizes,
                                 [&](int size) { return std::ranges::count(usual, size) > 0; });
   if (sizes.size() < usual.size()) {
@@ -84,9 +84,9 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
   };
   const Schema own = schema_of(series, manifest.points[points[0]].beta);
   const auto add = [&](const Calibration& other) {
-    if (other.series.dim != series.dim || other.series == series ||
-        schema_of(other.series, other.beta).universality != own.universality)
-      return false;
+    if (other.series.dim != series.dim || other.series == series) return false;
+    const Schema theirs = schema_of(other.series, other.beta);
+    if (theirs.universality != own.universality || theirs.shape != own.shape) return false;
     std::ranges::copy(start_series(models, other.series, other.beta,
                                    {.chains = options.settings.chains}, capacity, manifest),
                       std::back_inserter(points));
@@ -202,7 +202,7 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
 std::vector<int> offered_sizes(const Model& model, const Series& series, double beta, int largest,
                                const Capacity& capacity) {
   std::vector<int> sizes{6, 7, 14};
-  std::ranges::copy(usual_first_sizes(model, series.dim), std::back_inserter(sizes));
+  std::ranges::copy(usual_first_sizes(model, series), std::back_inserter(sizes));
   for (int size = 8; size <= largest; size *= 2)
     sizes.insert(sizes.end(), {size, size / 4 * 5, size / 2 * 3});
   sort_unique(sizes);
@@ -224,7 +224,13 @@ RunCall call_for(const Series& series, std::vector<int> sizes, double beta) {
   call.dim = series.dim;
   call.update = series.update;
   call.lattice = Lattice{series.lattice, series.dim, series.cell};
+  call.shape = series.shape;
+  call.boundary = series.boundary;
+  call.wave_vector = series.wave_vector;
   call.parameters = series.parameters;
+  // Or else a series that has a field or is diluted would fit these options too.
+  call.parameters.insert({{kField, 0}, {kOccupancy, 1}});
+  for (const char* name : kFieldComponents) call.parameters.insert({name, 0});
   call.sizes = std::move(sizes);
   call.betas = {beta};
   return call;

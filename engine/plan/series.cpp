@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "fixscale/errors.hpp"
@@ -14,22 +15,42 @@
 namespace fixscale {
 namespace {
 
-void check_parameters(const ModelInfo& info, const Series& series) {
-  std::vector<std::string> names(info.parameters.size());
-  std::ranges::transform(info.parameters, names.begin(), &Parameter::name);
+/// The option that sets a parameter.
+std::string option_of(const std::string& parameter) {
+  if (parameter == kOccupancy) return "--occupancy";
+  return parameter == kField || std::ranges::count(kFieldComponents, parameter) > 0 ? "--field" : "--param";
+}
+
+/// What a parameter is in a series that lacks it.
+std::optional<double> value_if_absent(const std::string& parameter) {
+  if (option_of(parameter) == "--param") return std::nullopt;
+  return parameter == kOccupancy ? 1 : 0;
+}
+
+/// Also takes out those that have their usual value.
+void check_parameters(const Model& model, Series& series) {
+  const std::vector<Parameter> parameters = model.parameters(series);
+  std::vector<std::string> names;
+  for (const Parameter& parameter : parameters) {
+    if (!parameter.usual) names.push_back(parameter.name);
+  }
+  std::erase_if(series.parameters, [&](const auto& entry) {
+    return std::ranges::count(names, entry.first) == 0 && entry.second == value_if_absent(entry.first);
+  });
   for (const auto& [name, value] : series.parameters) {
-    if (std::ranges::count(names, name) > 0) continue;
-    throw InputError(fmt::format("--param: the {} model has no parameter {}{}{}", info.name, name,
+    if (std::ranges::count(parameters, name, &Parameter::name) > 0) continue;
+    throw InputError(fmt::format("{}: the {} model has no parameter {}{}{}", option_of(name), series.model, name,
                                  names.empty() ? "" : "; it has ", fmt::join(names, ", ")));
   }
-  for (const Parameter& parameter : info.parameters) {
+  for (const Parameter& parameter : parameters) {
     const auto given = series.parameters.find(parameter.name);
     if (given == series.parameters.end()) {
+      if (parameter.usual) continue;
       throw InputError(
           fmt::format("--param {}=VALUE is missing; it is {}", parameter.name, parameter.meaning));
     }
-    if (given->second < parameter.least || given->second > parameter.most) {
-      throw InputError(fmt::format("--param: {}={} is out of range; use {} to {}", parameter.name,
+    if (!(given->second >= parameter.least && given->second <= parameter.most)) {
+      throw InputError(fmt::format("{}: {}={} is out of range; use {} to {}", option_of(parameter.name), parameter.name,
                                    given->second, parameter.least, parameter.most));
     }
     if (parameter.whole && given->second != std::round(given->second))
@@ -38,7 +59,20 @@ void check_parameters(const ModelInfo& info, const Series& series) {
   }
 }
 
-void check_series(const ModelInfo& info, const Series& series) {
+/// The lists with a word for each axis.
+struct BoxOption {
+  const char* name;
+  std::optional<std::string> RunOptions::* given;
+  std::string Series::* stored;
+  const char* usual;
+};
+constexpr std::array<BoxOption, 3> kBoxOptions{
+    {{"--shape", &RunOptions::shape, &Series::shape, "L for each axis"},
+     {"--boundary", &RunOptions::boundary, &Series::boundary, "periodic"},
+     {"--wave-vector", &RunOptions::wave_vector, &Series::wave_vector, kFoundOrder}}};
+
+void check_series(const Model& model, Series& series) {
+  const ModelInfo info = model.info();
   if (std::ranges::count(info.updates, series.update) == 0) {
     throw InputError(fmt::format("--update: {} is unknown; choose from {}", series.update,
                                  fmt::join(info.updates, ", ")));
@@ -50,7 +84,11 @@ void check_series(const ModelInfo& info, const Series& series) {
   if (!series.lattice.empty() && !info.any_lattice)
     throw InputError(
         fmt::format("--lattice: the {} model has only hypercubic lattices", info.name));
-  check_parameters(info, series);
+  for (const BoxOption& option : kBoxOptions) {
+    if (!info.any_box && !(series.*option.stored).empty())
+      throw InputError(fmt::format("{}: the {} model has no such choice", option.name, info.name));
+  }
+  check_parameters(model, series);
   check_names(series);
 }
 
@@ -86,10 +124,17 @@ std::optional<std::string> difference(const RunCall& options, const Series& seri
   if (options.update && *options.update != series.update) {
     return differs("--update", *options.update, series.update);
   }
+  for (const BoxOption& option : kBoxOptions) {
+    const auto shown = [&](const std::string& list) { return list.empty() ? option.usual : list; };
+    const std::string stored = shown(series.*option.stored);
+    if (const auto& given = options.*option.given; given && shown(*given) != stored)
+      return differs(option.name, shown(*given), stored);
+  }
   for (const auto& [name, value] : options.parameters) {
-    const auto found = series.parameters.find(name);
-    if (found == series.parameters.end()) return differs("--param", name, "parameters");
-    if (found->second != value) return differs("--param " + name, value, found->second);
+    const std::optional<double> stored =
+        series.parameters.contains(name) ? series.parameters.at(name) : value_if_absent(name);
+    if (!stored) return differs("--param", name, "parameters");
+    if (stored != value) return differs(option_of(name) == "--param" ? "--param " + name : option_of(name), value, *stored);
   }
   return std::nullopt;
 }
@@ -101,22 +146,34 @@ Series choose_series(const Models& models, const RunCall& options, const Manifes
   Series series;
   if (!manifest.series.empty()) series = manifest.series.back().series;
   const std::string name = options.model.value_or(series.model);
-  const ModelInfo info = (name.empty() ? *models.front() : find_model(models, name)).info();
+  const Model& model = name.empty() ? *models.front() : find_model(models, name);
+  const ModelInfo info = model.info();
+  const Series last = series;
   if (series.model != info.name)
     series = {info.name, series.dim, {}, info.updates.front(), series.lattice, series.cell};
-  // A lattice stays until another one, or another dimension, is named.
-  if (options.lattice || options.dim.value_or(series.dim) != series.dim) {
-    series.lattice = options.lattice.value_or(Lattice{}).name;
-    series.cell = options.lattice.value_or(Lattice{}).cell;
+  if (series.model != last.model && info.any_box) {
+    series.shape = last.shape;
+    series.boundary = last.boundary;
   }
+  // A lattice stays, with its box and its couplings, until another one or another dimension is named.
+  const Lattice lattice = options.lattice.value_or(Lattice{});
+  if ((options.lattice && lattice.name != series.lattice) || options.dim.value_or(series.dim) != series.dim) {
+    series = {series.model, series.dim, series.parameters, series.update, lattice.name, lattice.cell};
+    const std::vector<Parameter> kept = model.parameters(series);
+    std::erase_if(series.parameters, [&](const auto& entry) {
+      return std::ranges::count(kept, entry.first, &Parameter::name) == 0;
+    });
+  }
+  for (const BoxOption& option : kBoxOptions)
+    series.*option.stored = (options.*option.given).value_or(series.*option.stored);
   if (info.dims.size() == 1) series.dim = info.dims.front();
   if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
   series.dim = options.dim.value_or(series.dim);
   series.update = options.update.value_or(series.update);
   for (const auto& [parameter, value] : options.parameters)
     series.parameters[parameter] = value + 0.0;
-  check_series(info, series);
-  return series;
+  check_series(model, series);
+  return model.complete(series, options.sizes);
 }
 
 std::vector<std::string> couplings_of(const Model& model) {

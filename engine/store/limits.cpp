@@ -42,7 +42,7 @@ void check_positive(const char* option, std::optional<double> value, double most
 
 void check_beta(const char* option, double beta) {
   check_positive(option, beta, HUGE_VAL);
-  check_range(option, beta, 1e-12, 1e6);
+  check_range(option, beta, 1e-12, 1e30);
 }
 
 void check_duration(const char* option, std::optional<double> seconds) {

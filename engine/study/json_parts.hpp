@@ -25,6 +25,9 @@ inline Json json_of(const Series& series) {
             {"dim", series.dim},
             {"update", series.update}};
   if (!series.lattice.empty()) json["lattice"] = series.lattice;
+  if (!series.shape.empty()) json["shape"] = series.shape;
+  if (!series.boundary.empty()) json["boundary"] = series.boundary;
+  if (!series.wave_vector.empty()) json["wave_vector"] = series.wave_vector;
   if (!series.control.empty()) json["control"] = series.control;
   return json;
 }

@@ -1,35 +1,28 @@
 #pragma once
 
-#include <memory>
+#include <vector>
 
-#include "fixscale/chain.hpp"
-
-// The built-in models, the default first. Each is defined in the file of its name in this folder.
-// clang-format off
-#define FIXSCALE_CATALOGUE(MODEL) \
-  MODEL(ising) \
-  MODEL(blume_capel) \
-  MODEL(diluted_ising) \
-  MODEL(random_bond_ising) \
-  MODEL(spin_glass) \
-  MODEL(xy) \
-  MODEL(heisenberg) \
-  MODEL(on) \
-  MODEL(phi4) \
-  MODEL(potts) \
-  MODEL(clock)
-// clang-format on
+#include "chain/described_model.hpp"
 
 namespace fixscale {
 
-#define FIXSCALE_DECLARE(name) std::shared_ptr<const Model> name##_model();
-FIXSCALE_CATALOGUE(FIXSCALE_DECLARE)
-#undef FIXSCALE_DECLARE
+/// ln(1 + sqrt 2)/2, and from Ferrenberg, Xu and Landau (arXiv:1806.03558).
+inline constexpr double kSquareIsingBeta = 0.4406867935;
+inline constexpr double kCubicIsingBeta = 0.221654626;
 
-struct Mixture;
-using MixtureRule = Mixture (*)(const Point&);
-/// With another mixture of updates than the built-in one.
-std::shared_ptr<const Model> ising_model(MixtureRule rule);
-std::shared_ptr<const Model> blume_capel_model(MixtureRule rule);
+DescribedModel ising_model();
+DescribedModel blume_capel_model();
+DescribedModel diluted_ising_model();
+DescribedModel random_bond_ising_model();
+DescribedModel spin_glass_model();
+DescribedModel xy_model();
+DescribedModel heisenberg_model();
+DescribedModel on_model();
+DescribedModel phi4_model();
+DescribedModel potts_model();
+DescribedModel clock_model();
+
+/// The default comes first.
+std::vector<DescribedModel> described_models();
 
 }  // namespace fixscale

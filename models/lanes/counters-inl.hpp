@@ -15,6 +15,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
 
+using RealTag = hn::Rebind<double, Tag>;
+using Reals = hn::Vec<RealTag>;
+
+HWY_INLINE Reals to_reals(Bits counts) {
+  return hn::ConvertTo(RealTag(), hn::BitCast(hn::RebindToSigned<Tag>(), counts));
+}
+HWY_INLINE Reals to_reals(Reals values) { return values; }
+HWY_INLINE Reals times(Reals values, double factor) {
+  return hn::Mul(values, hn::Set(RealTag(), factor));
+}
+
+using Columns = std::array<double, kSliceColumns>;
+
+HWY_INLINE Columns by_column(Reals values) {
+  Columns columns;
+  hn::StoreU(values, RealTag(), columns.data());
+  return columns;
+}
+
 /// A tree of carry-save adders. It adds 2^kLevel words from `next()` to the binary digits below
 /// that level, and returns the carry.
 template <std::size_t kLevel, class Next>

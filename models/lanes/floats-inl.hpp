@@ -15,6 +15,13 @@
 #include <cstdint>
 #include <numbers>
 
+#include "lanes/random.hpp"
+
+// The exponential rounds by adding and subtracting a constant, and masks and gaps are NaNs.
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+#error "these kernels need IEEE arithmetic; compile them with -fno-fast-math"
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
 
@@ -96,6 +103,15 @@ HWY_INLINE Floats mask_of(unsigned bits) {
     return hn::BitCast(
         FloatTag(), hn::VecFromMask(tag, hn::TestBit(hn::Set(tag, bits),
                                                      hn::LoadU(tag, &kLaneBits[p * kPartLanes]))));
+  });
+}
+
+/// `value` in the lanes whose bit is set in these two bytes, and 0 in the others.
+HWY_INLINE Floats where(const std::uint8_t* bits, float value) {
+  if constexpr (kPartLanes < 8) return mask_of(bits[0] | unsigned{bits[1]} << 8) & splat(value);
+  return Floats::of([&](std::size_t p) HWY_ATTR {
+    return hn::IfThenElseZero(hn::LoadMaskBits(FloatTag(), bits + p * kPartLanes / 8),
+                              hn::Set(FloatTag(), value));
   });
 }
 

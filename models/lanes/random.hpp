@@ -22,6 +22,15 @@ struct LaneStreams {
   alignas(64) std::array<std::uint64_t, 3 * kGeneratorWords> state{};
 };
 
+inline constexpr std::size_t kFloatLanes = 16;
+
+/// One xoshiro128++ generator for each lane of a word of floats.
+struct FloatStreams {
+  using Integers = std::array<std::uint64_t, 2 * kFloatLanes>;
+
+  alignas(64) std::array<std::uint32_t, 4 * kFloatLanes> state;
+};
+
 /// A probability, cut into the leading binary digits and the rest, for drawing it in all lanes.
 struct Probability {
   static constexpr std::size_t kDigits = 9;

@@ -10,13 +10,14 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 
 #include "lanes/random.hpp"
-#include "lattice/lane_layout.hpp"
+#include "lanes/layouts/lane_layout.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
@@ -72,6 +73,30 @@ HWY_INLINE BitSum<Bits> add_bits(Bits a, Bits b, Bits c) {
   return {ones, {_mm512_ternarylogic_epi64(a.raw, ones.raw, b.raw, 0xb2)}};
 }
 #endif
+
+/// In each lane the bit of `entry(level)`. From `kCount` on, all entries are `entry(kCount)`.
+template <std::size_t kCount, std::size_t kFirst = 0, std::size_t kDone = 0, std::size_t N,
+          class Entry>
+HWY_INLINE Bits look_up(const std::array<Bits, N>& level, const Entry& entry) {
+  if constexpr (kDone == N || kFirst >= kCount) {
+    return entry(std::min(kFirst, kCount));
+  } else {
+    constexpr std::size_t kDigit = N - 1 - kDone;
+    return select(level[kDigit], look_up<kCount, kFirst + (1U << kDigit), kDone + 1>(level, entry),
+                  look_up<kCount, kFirst, kDone + 1>(level, entry));
+  }
+}
+
+/// The lanes whose level is less than a number. The highest digit decides last.
+template <std::size_t N>
+HWY_INLINE Bits is_below(const std::array<Bits, N>& level, std::uint64_t bound) {
+  Bits lanes = none();
+  for (std::size_t k = 0; k < N; ++k) {
+    const Bits digit = all(0 - (bound >> k & 1));
+    lanes = select(level[k] ^ digit, digit, lanes);
+  }
+  return lanes;
+}
 
 /// xoshiro256++ (Blackman and Vigna, arXiv:1805.01407) in every column.
 struct Generator {

@@ -80,21 +80,12 @@ std::optional<Lattice> find_lattice(const std::string& name) {
   return Lattice{name, static_cast<int>(found->second.dim)};
 }
 
-Lattice parse_lattice(std::string_view text) {
-  const UnitCell cell = parse_cell(text);
-  const std::string tidy = format_cell(cell);
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a
-  for (const char letter : tidy) hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
-  return {fmt::format("cell-{:010x}", hash >> 24), static_cast<int>(cell.dim()), tidy};
-}
-
-UnitCell cell_of(const Series& series) {
-  if (!series.cell.empty()) return parse_cell(series.cell);
-  NamedLattice named{static_cast<std::size_t>(series.dim), false, {{}}};
-  if (!series.lattice.empty()) {
-    const auto found = named_lattices().find(series.lattice);
+UnitCell named_cell(const std::string& name, int dim) {
+  NamedLattice named{static_cast<std::size_t>(dim), false, {{}}};
+  if (!name.empty()) {
+    const auto found = named_lattices().find(name);
     if (found == named_lattices().end())
-      throw InputError(fmt::format("--lattice: {} is unknown", series.lattice));
+      throw InputError(fmt::format("--lattice: {} is unknown", name));
     named = found->second;
   }
   UnitCell cell{std::vector<UnitCell::Vector>(named.dim), named.sites, {}};
@@ -104,9 +95,9 @@ UnitCell cell_of(const Series& series) {
   return cell;
 }
 
-std::string shape_of(const Series& series) {
-  const auto found = named_lattices().find(series.lattice);
-  if (found == named_lattices().end()) return series.lattice;
+std::string shape_of(const std::string& lattice) {
+  const auto found = named_lattices().find(lattice);
+  if (found == named_lattices().end()) return lattice;
   return found->second.hexagonal ? "rhombus" : "";
 }
 

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <random>
 
-#include "clusters/large_clusters.hpp"
-#include "discrete/updates.hpp"
+#include "updates/clusters/large_clusters.hpp"
+#include "updates/sign_kernels.hpp"
 #include "models/lattices.hpp"
 
 namespace fixscale::test {

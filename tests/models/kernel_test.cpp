@@ -3,10 +3,11 @@
 #include <cmath>
 #include <set>
 
-#include "clusters/clusters.hpp"
-#include "discrete/mean_spins.hpp"
-#include "lanes/flood.hpp"
+#include "updates/clusters/clusters.hpp"
+#include "observables/signs/mean_spins.hpp"
+#include "updates/clusters/flood.hpp"
 #include "models/lattices.hpp"
+#include "updates/sign_kernels.hpp"
 
 namespace fixscale::test {
 namespace {

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "clusters/clusters.hpp"
-#include "clusters/waves.hpp"
-#include "lattice/lane_layout.hpp"
+#include "updates/clusters/clusters.hpp"
+#include "spins/waves.hpp"
+#include "lanes/layouts/lane_layout.hpp"
 
 namespace fixscale::test {
 

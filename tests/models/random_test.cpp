@@ -5,7 +5,7 @@
 #include <cmath>
 #include <set>
 
-#include "lattice/lane_layout.hpp"
+#include "lanes/layouts/lane_layout.hpp"
 
 namespace fixscale::test {
 namespace {

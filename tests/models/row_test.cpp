@@ -7,7 +7,7 @@
 #include <random>
 
 #include "continuous/vector_chain.hpp"
-#include "discrete/potts/colour_meter.hpp"
+#include "observables/colours/colour_meter.hpp"
 #include "fixscale/models.hpp"
 
 // The kernels for any lattice against scalar code, on lattices that are cut into regions.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "catalogue/catalogue.hpp"
-#include "discrete/lane_chain.hpp"
 #include "fixscale/models.hpp"
 
 namespace fixscale::test {
@@ -10,23 +9,27 @@ namespace fixscale::test {
 /// every size, so that exact values can test those. As there, some measurements of the Ising model
 /// do not follow a cluster move.
 inline Models growing_models() {
-  constexpr MixtureRule kGrowing = [](const Point& point) {
-    return Mixture{.updates_per_step = 6,
-                   .updates_per_flood = point.series.model == "ising" ? 12U : 6U,
-                   .seeds = 4,
-                   .floods = true,
-                   .warm_up_steps = 50,
-                   .updates_per_cluster_pass = 96,
-                   .grows = true,
-                   .flips = false};
+  const auto growing = [](DescribedModel model) {
+    model.recipe = [](const Description& point) {
+      const StencilTuning tuning{.updates_per_step = 6,
+                                 .updates_per_flood = point.hamiltonian.spin.cost ? 6U : 12U,
+                                 .seeds = 4,
+                                 .floods = true,
+                                 .warm_up_steps = 50,
+                                 .updates_per_cluster_pass = 96,
+                                 .grows = true,
+                                 .flips = !point.hamiltonian.spin.cost};
+      return without_barred_moves(point, stencil_recipe(point, tuning));
+    };
+    return std::make_shared<DescribedModel>(model);
   };
-  return {ising_model(kGrowing), blume_capel_model(kGrowing)};
+  return {growing(ising_model()), growing(blume_capel_model())};
 }
 
 /// The Ising model and its update for the name of an update, or for "growing".
 inline std::pair<std::shared_ptr<const Model>, std::string> ising_with(const std::string& update) {
   if (update == "growing") return {growing_models()[0], "auto"};
-  return {ising_model(), update};
+  return {built_in_models()[0], update};
 }
 
 }  // namespace fixscale::test

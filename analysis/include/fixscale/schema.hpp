@@ -73,10 +73,11 @@ struct Schema {
   /// The critical couplings depend on the lattice's shape, so a joint fit needs the same name here.
   std::string shape = {};
   bool tempered = false;    ///< The data are from a ladder. The engine sets this, not the model.
-  bool frustrated = false;  ///< Its links compete, so M need not be the order parameter.
+  bool frustrated = false;  ///< M need not be the order parameter, or its class is not known.
   std::string boundary =
-      {};  ///< Of imported data: "periodic", "open", or empty if it is not known.
+      {};  ///< "periodic" or "open". If empty, it is periodic, or for imported data not known.
   bool errors_from_scatter = false;  ///< Of a summary that came without any.
+  std::string frustration = {};      ///< Why it is `frustrated`, in words.
 
   bool operator==(const Schema&) const = default;
 };

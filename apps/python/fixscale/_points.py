@@ -49,7 +49,9 @@ class Covariance:
 
 def name_series(entry: Json) -> str:
     parameters = [f"{name}={value:g}" for name, value in entry["parameters"].items()]
-    lattice = [entry["lattice"]] if "lattice" in entry else []
+    lattice = [entry[key] for key in ("lattice", "shape", "boundary") if key in entry]
+    if entry.get("wave_vector", "auto") != "auto":
+        lattice.append(f"q=({entry['wave_vector']})")
     return " ".join([entry["model"], *lattice, *parameters, f"{entry['dim']}D", entry["update"]])
 
 

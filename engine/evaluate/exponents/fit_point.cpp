@@ -14,17 +14,17 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
                            const FitOptions& options) {
   const bool thermal = series.series.control.empty();
   Boundary boundary = series.series.update == kExternal ? options.boundary : Boundary::periodic;
-  if (boundary == Boundary::unknown && !series.schema.boundary.empty())
+  if ((boundary == Boundary::unknown || series.series.update != kExternal) && !series.schema.boundary.empty())
     boundary = series.schema.boundary == "open" ? Boundary::open : Boundary::periodic;
   // A chain has transitions only as a quantum system, to which time adds a dimension.
   return {.name = format_series(series.series),
-          .dim = thermal ? series.series.dim : std::max(series.series.dim, 2),
+          .dim = thermal ? growing_axes(series.series) : std::max(series.series.dim, 2),
           .beta = series.places[0].beta,
           .quantities = scaling_quantities(series.schema, query.request),
           .sizes = {},
           .boundary = boundary,
           .free_shape =
-              !series.series.cell.empty() && series.schema.shape.starts_with(series.series.lattice),
+              !series.series.shape.empty() || (!series.series.cell.empty() && series.schema.shape.starts_with(series.series.lattice)),
           .control_scale = thermal ? std::nullopt : std::optional(1.0)};
 }
 

@@ -289,7 +289,7 @@ CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load
   CriticalSeries critical = Reader(series, load, query, options).read();
   if (series.schema.frustrated)
     critical.warnings.insert(critical.warnings.begin(),
-                             {"no-power-law", kFrustrated, critical.data.name});
+                             {"frustrated", frustration_of(series.schema), critical.data.name});
   return critical;
 }
 

@@ -24,13 +24,21 @@ constexpr std::array<std::string_view, 5> kRoles{"plain", "coupling", "observabl
                                                  "auxiliary"};
 
 /// Each is stored only where it differs from its default, which older files therefore have.
-constexpr std::array<std::pair<const char*, std::string Schema::*>, 6> kOptionalTexts{
+constexpr std::array<std::pair<const char*, std::string Schema::*>, 7> kOptionalTexts{
     {{"volume", &Schema::volume},
      {"susceptibility", &Schema::susceptibility},
      {"crossing", &Schema::crossing},
      {"universality", &Schema::universality},
      {"shape", &Schema::shape},
-     {"boundary", &Schema::boundary}}};
+     {"boundary", &Schema::boundary},
+     {"frustration", &Schema::frustration}}};
+constexpr std::array<std::pair<const char*, std::string Series::*>, 6> kOptionalOfASeries{
+    {{"lattice", &Series::lattice},
+     {"cell", &Series::cell},
+     {"control", &Series::control},
+     {"shape", &Series::shape},
+     {"boundary", &Series::boundary},
+     {"wave_vector", &Series::wave_vector}}};
 
 template <class Item, class Read>
 auto column(const std::vector<Item>& items, Read read) {
@@ -72,21 +80,22 @@ void write_series(const Group& group, const Series& series) {
   group.set("model", series.model);
   group.set("dim", static_cast<std::uint64_t>(series.dim));
   group.set("update", series.update);
-  if (!series.lattice.empty()) group.set("lattice", series.lattice);
-  if (!series.cell.empty()) group.set("cell", series.cell);
-  if (!series.control.empty()) group.set("control", series.control);
+  for (const auto& [name, member] : kOptionalOfASeries) {
+    if (!(series.*member).empty()) group.set(name, series.*member);
+  }
   write_named(group, "parameter", {series.parameters.begin(), series.parameters.end()});
 }
 
 Series read_series(const Group& group) {
   const Named<double> parameters = read_named(group, "parameter");
-  return {group.get<std::string>("model"),
+  Series series{group.get<std::string>("model"),
           static_cast<int>(group.get<std::uint64_t>("dim")),
           {parameters.begin(), parameters.end()},
-          group.get<std::string>("update"),
-          group.has("lattice") ? group.get<std::string>("lattice") : "",
-          group.has("cell") ? group.get<std::string>("cell") : "",
-          group.has("control") ? group.get<std::string>("control") : ""};
+          group.get<std::string>("update")};
+  for (const auto& [name, member] : kOptionalOfASeries) {
+    if (group.has(name)) series.*member = group.get<std::string>(name);
+  }
+  return series;
 }
 
 void write_schema(const Group& parent, const Schema& schema) {

@@ -57,9 +57,6 @@ struct LadderEntry {
 
   bool operator==(const LadderEntry&) const = default;
 };
-
-/// Stands for the beta of a point that waits for --beta auto. Models can plan for it.
-inline constexpr double kAwaitedBeta = 0x1.0000000000001p0;
 /// A study with more points is a sweep.
 inline constexpr std::size_t kSweepPoints = 64;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <compare>
 #include <cstddef>
 #include <cstdint>
@@ -33,9 +35,40 @@ struct Series {
   std::string cell = {};
   /// Of imported data: the parameter whose values the points have in place of beta, if any.
   std::string control = {};
+  // These have one word for each axis, with commas between. They are empty in the usual case.
+  std::string shape = {};     ///< The cells, as formulas of L, such as "L,L,4".
+  std::string boundary = {};  ///< "periodic", "antiperiodic" or "open"; also one word for all.
+  /// Of M, such as "1/2,0", or `kFoundOrder`. Without one, M has the signs that satisfy every link
+  /// if there are such, and else is uniform.
+  std::string wave_vector = {};
 
   bool operator==(const Series&) const = default;
 };
+
+/// The wave vector of a series whose M is the order that its competing links favour.
+inline constexpr const char* kFoundOrder = "auto";
+/// Of a wave vector, in cells.
+inline constexpr int kLongestPeriod = 64;
+/// The parameters that --field and --occupancy set.
+inline constexpr const char* kField = "field";
+inline constexpr std::array<const char*, 3> kFieldComponents{"field_x", "field_y", "field_z"};
+inline constexpr const char* kOccupancy = "occupancy";
+
+/// One of those lists, with a word for each axis.
+inline std::vector<std::string> words_of_axes(const std::string& list, int dim,
+                                              const std::string& usual) {
+  std::vector<std::string> words;
+  for (std::size_t start = 0; start < list.size(); start += words.back().size() + 1)
+    words.push_back(list.substr(start, list.find(',', start) - start));
+  words.resize(static_cast<std::size_t>(dim), words.empty() ? usual : std::string(words.back()));
+  return words;
+}
+
+/// The axes that grow with L. A film has fewer than `dim`.
+inline int growing_axes(const Series& series) {
+  const auto grows = [](const std::string& word) { return word.find('L') != std::string::npos; };
+  return static_cast<int>(std::ranges::count_if(words_of_axes(series.shape, series.dim, "L"), grows));
+}
 
 struct Point {
   Series series;
@@ -44,6 +77,9 @@ struct Point {
 
   bool operator==(const Point&) const = default;
 };
+
+/// That of a point while --beta auto searches. A model is asked for its plan, but for no chain.
+inline constexpr double kAwaitedBeta = 0x1.0000000000001p0;
 
 /// Names a chain's random numbers. Different keys give independent streams.
 struct StreamKey {
@@ -72,6 +108,8 @@ struct Plan {
   /// Names what `Chain::save` gives. Change it whenever `load` can no longer take that: stored
   /// points then keep their data, and go on with new chains.
   std::string layout = kFirstLayout;
+  /// Where --beta auto looks for the critical point.
+  std::array<double, 2> beta_range = {0.02, 5.7};
 };
 
 /// A Markov chain of one or many independent replicas. One thread at a time uses it.
@@ -127,6 +165,8 @@ struct Parameter {
   double least = 0;
   double most = 0;
   bool whole = false;  ///< Such a number names another model, so no study chooses it.
+  /// If it has one, it may be left out, and is no part of a series at that value.
+  std::optional<double> usual = std::nullopt;
 };
 
 struct CriticalPoint {
@@ -147,8 +187,8 @@ struct Calibration {
 struct ModelInfo {
   std::string name;  ///< This and the updates: letters, digits and - _ + only.
   std::string summary;
-  std::vector<int> dims;
-  std::vector<std::string> updates;  ///< The first is the default.
+  std::vector<int> dims = {};
+  std::vector<std::string> updates = {};  ///< The first is the default.
   std::vector<Parameter> parameters = {};
   std::vector<CriticalPoint> critical_points = {};
   std::string note = {};
@@ -158,6 +198,7 @@ struct ModelInfo {
   bool any_lattice = false;  ///< If not, `Series::lattice` is always empty.
   /// At least four that --sizes auto starts with; empty for the usual ones.
   std::vector<int> first_sizes = {};
+  bool any_box = false;  ///< If not, a series has no shape, boundary or wave vector.
 };
 
 class Model {
@@ -165,6 +206,15 @@ class Model {
   virtual ~Model() = default;
 
   [[nodiscard]] virtual ModelInfo info() const = 0;
+  /// Those that a series on this lattice takes.
+  [[nodiscard]] virtual std::vector<Parameter> parameters(const Series& /*series*/) const {
+    return info().parameters;
+  }
+  /// A new series with what the model chooses for it, given its first sizes if they are known.
+  /// Throws InputError for one that cannot be simulated.
+  [[nodiscard]] virtual Series complete(const Series& series, std::span<const int> /*sizes*/) const {
+    return series;
+  }
   /// Throws InputError for a size that the model cannot simulate.
   [[nodiscard]] virtual Plan plan(const Point& point) const = 0;
   [[nodiscard]] virtual std::unique_ptr<Chain> make_chain(const Point& point,
@@ -175,7 +225,7 @@ class Model {
 inline std::optional<double> known_beta(const ModelInfo& info, const Series& series) {
   for (const CriticalPoint& point : info.critical_points) {
     if (point.dim == series.dim && point.lattice == series.lattice &&
-        point.parameters == series.parameters)
+        point.parameters == series.parameters && growing_axes(series) == series.dim)
       return point.beta;
   }
   return std::nullopt;

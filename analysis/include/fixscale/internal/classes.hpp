@@ -112,7 +112,19 @@ inline const std::vector<UniversalityClass>& universality_classes() {
                  "beta_c and the couplings merge instead of crossing, so nothing is fitted"},
       {.name = "no-transition",
        .transition = Transition::none,
-       .caveat = "in two dimensions this model orders only at T = 0, so nothing is fitted"}};
+       .caveat = "in two dimensions this model orders only at T = 0, so nothing is fitted"},
+      {.name = "one-dimensional",
+       .transition = Transition::none,
+       .caveat = "a strip or a wire orders only at T = 0, so nothing is fitted"},
+      {.name = "in-a-field",
+       .transition = Transition::none,
+       .caveat = "the field gives M a mean at every temperature, so nothing is fitted"},
+      {.name = "changing-shape",
+       .transition = Transition::undecided,
+       .caveat = "the box changes its proportions with L, so nothing is fitted"},
+      {.name = "unknown-order",
+       .transition = Transition::undecided,
+       .caveat = "M is not the order parameter, so nothing is fitted"}};
   return classes;
 }
 

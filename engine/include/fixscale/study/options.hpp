@@ -60,6 +60,12 @@ struct RunOptions {
   std::string vector_target;  ///< For the record.
 
   std::optional<Lattice> lattice = std::nullopt;  ///< It implies `dim`.
+  // Lists as in `Series`, but as the user has typed them. One with several words implies `dim`.
+  std::optional<std::string> shape = std::nullopt;
+  std::optional<std::string> boundary = std::nullopt;
+  std::optional<std::string> wave_vector = std::nullopt;
+  std::vector<double> field = {};  ///< One number, or the components.
+  std::optional<double> occupancy = std::nullopt;
 };
 
 /// How to read a table. A column is a name or a number from 1.

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "fixscale/study/options.hpp"
+
+namespace fixscale {
+
+/// Spells the shape, the boundary and the wave vector as a `Series` has them, takes the dimension
+/// from them or from the lattice, and makes parameters of the field and the occupancy. Throws
+/// InputError.
+void tidy_box(RunOptions& options);
+
+}  // namespace fixscale

@@ -1,0 +1,149 @@
+#include "chain/recipe.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fixscale/errors.hpp"
+#include "lanes/layouts/lane_layout.hpp"
+#include "observables/observables.hpp"
+
+namespace fixscale {
+namespace {
+
+/// The periodic square or cube of signs, with no field and at most one plane besides theirs.
+bool fits_stencil(const Description& description) {
+  const auto& [spin, disorder, cell, field] = description.hamiltonian;
+  const Series& series = description.series;
+  const int planes = (spin.cost ? 1 : 0) + (disorder.occupancy ? 1 : 0) + (disorder.inverted ? 1 : 0);
+  return spin.family == SpinKind::kSigns && planes <= 1 && field == SpinVector{} && series.dim <= 3 &&
+         series.lattice.empty() && series.shape.empty() && series.boundary.empty() &&
+         description.order.is_uniform();
+}
+
+/// A large lattice without regions would have too many replicas to be a good choice.
+bool wants_single_replica(const Description& description) {
+  const std::string& update = description.series.update;
+  if (update == "wolff" || update == "swendsen-wang") return true;
+  if (update != "auto" || !fits_stencil(description) || (description.hamiltonian.traits() & kFerromagnet) == 0)
+    return false;
+  const LaneLayout layout(description.series.dim, description.size);
+  return layout.regions() < 16 && layout.words() > 1U << 15;
+}
+
+Recipe recipe_of_kernel(const Description& description) {
+  const std::string& update = description.series.update;
+  if (update == kScalar) return plain_recipe(description);
+  if (wants_single_replica(description)) {
+    Recipe recipe = single_replica_recipe(description);
+    const Traits lacking = recipe.mixture.update[0].move->needs & ~description.hamiltonian.traits();
+    if (lacking == 0 && fits_stencil(description)) return recipe;
+    throw InputError(fmt::format(
+        "--update: {} needs {}; use auto, which has clusters too", update,
+        lacking != 0 ? name_of_trait(lacking) : "the square or the cubic lattice in a periodic box"));
+  }
+  if (fits_stencil(description)) return stencil_recipe(description);
+  return description.hamiltonian.spin.family == SpinKind::kVectors ? vector_recipe(description)
+                                                                    : colour_recipe(description);
+}
+
+/// Whether the ordered start has the lowest energy.
+bool starts_in_ground_state(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  const Ordering& ordering = description.ordering;
+  if (description.overlap || hamiltonian.disorder.inverted > 0.0 || description.box.has(Edge::antiperiodic) ||
+      !ordering.is_known() || (hamiltonian.field_strength() > 0 && !ordering.order.is_uniform()))
+    return false;
+  const Series& series = description.series;
+  if (!series.wave_vector.empty() && series.wave_vector != kFoundOrder)
+    return ordering.order.is_uniform() && description.order.is_uniform();
+  if (ordering.kind == Ordering::kUnfrustrated) return true;
+  // Where the links compete, that takes a mode of equal lengths, in a lattice without defects.
+  return ordering.order.overlaps(description.order) && !hamiltonian.disorder.any() &&
+         !description.box.has(Edge::open) && hamiltonian.cell.sites.size() == 1 &&
+         (hamiltonian.spin.turns() || description.order.weights(Box{}).size() == ordering.order.waves.size());
+}
+
+}  // namespace
+
+Recipe recipe_for(const Description& description) {
+  return without_barred_moves(description, recipe_of_kernel(description));
+}
+
+Recipe without_barred_moves(const Description& description, Recipe recipe) {
+  const Traits traits = description.hamiltonian.traits();
+  Mixture& mixture = recipe.mixture;
+  for (Turns* turns : {&mixture.update, &mixture.warm_up, &mixture.opening})
+    std::erase_if(*turns, [&](const Turn& turn) { return (turn.move->needs & ~traits) != 0; });
+  return recipe;
+}
+
+bool has_floods(const Description& description) {
+  return description.series.update != "metropolis" && !description.overlap;
+}
+
+double typical_length(const Description& description) {
+  return std::pow(description.sites(), 1 / static_cast<double>(description.dim()));
+}
+
+// The square Potts model orders where beta times the gaps of a site's links is 4 ln(1 + sqrt q).
+// Of the lattices with equal links, the honeycomb needs most, 12% more. Vectors need N/2 times that
+// of q = 4 at most, and competing links may need any multiple.
+bool is_cold(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  const SpinKind& spin = hamiltonian.spin;
+  const double states = spin.family == SpinKind::kVectors ? 4 : static_cast<double>(spin.states);
+  const double critical = 4 * std::log(1 + std::sqrt(states)) * static_cast<double>(spin.components) +
+                          (spin.family == SpinKind::kSigns ? 4 * std::max(spin.cost.value_or(0), 0.0) : 0);
+  const double margin = description.ordering.kind == Ordering::kUnfrustrated ? 1.15 : 3;
+  const double gaps = spin.gap() * (hamiltonian.bond_strength() + 2 * hamiltonian.field_strength());
+  return description.beta * gaps * std::pow(hamiltonian.disorder.occupancy.value_or(1), 2) > margin * critical;
+}
+
+// The other start is a check, but far from a transition it may never leave its domains, or its phase.
+Start start_of(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  if (is_cold(description) && starts_in_ground_state(description)) return Start::ordered;
+  const double gain = description.beta * (hamiltonian.largest_field() + hamiltonian.field_strength()) / 2;
+  return hamiltonian.spin.cost > 1.15 * gain + 2 ? Start::empty : Start::halves;
+}
+
+std::vector<Observable> plain_observables(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  const bool field = hamiltonian.field_strength() > 0;
+  std::vector<Observable> all{observe::moments};
+  if (hamiltonian.spin.cost) all.push_back(observe::density);
+  if (description.overlap) all.push_back(observe::link_overlap);
+  if (field) all.push_back(observe::along_field);
+  if (hamiltonian.disorder.any()) all.push_back(observe::self_averaging);
+  // A field or an open edge takes away the meaning of a twist.
+  if (hamiltonian.spin.turns() && hamiltonian.spin.components == 2 && !field && !description.box.has(Edge::open))
+    all.push_back(observe::helicity);
+  return all;
+}
+
+// The warm-up is a third of what a usual sample of L = 12 needs at T_c. Beyond that size it grows
+// faster than a round trip does. Exchanges take 4% of the time there.
+void time_a_glass(const Description& description, Mixture& mixture) {
+  constexpr std::uint64_t kSweepsPerExchange = 12;
+  const double length = std::round(1e6 * typical_length(description)) / 1e6;
+  const double sweeps = description.dim() >= 3 ? std::pow(length, 5.5) / 110 : 4 * length * length;
+  const double safety = description.series.update == kTempering ? 1 : 32;
+  mixture.warm_up = mixture.update;
+  mixture.opening.clear();
+  mixture.updates_per_warm_up_step = mixture.updates_per_exchange = kSweepsPerExchange;
+  mixture.warm_up_steps = static_cast<std::uint64_t>(safety * std::max(sweeps / kSweepsPerExchange, 8.0));
+  mixture.sample_length = std::clamp<std::uint64_t>(2 * mixture.warm_up_steps, 32, 128);
+  mixture.updates_per_step = 2 * mixture.warm_up_steps * kSweepsPerExchange / *mixture.sample_length;
+  mixture.steps_per_sparse_pass = 1;
+}
+
+std::uint64_t slowing_by_inverted_links(const Description& description) {
+  const std::optional<double>& inverted = description.hamiltonian.disorder.inverted;
+  if (!inverted) return 1;
+  const double slowing = std::pow(0.75 / (1 - 2 * *inverted), 6);
+  return 2 * static_cast<std::uint64_t>(std::ceil(std::clamp(slowing, 1.0, 8.0)));
+}
+
+}  // namespace fixscale

@@ -1,0 +1,51 @@
+#include "observables/ledger.hpp"
+
+#include <fmt/format.h>
+
+#include "hamiltonian/cell_text.hpp"
+
+namespace fixscale {
+namespace {
+
+std::string volume_formula(const Series& series) {
+  const std::size_t sites = cell_of(series).sites.size();
+  std::string formula = sites > 1 ? fmt::format("{}*", sites) : "";
+  if (series.shape.empty()) return formula + "L^dim";
+  for (const std::string& extent : words_of_axes(series.shape, series.dim, "L"))
+    formula += "(" + extent + ")*";
+  formula.pop_back();
+  return formula;
+}
+
+}  // namespace
+
+Ledger::Ledger(const Description& whole, std::span<const Observable> observables)
+    : description(whole), expected(whole) {
+  for (const Observable observable : observables) observable(*this);
+  if (pages_.contains(Pass::controls)) channel(Pass::controls).name = "controls";
+}
+
+Schema Ledger::schema() const {
+  Schema schema;
+  for (const auto& [pass, page] : pages_) schema.channels.push_back(page.channel);
+  for (const auto& [rank, quantity] : quantities_) schema.quantities.push_back(quantity);
+  schema.quenched = description.hamiltonian.disorder.any();
+  schema.volume = volume_formula(description.series);
+  schema.crossing = crossing;
+  schema.universality = expected.known.name;
+  schema.shape = expected.shape;
+  schema.frustration = expected.frustration;
+  schema.frustrated = !expected.frustration.empty();
+  if (description.box.has(Edge::open)) schema.boundary = "open";
+  return schema;
+}
+
+void Ledger::write(std::size_t channel, Meter& meter, Readings& readings,
+                   std::span<double> table) const {
+  const auto& [pass, page] = *std::next(pages_.begin(), static_cast<std::ptrdiff_t>(channel));
+  meter.measure(pass, readings);
+  for (const auto& writer : page.writers)
+    writer(readings, page.channel.primaries.size(), table.data());
+}
+
+}  // namespace fixscale

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "observables/ledger.hpp"
+
+// Each is an `Observable`.
+
+namespace fixscale::observe {
+
+/// The energy, and the moments of M and of its longest wave, with the couplings that follow.
+void moments(Ledger& ledger);
+void along_field(Ledger& ledger);
+void density(Ledger& ledger);
+void link_overlap(Ledger& ledger);
+/// U22, the spread of chi between samples.
+void self_averaging(Ledger& ledger);
+/// RZ, from the winding of clusters.
+void winding(Ledger& ledger);
+void helicity(Ledger& ledger);
+
+// The control variates.
+void flips(Ledger& ledger);
+void flips_with_energy(Ledger& ledger);
+void exchanges(Ledger& ledger);
+void exchanges_with_energy(Ledger& ledger);
+void heat_bath_of_the_mode(Ledger& ledger);
+void drift_of_length(Ledger& ledger);
+void excess(Ledger& ledger);
+void loops(Ledger& ledger);
+void cluster_signs(Ledger& ledger);
+
+}  // namespace fixscale::observe

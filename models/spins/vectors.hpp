@@ -1,0 +1,84 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <boost/align/aligned_allocator.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "lanes/layouts/row_lattice.hpp"
+#include "lanes/random.hpp"
+#include "spins/spins.hpp"
+
+namespace fixscale {
+
+using FloatWords = std::vector<float, boost::alignment::aligned_allocator<float, 64>>;
+using Direction = std::array<float, kMostComponents>;
+
+/// Spins of N components in single precision, with 16 lanes to a word on every machine. The kernels
+/// use only operations that IEEE 754 rounds exactly, so every vector target gives the same chain.
+/// A site that is vacant, or beyond an open boundary, holds the vector 0.
+class Vectors final : public Spins {
+ public:
+  /// The constants in single precision, with `unit` as the unit of energy.
+  struct Rounded {
+    float beta = 0;
+    float lambda = 0;
+    std::vector<float> couplings;  ///< By link.
+    Direction field{};
+  };
+
+  Vectors(const Description& description, const Arrangement& arrangement, std::size_t regions,
+          const StreamKey& key);
+
+  void draw_samples() override;
+  void copy_samples(const Spins& from) override;
+  void start(Start how) override;
+  void exchange(Spins& other, std::span<const std::uint8_t> flags) override;
+  void save(StateWriter& state) const override;
+  void load(StateReader& state) override;
+
+  /// Rounds each constant up or down at random, so that its mean over the updates is exact.
+  void round_anew();
+  /// Not isotropic, which no move needs.
+  Direction draw_direction();
+  Direction draw_in_cube(float half_width);
+
+  [[nodiscard]] std::size_t replicas() const {
+    return kFloatLanes >> std::countr_zero(lattice.regions());
+  }
+  [[nodiscard]] double sites_of_all() const {
+    return static_cast<double>(lattice.volume() * replicas());
+  }
+  [[nodiscard]] std::size_t index(std::size_t word, std::size_t component = 0) const {
+    return (word * spin.components + component) * kFloatLanes;
+  }
+
+  const RowLattice lattice;
+  const SpinVector field;
+  const bool has_field;
+  const double unit;    ///< The largest |J|.
+  const double length;  ///< Of a spin in the ordered state.
+  /// beta times the largest energy of a spin in its local field.
+  const double stiffness;
+  Rounded rounded;
+  FloatWords values;
+  std::vector<std::uint16_t> vacant;  ///< By word, the lanes. Empty without dilution.
+  /// The factors of the ghosts' lanes before a row, and after it. Empty if all are 1.
+  FloatWords ends;
+  std::vector<Direction> states;  ///< Of a clock.
+  FloatStreams updates{};
+  ScalarStream choices;
+
+ private:
+  [[nodiscard]] Direction ordered_direction(std::array<double, 2> pattern, double net) const;
+  void renew_ghosts();
+
+  std::vector<Direction> ordered_;  ///< By kind.
+};
+
+/// In the plane of the first two components.
+Direction at_angle(double turns);
+
+}  // namespace fixscale
