@@ -155,7 +155,7 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
   }
   std::vector<std::uint32_t> chosen;
   for (const int size : grid.sizes) {
-    const std::size_t first_new = manifest.points.size();
+    std::size_t first_new = manifest.points.size();  // That is to be on a ladder.
     const bool tempered = series.update == kTempering &&
                           model.plan({series, size, *grid.betas.begin()}).exchange_every > 0;
     for (const double beta : grid.betas) {
@@ -167,15 +167,20 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
         throw InputError(fmt::format("--sizes and --beta give {} points; a study holds {} at most",
                                      count, kMaxPoints));
       }
-      PointEntry entry = new_entry(model.plan({series, size, beta}), found->settings, capacity,
-                                   count, tempered ? grid.sizes.size() : count);
+      const Plan plan = model.plan({series, size, beta});
+      if (!tempered && (!plan.needs_ladder || manifest.points.size() - first_new == kMaxRungs / 2)) {
+        join_into_ladder(first_new, manifest);
+        first_new = manifest.points.size() + (plan.needs_ladder ? 0 : 1);
+      }
+      PointEntry entry = new_entry(plan, found->settings, capacity, count,
+                                   tempered || plan.needs_ladder ? grid.sizes.size() : count);
       entry.series = index;
       entry.size = size;
       entry.beta = beta;
       chosen.push_back(static_cast<std::uint32_t>(manifest.points.size()));
       manifest.points.push_back(entry);
     }
-    if (tempered) join_into_ladder(first_new, manifest);
+    join_into_ladder(first_new, manifest);
   }
   add_rest_of_ladders(manifest, chosen);
   return chosen;

@@ -29,6 +29,10 @@ std::vector<Rung> first_rungs(const Point& point, const Plan& plan, std::vector<
         std::min(3 * std::pow(System(point.series, plan.schema).cells(point.size), -0.5), 0.4);
     betas.insert(betas.begin(), betas[0] * (1 - share));
   }
+  // Such a ladder may span decades, of which only few have much heat capacity.
+  for (std::size_t i = 1; plan.needs_ladder && i < betas.size(); ++i) {
+    if (betas[i] > 3 * betas[i - 1]) betas.insert(betas.begin() + static_cast<std::ptrdiff_t>(i), 2 * betas[i - 1]);
+  }
   std::vector<Rung> rungs(betas.size());
   std::ranges::transform(betas, rungs.begin(), [](double beta) { return Rung{beta}; });
   return rungs;

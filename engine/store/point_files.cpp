@@ -16,10 +16,8 @@ std::uint64_t number_in_key(const ChainRecord& record) { return record.key.chain
 // The chains' own files go only once the pack is there, so they are looked for first.
 std::vector<std::uint64_t> PointFiles::numbers() {
   std::vector<std::uint64_t> numbers = shard_.chains_in(shard_.name_of_chains(point_, 0));
-  if (point_.series.update == kTempering) {
-    std::ranges::copy(shard_.chains_in(shard_.name_of_chains(point_, kChainsPerLadder)),
-                      std::back_inserter(numbers));
-  }
+  std::ranges::copy(shard_.chains_in(shard_.name_of_chains(point_, kChainsPerLadder)),
+                    std::back_inserter(numbers));
   if (shard_.listed) {
     const std::uint64_t place = hash_of(point_name(point_));
     std::erase_if(numbers,

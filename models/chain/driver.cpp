@@ -159,6 +159,13 @@ double hottest_beta_of_a_glass(const UnitCell& cell) {
   return 1 / (temperature * std::sqrt(squares / static_cast<double>(cell.links.size())));
 }
 
+std::optional<double> hottest_beta(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  if (description.overlap) return hottest_beta_of_a_glass(hamiltonian.cell);
+  if (!needs_ladder(description)) return std::nullopt;
+  return 2 * static_cast<double>(hamiltonian.spin.components) / (hamiltonian.spin.gap() * hamiltonian.largest_field());
+}
+
 }  // namespace
 
 Plan plan_of(const Description& description, const Recipe& recipe) {
@@ -172,9 +179,10 @@ Plan plan_of(const Description& description, const Recipe& recipe) {
           .sample_length = description.hamiltonian.disorder.any() ? mixture.sample_length.value_or(mixture.warm_up_steps) : 0,
           .bytes = recipe.bytes,
           .exchange_every = mixture.updates_per_exchange,
-          .hottest_beta = description.overlap ? std::optional(hottest_beta_of_a_glass(description.hamiltonian.cell)) : std::nullopt,
+          .hottest_beta = hottest_beta(description),
           .layout = recipe.layout,
-          .beta_range = range_of_beta_c(description)};
+          .beta_range = range_of_beta_c(description),
+ .needs_ladder = needs_ladder(description)};
 }
 
 std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe, const StreamKey& key) {

@@ -84,6 +84,8 @@ bool has_floods(const Description& description);
 double typical_length(const Description& description);
 /// So far below any transition that clusters of a few seeds miss whatever is not the largest.
 bool is_cold(const Description& description);
+/// Whether a chain would freeze in some state other than the ground state, and a ladder can help.
+bool needs_ladder(const Description& description);
 Start start_of(const Description& description);
 /// Those that need no controls, and no particular kernel.
 std::vector<Observable> plain_observables(const Description& description);

@@ -201,9 +201,10 @@ Recipe plain_recipe(const Description& description) {
           .mixture = {.update = {{&plain::kMetropolis}},
                       .warm_up = {{&plain::kMetropolis}},
                       .updates_per_step = sweeps,
-                      .warm_up_steps = static_cast<std::uint64_t>(100 + 10 * length * length),
+                      .warm_up_steps = static_cast<std::uint64_t>(40 + 4 * length * length),
                       .updates_per_warm_up_step = sweeps,
-                      .updates_per_exchange = sweeps},
+                      .updates_per_exchange = sweeps,
+ .sample_length = 64},
           .observables = plain_observables(description),
           .make_spins = [=](const StreamKey& key) { return std::make_unique<PlainSpins>(description, key); },
           .make_meter = make_plain_meter};

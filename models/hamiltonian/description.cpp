@@ -230,6 +230,10 @@ Arrangement::Arrangement(const Description& description)
     for (std::size_t a = 0; a < cell.dim(); ++a) box.axes[a].extent /= block.axes[a].extent;
   }
   for (std::size_t site = 0; site < cell.sites.size(); ++site) {
+    if (description.ordering.is_known() && description.ordering.order.is_uniform()) {
+      ordered.push_back({1, 0});
+      continue;
+    }
     const double second = weights.size() > 1 ? weights[1][site] : 0;
     const double length = std::hypot(weights[0][site], second);
     ordered.push_back(length > 0 ? std::array{weights[0][site] / length, second / length}

@@ -315,6 +315,7 @@ void draw_bonds(Colours& colours, const std::vector<Probability>& probabilities,
 
 void mark_pins(Colours& colours, const Permutation& permutation, const Probability& probability,
                WideFlood& flood) {
+  flood.clear();
   for (std::size_t row = 0; row < colours.lattice.rows(); ++row)
     draw_bernoulli(colours.updates, probability,
                    {flood.marks(row), colours.lattice.length() * kColumns});

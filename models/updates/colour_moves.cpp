@@ -109,6 +109,7 @@ Move make_heat_bath(Spins& any) {
 
 void mark_sites(Colours& spins, const Dose& dose, WideFlood& flood) {
   if (dose.seeds > 0) return flood.seed(dose.seeds_now(), spins.choices);
+  flood.clear();
   const Probability share(std::ldexp(1, -dose.rarity(spins.lattice.volume())));
   for (std::size_t row = 0; row < spins.lattice.rows(); ++row)
     draw_bernoulli(spins.updates, share, {flood.marks(row), spins.lattice.length() * kColumns});

@@ -323,6 +323,7 @@ void bond_vector_words(Vectors& spins, const Direction& normal,
 
 void pin_vector_words(Vectors& spins, const Direction& normal, NarrowFlood& flood) {
   const RowLattice& lattice = spins.lattice;
+  flood.clear();
   float pull = 0;
   for (std::size_t c = 0; c < kMostComponents; ++c) pull += spins.rounded.field[c] * normal[c];
   const auto mirror = Spin<0>::everywhere(spins.spin.components, normal);

@@ -82,10 +82,11 @@ Move make_sweeps(Spins& any) {
 
 void mark_sites(Vectors& spins, const Dose& dose, NarrowFlood& flood) {
   const RowLattice& lattice = spins.lattice;
-  flood.seed(dose.seeds == 0 ? 0 : dose.seeds_now(), spins.choices);
+  if (dose.seeds > 0) return flood.seed(dose.seeds_now(), spins.choices);
+  flood.clear();
   const std::size_t lanes = lattice.length() * kFloatLanes;
   const std::size_t count = lattice.rows() * lanes >> dose.rarity(lattice.volume());
-  for (std::size_t n = 0; dose.seeds == 0 && n < count; ++n) {
+  for (std::size_t n = 0; n < count; ++n) {
     const std::size_t lane = spins.choices.below(lanes);
     flood.marks(spins.choices.below(lattice.rows()))[lane / kFloatLanes] |=
         static_cast<std::uint16_t>(1U << lane % kFloatLanes);

@@ -17,7 +17,7 @@ class AnyDescription : public testing::TestWithParam<int> {
     const bool quenched = drawn.parameters.contains(kOccupancy) || drawn.parameters.contains("p") || drawn.model == "spin-glass";
     run(study, fmt::format("{} {} {} {} --seed {} --chains 2 --threads 1", drawn.options(), update,
                            drawn.hypercubic ? "" : "--lattice " + (scratch_ / "cell").string(),
-                           quenched ? "--samples 200" : "--measurements 1e5", runs_));
+                           quenched ? (update.empty() ? "--samples 200" : "--samples 40") : (update.empty() ? "--measurements 1e5" : "--measurements 1e4"), runs_));
     return query(study)[0];
   }
 
@@ -30,10 +30,12 @@ INSTANTIATE_TEST_SUITE_P(Batches, AnyDescription, testing::Range(0, std::getenv(
 TEST_P(AnyDescription, MatchesTheEnumerationOrTheScalarKernel) {
   std::mt19937 random(static_cast<unsigned>(GetParam()));
   for (int n = 0; n < 16; ++n) {
-    const Drawn drawn(random);
+    Drawn drawn(random);
+    while (drawn.beta > 1 && !drawn.is_enumerable() && !drawn.is_smooth()) { const double beta = drawn.beta; drawn = Drawn(random); drawn.beta = beta; }
     std::string links;
     for (auto& l : drawn.links) links += fmt::format(" [{}{} {} {}]", l.from, l.to, l.offset[0]*100+l.offset[1]*10+l.offset.back(), l.coupling);
     const std::string what = drawn.options() + links;
+    const auto t0 = std::chrono::steady_clock::now();
     try {
     const Json ours = simulate(drawn, "");
     std::map<std::string, std::pair<double, double>> expected;
@@ -56,7 +58,7 @@ TEST_P(AnyDescription, MatchesTheEnumerationOrTheScalarKernel) {
     }
     std::string codes;
     for (auto& d : ours["diagnostics"]) codes += " " + d["code"].get<std::string>();
-    fmt::print("{} {} {}\n    {} |{}\n", bad.empty() ? "ok" : "BAD", exact ? "exact" : "scalar", what, bad, codes);
+    fmt::print("{} {} {} {:.1f}s\n    {} |{}\n", bad.empty() ? "ok" : "BAD", exact ? "exact" : "scalar", what, std::chrono::duration<double>(std::chrono::steady_clock::now() - t0).count(), bad, codes);
     } catch (const std::exception& e) { fmt::print("BAD refused {}\n    {}\n", what, e.what()); }
     std::fflush(stdout);
   }

@@ -254,10 +254,17 @@ Point Drawn::point() const {
           size, beta};
 }
 
+bool Drawn::is_enumerable() const { return Summation(*this).terms() < 6e5; }
+
+bool Drawn::is_smooth() const {
+  return (model == "xy" || model == "heisenberg" || value_of(*this, "N", 0) > 1) && !parameters.contains(kOccupancy) &&
+         std::ranges::count(boundary, "antiperiodic") == 0 &&
+         std::ranges::all_of(links, [](const Link& link) { return link.coupling > 0; });
+}
+
 std::map<std::string, double> Drawn::enumerate() const {
-  const Summation summation(*this);
-  if (summation.terms() > 6e5) return {};
-  const auto [energy, heat, chi, moment] = summation.average();
+  if (!is_enumerable()) return {};
+  const auto [energy, heat, chi, moment] = Summation(*this).average();
   std::map<std::string, double> values{{"energy", energy}, {"specific_heat", heat}};
   if (parameters.contains(kField)) values["m_field"] = moment;
   bool uniform = std::ranges::all_of(links, [](const Link& link) { return link.coupling > 0; });

@@ -24,7 +24,10 @@ struct Drawn {
   /// Of `fixscale run`, apart from the lattice.
   [[nodiscard]] std::string options() const;
   [[nodiscard]] Point point() const;
-  /// Quantities by their names, from a sum over all states and samples. Empty if they are too many.
+  [[nodiscard]] bool is_enumerable() const;
+  /// A pure ferromagnet of vectors, which has no barriers at any temperature.
+  [[nodiscard]] bool is_smooth() const;
+  /// Quantities by their names, from a sum over all states and samples.
   [[nodiscard]] std::map<std::string, double> enumerate() const;
 
   std::string model;

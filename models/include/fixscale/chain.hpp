@@ -110,6 +110,8 @@ struct Plan {
   std::string layout = kFirstLayout;
   /// Where --beta auto looks for the critical point.
   std::array<double, 2> beta_range = {0.02, 5.7};
+  /// The point is too cold for the chain alone, and runs on a ladder whatever its update is.
+  bool needs_ladder = false;
 };
 
 /// A Markov chain of one or many independent replicas. One thread at a time uses it.

@@ -36,9 +36,11 @@ class RowFlood {
   }
   Integer* marks(std::size_t row) { return &marks_[row * stride_ + lattice.reach() * kWidth]; }
 
+  /// It comes before marks are set, since the ghosts have marks too.
+  void clear() { std::ranges::fill(marks_, 0); }
   /// Marks only this many random sites of each replica.
   void seed(std::size_t seeds, ScalarStream& random) {
-    std::ranges::fill(marks_, 0);
+    clear();
     const std::size_t places = kBits / lattice.regions();
     for (std::size_t i = 0; i < seeds; ++i) {
       // Given the seeds, every replica keeps its distribution, so sharing them correlates nothing.
