@@ -147,7 +147,7 @@ std::array<double, 2> range_of_beta_c(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const double strongest = hamiltonian.largest_field() - hamiltonian.field_strength();
   const double occupancy = hamiltonian.disorder.occupancy.value_or(1);
-  return {0.6 * freedoms / strongest, (36 + 4 * std::max(spin.cost.value_or(0), 0.0)) / (hamiltonian.bond_strength() * occupancy)};
+  return {0.6 * freedoms / strongest, (36 + 4 * std::max(spin.cost.value_or(0), 0.0)) / (description.ordering.share * hamiltonian.bond_strength() * occupancy)};
 }
 
 // In units of the root mean square of J, that is well above T_c: 1.1 for the cubic lattice, and

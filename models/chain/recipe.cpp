@@ -76,7 +76,8 @@ bool starts_in_ground_state(const Description& description) {
   // Where the links compete, that takes a mode of equal lengths, in a lattice without defects.
   return ordering.order.overlaps(description.order) && !hamiltonian.disorder.any() &&
          !description.box.has(Edge::open) && hamiltonian.cell.sites.size() == 1 &&
-         ordering.order.is_collinear(description.dim());
+         (ordering.order.is_collinear(description.dim()) ||
+          (hamiltonian.spin.family == SpinKind::kSigns && ordering.order.weights(ordering.order.block(description.dim())).size() == ordering.order.waves.size()));
 }
 
 // The square Potts model orders where beta times the gaps of a site's links is 4 ln(1 + sqrt q).
@@ -87,7 +88,7 @@ double coldness(const Description& description) {
   const double states = spin.family == SpinKind::kVectors ? 4 : static_cast<double>(spin.states);
   const double critical = 4 * std::log(1 + std::sqrt(states)) * static_cast<double>(spin.components) +
                           4 * std::max(spin.cost.value_or(0), 0.0);
-  const double gaps = spin.gap() * (hamiltonian.bond_strength() + 2 * hamiltonian.field_strength());
+  const double gaps = spin.gap() * (description.ordering.share * hamiltonian.bond_strength() + 2 * hamiltonian.field_strength());
   return description.beta * gaps * std::pow(description.ordered_length(), 2) / critical;
 }
 

@@ -51,6 +51,8 @@ struct Ordering {
   Kind kind = kUnfrustrated;
   /// The top eigenvectors; of a collinear one the signs. If it is not known, only q has a meaning.
   Order order;
+  /// The top eigenvalue over the mean sum of |J| at a site. It is less than 1 if links compete.
+  double share = 1;
 };
 
 Ordering find_ordering(const UnitCell& cell);

@@ -171,15 +171,7 @@ void keep_signs(Wave& wave) {
     amplitude = counts(amplitude) ? (amplitude.real() > 0 ? size : -size) : 0;
 }
 
-}  // namespace
-
-Ordering find_ordering(const UnitCell& cell) {
-  for (unsigned alternating = 0; alternating < 1U << cell.dim(); ++alternating) {
-    if (const std::optional<Wave> signs = satisfying_signs(cell, alternating))
-      return {Ordering::kUnfrustrated, {{*signs}}};
-  }
-  if (cell.sites.size() > kMostSitesOfASpectrum) return {Ordering::kTooLarge, {}};
-  std::vector<Peak> peaks = scan_grid(cell);
+Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Peak> peaks) {
   const double top = peaks[0].height;
   const double tie = kTie * std::abs(top);
   const std::size_t climbs = std::min<std::size_t>(peaks.size(), cell.sites.size() > 16 ? 2 : 12);
@@ -200,6 +192,22 @@ Ordering find_ordering(const UnitCell& cell) {
     return {Ordering::kDegenerate, {}};
   if (order.is_collinear(cell.dim())) keep_signs(order.waves[0]);
   return {Ordering::kCommensurate, order};
+}
+
+}  // namespace
+
+Ordering find_ordering(const UnitCell& cell) {
+  for (unsigned alternating = 0; alternating < 1U << cell.dim(); ++alternating) {
+    if (const std::optional<Wave> signs = satisfying_signs(cell, alternating))
+      return {Ordering::kUnfrustrated, {{*signs}}};
+  }
+  if (cell.sites.size() > kMostSitesOfASpectrum) return {Ordering::kTooLarge, {}};
+  const std::vector<Peak> peaks = scan_grid(cell);
+  Ordering ordering = ordering_of_peaks(cell, peaks);
+  double strength = 0;
+  for (const UnitCell::Link& link : cell.links) strength += 2 * std::abs(link.coupling);
+  ordering.share = std::min(peaks[0].height * static_cast<double>(cell.sites.size()) / strength, 1.0);
+  return ordering;
 }
 
 // The exchanges of neighbouring axes and one reflection generate the group. The spectrum at a wave

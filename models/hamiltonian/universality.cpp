@@ -101,7 +101,7 @@ std::string class_of(const Description& description) {
 }
 
 std::string frustration_of(const Description& description) {
-  const auto& [kind, found] = description.ordering;
+  const auto& [kind, found, share] = description.ordering;
   const std::size_t dim = description.dim();
   if (is_too_disordered(description) && !description.overlap) {
     return description.hamiltonian.disorder.inverted > 0.0

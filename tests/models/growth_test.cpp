@@ -32,13 +32,14 @@ TEST_P(Lattices, GrowthFindsWholeClustersAndFlipsOnlyTheLargest) {
   LargeClusters large(layout);
   ScalarStream choices({1, 0, 0, 0}, Purpose::choice);
   // The first update must leave nothing behind.
-  large.update(bonds, 32, choices, spins);
+  std::vector<FoundClusters> all(layout.replicas());
+  large.update(bonds, 32, choices, spins, all);
   Words after = spins;
-  const std::size_t flipped = large.update(bonds, 32, choices, after);
+  const std::size_t flipped = large.update(bonds, 32, choices, after, all);
 
   double largest = 0;
   for (std::size_t replica = 0; replica < layout.replicas(); ++replica) {
-    const std::vector<Waves>& found = large.found(replica).clusters;
+    const std::vector<Waves>& found = all[replica].clusters;
     largest += found.empty() ? 0 : std::abs(found[0][0]);
   }
   EXPECT_EQ(flipped, largest);
@@ -57,7 +58,7 @@ TEST_P(Lattices, GrowthFindsWholeClustersAndFlipsOnlyTheLargest) {
       add_to_waves(geometry, i, 1 - 2 * now[i], clusters[labels[i]]);
       if (now[i] != before[i]) add_to_waves(geometry, i, 1 - 2 * now[i], changed);
     }
-    const LargeClusters::Found& found = large.found(replica);
+    const FoundClusters& found = all[replica];
     EXPECT_EQ(found.bonds, links.size());
     const auto same_as = [](const Waves& waves) {
       return testing::Pointwise(testing::DoubleNear(1e-8), waves);
@@ -79,7 +80,7 @@ TEST(Signs, AreAveragedLikeInAnEnumeration) {
   std::vector<Waves> parts;
   while (parts.size() <= LargeClusters::kMostClusters) {
     for (double& wave : parts.emplace_back()) wave = normal(random);
-    EvenMoments sums{};
+    std::array<double, 6> sums{};
     const unsigned choices = 1U << parts.size();
     for (unsigned signs = 0; signs < choices; ++signs) {
       Waves total{};
@@ -90,10 +91,10 @@ TEST(Signs, AreAveragedLikeInAnEnumeration) {
       const double m2 = total[0] * total[0];
       const double f =
           std::inner_product(total.begin() + 1, total.end(), total.begin() + 1, 0.0) / 3;
-      const EvenMoments moments{m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f};
+      const std::array moments{m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f};
       std::ranges::transform(sums, moments, sums.begin(), std::plus<>());
     }
-    const EvenMoments averaged = average_over_signs(parts, 3);
+    const auto averaged = std::bit_cast<std::array<double, 6>>(average_over_signs(parts, 3));
     for (std::size_t k = 0; k < sums.size(); ++k)
       EXPECT_NEAR(averaged[k] * choices / sums[k], 1, 1e-10) << parts.size() << ' ' << k;
   }

@@ -1,131 +1,123 @@
 #include <gmock/gmock.h>
 
-#include <complex>
-#include <cstring>
-#include <numbers>
+#include <cmath>
 #include <numeric>
 #include <random>
 
-#include "continuous/vector_chain.hpp"
-#include "observables/colours/colour_meter.hpp"
+#include "chain/recipe.hpp"
 #include "fixscale/models.hpp"
+#include "spins/colours.hpp"
+#include "spins/plain.hpp"
+#include "updates/vector_kernels.hpp"
 
 // The kernels for any lattice against scalar code, on lattices that are cut into regions.
 
 namespace fixscale::test {
 namespace {
 
-UnitCell far_reaching_cell() {
-  return parse_cell(
-      "vector = 1 0\nvector = 0.3 1\nsite = A 0 0\nsite = B 0.5 1/3\nlink = A B 0 0\nlink = A B -2 "
-      "1 J=0.5\nlink = B B 1 0\nlink = A A 1 -1 J=0.5");
-}
+constexpr const char* kFarReaching =
+    "vector = 1 0\nvector = 0.3 1\nsite = A 0 0\nsite = B 0.5 1/3\nlink = A B 0 0\nlink = A B -2 "
+    "1 J=0.5\nlink = B B 1 0\nlink = A A 1 -1 J=0.5";
 
-/// The sites of one replica, numbered row after row.
-struct WholeLattice {
-  explicit WholeLattice(const RowLattice& rows) : lattice(rows) {
-    const UnitCell& cell = rows.cell();
-    const auto size = static_cast<int>(rows.size());
-    for (std::size_t site = 0; site < rows.volume(); ++site) {
-      for (std::size_t l = 0; l < cell.links.size(); ++l) {
-        if (cell.links[l].from != site / rows.size() % rows.kinds()) continue;
-        std::size_t other = 0;
-        for (std::size_t a = cell.dim(); a-- > 0;) {
-          if (a == 0) other = other * rows.kinds() + cell.links[l].to;
-          other = other * rows.size() +
-                  static_cast<std::size_t>((coordinate(site, a) + cell.links[l].offset[a] + size) %
-                                           size);
-        }
-        edges.push_back({site, other, l});
-      }
-    }
-  }
-
-  [[nodiscard]] int coordinate(std::size_t site, std::size_t axis) const {
-    for (std::size_t a = 0; a < axis; ++a) site /= lattice.size() * (a == 0 ? lattice.kinds() : 1);
-    return static_cast<int>(site % lattice.size());
-  }
-  [[nodiscard]] std::size_t row(std::size_t site) const { return site / lattice.size(); }
-  [[nodiscard]] std::size_t x(std::size_t site) const { return site % lattice.length(); }
-  [[nodiscard]] std::size_t word(std::size_t site) const {
-    return lattice.first_word(row(site)) + x(site);
-  }
-  [[nodiscard]] std::size_t lane(std::size_t site, std::size_t lanes, std::size_t replica) const {
-    return site % lattice.size() / lattice.length() * (lanes / lattice.regions()) + replica;
-  }
-
-  /// The energy, M^2 and the mode of these vectors.
-  [[nodiscard]] std::array<double, 3> measure(const std::vector<std::vector<double>>& spins) const {
-    std::array<double, 3> sums{};
-    const UnitCell& cell = lattice.cell();
-    for (const auto& [from, to, link] : edges)
-      sums[0] -= cell.links[link].coupling *
-                 std::inner_product(spins[from].begin(), spins[from].end(), spins[to].begin(), 0.0);
-    for (std::size_t i = 0; i < spins[0].size() * (cell.dim() + 1); ++i) {
-      const std::size_t axis = i / spins[0].size();
-      std::complex<double> wave;
-      for (std::size_t site = 0; site < spins.size(); ++site) {
-        const double place = axis < cell.dim() ? coordinate(site, axis) +
-                                                     cell.sites[row(site) % lattice.kinds()][axis]
-                                               : 0;
-        wave += spins[site][i % spins[0].size()] *
-                std::polar(1.0, 2 * std::numbers::pi * place / static_cast<double>(lattice.size()));
-      }
-      sums[axis < cell.dim() ? 2 : 1] +=
-          std::norm(wave) / static_cast<double>(axis < cell.dim() ? cell.dim() : 1);
-    }
-    return sums;
-  }
-
-  const RowLattice& lattice;
-  std::vector<std::array<std::size_t, 3>> edges;
+struct RowCase {
+  const char* lattice;
+  int dim, size;
+  std::size_t regions;
+  const char* shape;
+  const char* boundary;
 };
 
-class RowKernels : public testing::TestWithParam<std::tuple<const char*, int, int, std::size_t>> {
+class RowKernels : public testing::TestWithParam<RowCase> {
  protected:
   void TearDown() override { select_vector_target(vector_targets().front()); }
 
-  static RowLattice lattice() {
-    const auto [name, dim, size, regions] = GetParam();
-    return {name[0] == '*' ? far_reaching_cell() : cell_of({"", dim, {}, "", name}), size, regions};
+  static Description description(const SpinKind& spin, bool terms = false) {
+    const auto [name, dim, size, regions, shape, boundary] = GetParam();
+    Series series{"", dim, {}, "auto", name, name[0] == '*' ? kFarReaching : "", "", shape, boundary};
+    if (spin.family == SpinKind::kColours && series.boundary.find("anti") != std::string::npos) series.boundary = "open";
+    if (terms) series.parameters = {{kField, 0.3}, {kOccupancy, 0.8}};
+    return describe({spin}, {series, size, 0.3});
+  }
+
+  /// The word of a site of the scalar kernel, and its region.
+  static std::pair<std::size_t, std::size_t> place_of(const RowLattice& lattice, std::size_t site) {
+    const std::size_t cell = site / lattice.kinds();
+    const std::size_t x = cell % lattice.extent(0);
+    const std::size_t row = cell / lattice.extent(0) * lattice.kinds() + site % lattice.kinds();
+    return {lattice.first_word(row) + x % lattice.length(), x / lattice.length()};
+  }
+
+  /// Runs the recipe's moves. Its meter must then find what the scalar one does, in the spins that
+  /// `read(replica, site)` gives; it gives nothing for a vacancy. The energy is found through the
+  /// ghosts, so it also shows whether the moves keep those right.
+  template <class Read>
+  static void expect_same_readings(const Description& whole, Spins& spins, std::size_t replicas, double tolerance, const Read& read) {
+    const Recipe recipe = recipe_for(whole);
+    if (spins.disorder.any()) spins.draw_samples();
+    spins.start(Start::halves);
+    for (int n = 0; n < 3; ++n) {
+      for (const Turn& turn : recipe.mixture.warm_up) turn.move->make(spins)({1, turn.seeds.value_or(0)});
+    }
+    Readings found(replicas);
+    recipe.make_meter(whole, spins)->measure(Pass::spins, found);
+    PlainSpins plain(whole, {});
+    for (const std::size_t replica : {std::size_t{0}, replicas - 1}) {
+      for (std::size_t site = 0; site < plain.occupied.size(); ++site) {
+        const std::optional<SpinVector> spin = read(replica, site);
+        plain.occupied[site] = spin.has_value() ? 1 : 0;
+        plain.replicas[0][site] = spin.value_or(SpinVector{});
+      }
+      Readings expected(PlainSpins::kReplicas);
+      make_plain_meter(whole, plain)->measure(Pass::spins, expected);
+      for (const auto member : {&Moments::energy, &Moments::m2, &Moments::mode}) {
+        const double value = expected.moments[0].*member;
+        EXPECT_NEAR(found.moments[replica].*member, value, tolerance * (std::abs(value) + 100));
+      }
+      EXPECT_NEAR(found.along_field[replica], expected.along_field[0], tolerance * whole.sites());
+      EXPECT_GT(expected.moments[0].mode, 0);
+    }
   }
 };
 INSTANTIATE_TEST_SUITE_P(Cells, RowKernels,
-                         testing::Values(std::tuple("*", 2, 12, 4U),
-                                         std::tuple("kagome", 2, 16, 8U),
-                                         std::tuple("triangular", 2, 37, 1U),
-                                         std::tuple("diamond", 3, 4, 2U),
-                                         std::tuple("", 4, 4, 2U)));
+                         testing::Values(RowCase{"*", 2, 12, 4, "", ""}, RowCase{"*", 2, 6, 4, "2*L,L", "open,antiperiodic"},
+                                         RowCase{"kagome", 2, 16, 8, "", "antiperiodic,open"},
+                                         RowCase{"triangular", 2, 37, 1, "", ""}, RowCase{"diamond", 3, 4, 2, "", ""},
+                                         RowCase{"", 3, 8, 2, "3,L,L", "open"}, RowCase{"", 4, 4, 2, "", ""}));
 
 template <class Integer, std::size_t kWidth>
-void check_flood(const RowLattice& lattice) {
-  const WholeLattice whole(lattice);
+void check_flood(const Description& whole, const RowLattice& lattice) {
+  const PlainSpins plain(whole, {});
+  const auto row_of = [&](std::size_t site) {
+    return site / lattice.kinds() / lattice.extent(0) * lattice.kinds() + site % lattice.kinds();
+  };
+  const auto x_of = [&](std::size_t site) { return site / lattice.kinds() % lattice.extent(0); };
   RowFlood<Integer, kWidth> flood(lattice);
+  const std::size_t places = flood.kBits / lattice.regions();
   std::mt19937_64 random(1);
-  for (const auto& [from, to, link] : whole.edges) {
+  for (const PlainSpins::Bond& bond : plain.bonds) {
+    const std::uint64_t lanes = ~std::uint64_t{0} >> (64 - places) << (x_of(bond.from) / lattice.length() * places);
     for (std::size_t k = 0; k < kWidth; ++k)
-      flood.bonds(whole.row(from), link)[whole.x(from) * kWidth + k] =
-          static_cast<Integer>(random() & (random() | ~random()));
+      flood.bonds(row_of(bond.from), bond.link)[x_of(bond.from) % lattice.length() * kWidth + k] |=
+          static_cast<Integer>(lanes & random() & (random() | ~random()));
   }
   ScalarStream choices({}, Purpose::choice);
   flood.seed(5, choices);
   RowFlood<Integer, kWidth> before = flood;
   spread(flood);
-  for (std::size_t replica = 0; replica < flood.kBits / lattice.regions(); replica += 3) {
+  for (std::size_t replica = 0; replica < places; replica += 3) {
     const auto bit = [&](const Integer* row, std::size_t site) {
-      return (row[whole.x(site) * kWidth + replica % kWidth] >>
-                  whole.lane(site, flood.kBits, replica) &
-              1) != 0;
+      return (row[x_of(site) % lattice.length() * kWidth + replica % kWidth] >>
+                  (x_of(site) / lattice.length() * places + replica) & 1) != 0;
     };
     std::vector<bool> expected, found;
     for (std::size_t site = 0; site < lattice.volume(); ++site) {
-      expected.push_back(bit(before.marks(whole.row(site)), site));
-      found.push_back(bit(flood.marks(whole.row(site)), site));
+      expected.push_back(bit(before.marks(row_of(site)), site));
+      found.push_back(bit(flood.marks(row_of(site)), site));
     }
     ASSERT_GE(std::ranges::count(expected, true), 4);
     for (bool grown = true; std::exchange(grown, false);) {
-      for (const auto& [from, to, link] : whole.edges) {
-        if (expected[from] != expected[to] && bit(before.bonds(whole.row(from), link), from))
+      for (const auto& [from, to, link, coupling] : plain.bonds) {
+        if (expected[from] != expected[to] && bit(before.bonds(row_of(from), link), from))
           expected[from] = expected[to] = grown = true;
       }
     }
@@ -134,82 +126,66 @@ void check_flood(const RowLattice& lattice) {
 }
 
 TEST_P(RowKernels, FloodAsAScalarSearchDoes) {
+  const Description whole = description(SpinKind::signs());
+  const RowLattice lattice(whole.hamiltonian.cell, whole.box, GetParam().regions);
   for (const std::string& target : vector_targets()) {
     select_vector_target(target);
-    check_flood<std::uint16_t, 1>(lattice());
-    check_flood<std::uint64_t, 8>(lattice());
+    check_flood<std::uint16_t, 1>(whole, lattice);
+    check_flood<std::uint64_t, 8>(whole, lattice);
   }
 }
 
-// The energy is found through the ghosts, so it also shows whether the sweeps keep those right.
 TEST_P(RowKernels, MeasureColoursAsScalarCodeDoes) {
-  for (const std::size_t q : {2U, 3U, 11U}) {
-    Colours colours(lattice(), {q}, 0.3);
-    LaneStreams streams({}, Purpose::update);
-    ReflectionChoices choices;
-    for (std::size_t sweep = 0; sweep < 6; ++sweep) {
-      std::ranges::generate(
-          choices, [&, n = sweep]() mutable { return static_cast<std::uint8_t>(n++ % q); });
-      sweep_colours(colours, choices, streams);
-    }
-    ColourMeter meter(colours, 0.3);
-    meter.measure({0, 1});
-    std::vector<double> table(colours.places() * kColumns * kCommonPrimaries[0]);
-    TableWriter out(table);
-    meter.write_spins(out);
-    const WholeLattice whole(colours.lattice);
-    for (std::size_t replica = 0; replica < colours.places() * kColumns; replica += 29) {
-      std::vector<std::vector<double>> spins(colours.lattice.volume(), std::vector<double>(q));
-      for (std::size_t site = 0; site < spins.size(); ++site) {
-        std::size_t colour = 0;
-        for (std::size_t k = 0, digits = colours.potts.digits(); k < digits; ++k)
-          colour |= (colours.digits[(whole.word(site) * digits + k) * kColumns +
-                                    replica / colours.places()] >>
-                         whole.lane(site, 64, replica % colours.places()) &
-                     1)
-                    << k;
-        spins[site].at(colour) = 1;
-      }
-      const auto [energy, squares, mode] = whole.measure(spins);
-      const double* const row = &table[replica * kCommonPrimaries[0]];
-      const auto states = static_cast<double>(q);
-      EXPECT_NEAR(row[0], energy, 1e-9);
-      EXPECT_NEAR(row[1], (states * squares - std::pow(spins.size(), 2)) / (states - 1), 1e-6);
-      EXPECT_NEAR(row[4], states * mode / (states - 1), 1e-6);
-      EXPECT_GT(mode, 0);
-    }
+  for (const auto& [kind, terms] : {std::pair{SpinKind::signs(), false}, {SpinKind::signs(), true}, {SpinKind::signs_and_zeros(0.5), true},
+                                    {SpinKind::colours(3), true}, {SpinKind::colours(11), false}}) {
+    const Description whole = description(kind, terms);
+    Colours spins(whole, Arrangement(whole), GetParam().regions, {});
+    expect_same_readings(whole, spins, spins.replicas(), 1e-9, [&](std::size_t replica, std::size_t site) -> std::optional<SpinVector> {
+      const auto [word, region] = place_of(spins.lattice, site);
+      std::size_t bits = 0;
+      for (std::size_t k = 0; k < spins.planes(); ++k)
+        bits |= (spins.words[(word * spins.planes() + k) * kColumns + replica / spins.places()] >>
+                     (region * spins.places() + replica % spins.places()) & 1) << k;
+      if (bits >> spins.digits != 0) return std::nullopt;
+      EXPECT_LT(bits, spins.spin.states);
+      const auto colour = static_cast<double>(bits);
+      return SpinVector{spins.spin.family == SpinKind::kSigns ? 1 - 2 * colour : colour};
+    });
   }
 }
 
 TEST_P(RowKernels, MeasureVectorsAsScalarCodeDoesAndKeepTheirLength) {
-  for (const VectorKind& kind : {VectorKind{2}, {3}, {5}, {2, std::nullopt, 6}}) {
-    VectorSpins spins{lattice(), kind, 0.5};
-    VectorChain chain(spins, {}, {kind.can_overrelax() ? 2U : 0U, 1, 1, 1, 3});
-    chain.update(5);
-    std::vector<double> table(spins.replicas() * kCommonPrimaries[0]);
-    chain.measure(kSpinChannel, table);
-    spins.values.resize(spins.index(spins.lattice.words()));
-    const std::vector<std::uint64_t> state = chain.save();
-    std::memcpy(spins.values.data(), &state[state.size() - spins.values.size() / 2],
-                spins.values.size() * sizeof(float));
-    const WholeLattice whole(spins.lattice);
-    for (std::size_t replica = 0; replica < spins.replicas(); replica += 1 + spins.replicas() / 3) {
-      std::vector<std::vector<double>> vectors(spins.lattice.volume());
-      for (std::size_t site = 0; site < vectors.size(); ++site) {
-        for (std::size_t c = 0; c < kind.components; ++c)
-          vectors[site].push_back(spins.values[spins.index(whole.word(site), c) +
-                                               whole.lane(site, kFloatLanes, replica)]);
-        ASSERT_NEAR(std::inner_product(vectors[site].begin(), vectors[site].end(),
-                                       vectors[site].begin(), 0.0),
-                    1, 4e-7);
-      }
-      const std::array<double, 3> expected = whole.measure(vectors);
-      for (std::size_t i = 0; i < expected.size(); ++i)
-        EXPECT_NEAR(table[replica * kCommonPrimaries[0] + i * i], expected[i],
-                    1e-5 * (std::abs(expected[i]) + 100))
-            << i;
-    }
+  for (const auto& [kind, terms] : {std::pair{SpinKind::unit_vectors(2), false}, {SpinKind::unit_vectors(3), true},
+                                    {SpinKind::unit_vectors(5), false}, {SpinKind::clock(6), true}}) {
+    const Description whole = description(kind, terms);
+    Vectors spins(whole, Arrangement(whole), terms ? std::min<std::size_t>(GetParam().regions, 2) : GetParam().regions, {});
+    expect_same_readings(whole, spins, spins.replicas(), 1e-5, [&](std::size_t replica, std::size_t site) {
+      const auto [word, region] = place_of(spins.lattice, site);
+      const std::size_t lane = region * spins.replicas() + replica;
+      SpinVector spin{};
+      for (std::size_t c = 0; c < spins.spin.components; ++c) spin[c] = spins.values[spins.index(word, c) + lane];
+      const bool vacant = !spins.vacant.empty() && (spins.vacant[word] >> lane & 1) != 0;
+      EXPECT_NEAR(std::inner_product(spin.begin(), spin.end(), spin.begin(), 0.0), vacant ? 0 : 1, 4e-7);
+      return std::optional(spin);
+    });
   }
+}
+
+// The nearest floats lie 4e-8 of these values away.
+TEST(Vectors, RoundBetaAndTheCouplingsWithoutBias) {
+  const Lattice lattice = parse_lattice("vector = 1 0\nvector = 0 1\nsite = A 0 0\nlink = A A 1 0\nlink = A A 0 1 J=0.3");
+  const Description whole = describe({SpinKind::unit_vectors(2)}, {{"", 2, {}, "auto", lattice.name, lattice.cell}, 4, 0.6});
+  Vectors spins(whole, Arrangement(whole), 1, {});
+  const Move rounding = vectors::kRounding.make(spins);
+  spins.start(Start::ordered);
+  std::array<double, 2> means{};
+  for (int n = 0; n < 10'000; ++n) {
+    rounding({});
+    means[0] += spins.rounded.beta / 1e4;
+    means[1] += std::ranges::min(spins.rounded.couplings) / 1e4;
+  }
+  EXPECT_NEAR(means[0] / 0.6, 1, 2e-9);
+  EXPECT_NEAR(means[1] / 0.3, 1, 2e-9);
 }
 
 }  // namespace
