@@ -8,9 +8,9 @@
 #include <string>
 
 #include "fixscale/models.hpp"
-#include "updates/clusters/flood.hpp"
 #include "lanes/random.hpp"
 #include "textbook_mixed.hpp"
+#include "updates/clusters/flood.hpp"
 
 namespace fixscale::bench {
 namespace {
@@ -120,7 +120,8 @@ void add_terms(const std::string& target) {
     const auto add_variant = [&](const char* name, const auto& change) {
       Point point = plain;
       change(point.series);
-      add(fmt::format("terms, {}: {} {}D {} L={} | {}", target, plain.series.model, plain.series.dim, plain.series.lattice, plain.size, name),
+      add(fmt::format("terms, {}: {} {}D {} L={} | {}", target, plain.series.model,
+                      plain.series.dim, plain.series.lattice, plain.size, name),
           [=] { return product(point, target); });
     };
     add_variant(kPlain, [](Series& /*series*/) {});
@@ -159,14 +160,15 @@ void add_limits() {
 class Ratios : public benchmark::BenchmarkReporter {
  public:
   bool ReportContext(const Context& /*context*/) override {
-    fmt::print(
-        "| lattice | kernel | spins/ns | ns/spin | ratio |\n|---|---|---|---|---|\n");
+    fmt::print("| lattice | kernel | spins/ns | ns/spin | ratio |\n|---|---|---|---|---|\n");
     return true;
   }
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const double rate = run.counters.at("spins") / 1e9;
-      if (const std::string name = run.benchmark_name(); name.find("textbook") != name.npos || name.ends_with(kPlain)) baseline_ = rate;
+      if (const std::string name = run.benchmark_name();
+          name.find("textbook") != name.npos || name.ends_with(kPlain))
+        baseline_ = rate;
       fmt::print("| {} | {:.3g} | {:.3g} | {:.3g} |\n", run.benchmark_name(), rate, 1 / rate,
                  rate / baseline_);
     }

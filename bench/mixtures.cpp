@@ -34,7 +34,8 @@ std::map<std::string, std::uint64_t*> dials_of(Mixture& mixture) {
     if (turn.seeds > 0U) {
       dials.insert({{kFloods, &turn.every}, {"seeds", &*turn.seeds}});
     } else if (!name.empty() && !turn.seeds) {
-      dials[turn.every > 1 ? "updates per " + name : name] = turn.every > 1 ? &turn.every : &turn.times;
+      dials[turn.every > 1 ? "updates per " + name : name] =
+          turn.every > 1 ? &turn.every : &turn.times;
     }
   }
   return dials;
@@ -86,7 +87,8 @@ struct Trial {
   double noise = 0;  ///< Of each, relative.
 };
 
-Trial run_trial(const DescribedModel& model, const Point& point, const Values& values, double seconds) {
+Trial run_trial(const DescribedModel& model, const Point& point, const Values& values,
+                double seconds) {
   static std::uint64_t seed = 0;
   const auto folder = std::filesystem::temp_directory_path() / fmt::format("mixtures-{}", getpid());
   const Study study(folder, {std::make_shared<Retuned>(model, values)});
@@ -178,8 +180,7 @@ int main(int argc, char** argv) try {
     if (critical == info.critical_points.end()) continue;
     found = true;
     bench::search(
-        model,
-        {{info.name, dim, critical->parameters, "auto"}, std::stoi(argv[3]), critical->beta},
+        model, {{info.name, dim, critical->parameters, "auto"}, std::stoi(argv[3]), critical->beta},
         std::stod(argv[4]));
   }
   if (!found) throw InputError("no such model has a mixture and a known critical point there");

@@ -58,6 +58,8 @@ foreach(script ${scripts})
 endforeach()
 add_test(NAME Build.NamesALibraryThatIsTooOld
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/too_old_test.sh ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR})
+add_test(NAME Build.OverridesFastMath
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/fast_math_test.sh ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR})
 if(NOT FIXSCALE_SANITIZE)
   add_test(NAME Examples.BuildAgainstTheInstalledPackage
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/installed_test.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fixscale/internal/volume.hpp"
 #include "fixscale/analysis/request.hpp"
+#include "fixscale/internal/volume.hpp"
 
 // The names in a schema, and what a request makes of them.
 

@@ -65,11 +65,19 @@ void add_run_options(Options& options, RunOptions& run) {
                "square, triangular, honeycomb, kagome, cubic, bcc, fcc, diamond, hypercubic "
                "(default), or the file of a unit cell"},
               read_lattice, run.lattice);
-  options.add({"shape", "N1,N2,...", "the cells along each axis: formulas of L, or fixed for a film, as in L,L,4"}, lower_case, run.shape);
-  options.add({"boundary", "B1,B2,...", "periodic (default), open or antiperiodic, for each axis or for all"}, lower_case, run.boundary);
-  options.add({"field", "H", "adds -H sum s to the energy; for vectors along z, or Hx,Hy,Hz"}, parse_field, run.field);
-  options.add({"occupancy", "P", "quenched dilution: the probability that a site has a spin"}, parse_real, run.occupancy);
-  options.add({"wave-vector", "Q1,Q2,...", "of M, in turns per cell, such as 1/2,0 (default: auto, from the links)"}, lower_case, run.wave_vector);
+  options.add({"shape", "N1,N2,...",
+               "the cells along each axis: formulas of L, or fixed for a film, as in L,L,4"},
+              lower_case, run.shape);
+  options.add({"boundary", "B1,B2,...",
+               "periodic (default), open or antiperiodic, for each axis or for all"},
+              lower_case, run.boundary);
+  options.add({"field", "H", "adds -H sum s to the energy; for vectors along z, or Hx,Hy,Hz"},
+              parse_field, run.field);
+  options.add({"occupancy", "P", "quenched dilution: the probability that a site has a spin"},
+              parse_real, run.occupancy);
+  options.add({"wave-vector", "Q1,Q2,...",
+               "of M, in turns per cell, such as 1/2,0 (default: auto, from the links)"},
+              lower_case, run.wave_vector);
   options.add({"sizes", "L1,L2,...",
                "the lattice sizes; also FROM:TO:COUNT, or auto (default), which also shares out "
                "the time"},
@@ -80,11 +88,12 @@ void add_run_options(Options& options, RunOptions& run) {
   options.add({"temperature", "T1,T2,...", "likewise, for beta = 1/T"},
               or_word("auto", parse_temperatures), set_or_flag(run.betas, run.find_beta));
   options.exclude("beta", "temperature");
-  options.add({"param", "NAME=VALUE", "a parameter of the model, or a coupling of the cell", true}, parse_parameters,
-              run.parameters);
-  options.add({"update", "NAME",
-               "auto, metropolis, wolff, swendsen-wang, tempering or scalar (default: the model's first)"},
-              lower_case, run.update);
+  options.add({"param", "NAME=VALUE", "a parameter of the model, or a coupling of the cell", true},
+              parse_parameters, run.parameters);
+  options.add(
+      {"update", "NAME",
+       "auto, metropolis, wolff, swendsen-wang, tempering or scalar (default: the model's first)"},
+      lower_case, run.update);
   options.add({"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
               parse_count, run.measurements);
   options.add({"samples", "N", "goal, with disorder: the samples per point"}, parse_count,

@@ -77,8 +77,9 @@ bool is_a_series(const std::vector<std::string>& parts) {
     if (is_digits(part) && part.starts_with('0')) return false;
     values.push_back(parse_real(part));
   }
-  return values.size() > 2 && (std::ranges::adjacent_find(values, std::greater_equal()) == values.end() ||
-                               std::ranges::adjacent_find(values, std::less_equal()) == values.end());
+  return values.size() > 2 &&
+         (std::ranges::adjacent_find(values, std::greater_equal()) == values.end() ||
+          std::ranges::adjacent_find(values, std::less_equal()) == values.end());
 }
 
 double parse_size(std::string_view text) { return parse_int(text); }
@@ -186,7 +187,8 @@ std::vector<double> parse_reals(std::string_view text) {
   const std::vector<std::string> parts = split(text, ',');
   std::vector<double> betas;
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1]) && !is_a_series(parts)) {
+    if (i + 1 < parts.size() && is_digits(parts[i]) && is_digits(parts[i + 1]) &&
+        !is_a_series(parts)) {
       throw InputError(
           fmt::format("'{0},{1}' looks like a decimal comma; write {0}.{1} for one value, or "
                       "{0}.0,{1}.0 for two",

@@ -14,6 +14,7 @@
 #include "coupling/crossing.hpp"
 #include "evaluate/point_data.hpp"
 #include "fixscale/errors.hpp"
+#include "fixscale/internal/classes.hpp"
 #include "fixscale/internal/number.hpp"
 #include "plan/planning.hpp"
 #include "schedule/flow.hpp"
@@ -49,11 +50,13 @@ class Search {
         system_(campaign.agenda.manifest.system(waiting)),
         goal_(campaign.agenda.manifest.goals[waiting.goal]),
         quota_(static_cast<double>(waiting.quota)),
- range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range) {
+        range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range) {
     for (const PointEntry& entry : campaign.agenda.manifest.points) {
       if (entry.series == waiting.series) sizes_.insert(entry.size);
     }
-    while (first_size_ < kLargestFirstSize && !(can_run(first_size_) && can_run(doubled(first_size_)))) ++first_size_;
+    while (first_size_ < kLargestFirstSize &&
+           !(can_run(first_size_) && can_run(doubled(first_size_))))
+      ++first_size_;
   }
 
   /// Where it looks.
@@ -242,7 +245,8 @@ class Search {
       for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
       return cross(first_size_, betas, kScanMeasurements);
     };
-    const std::optional<Node> rough = scan_from(range_[0], kBetaRatio, std::log(range_[1] / range_[0]) / std::log(kBetaRatio) + 1.5);
+    const std::optional<Node> rough = scan_from(
+        range_[0], kBetaRatio, std::log(range_[1] / range_[0]) / std::log(kBetaRatio) + 1.5);
     const double ratio = 1 + 2 * reach_in_beta(next_size(first_size_));
     const double steps = std::log(kBetaRatio) / std::log(ratio);
     if (!rough || steps < 3) return rough;
@@ -275,7 +279,7 @@ class Search {
 };
 
 /// Leaves the shard as if the call had not added its points, apart from the record of the call.
-[[noreturn]] void give_up(Campaign& campaign, std::array<double, 2> range) {
+[[noreturn]] void give_up(Campaign& campaign, const std::string& reason) {
   Agenda& agenda = campaign.agenda;
   std::set<std::uint32_t> unbegun;
   for (const std::uint32_t p : agenda.points) {
@@ -295,10 +299,7 @@ class Search {
     for (const std::filesystem::path& one : {previous_of(file), file, file.parent_path()})
       std::filesystem::remove(one, ignored);
   }
-  throw InputError(
-      fmt::format("--beta auto: the couplings do not cross between {:.2g} and {:.2g}; "
-                  "sweep a range with --beta FROM:TO:COUNT",
-                  range[0], range[1]));
+  throw InputError(fmt::format("--beta auto: {}; sweep a range with --beta FROM:TO:COUNT", reason));
 }
 
 }  // namespace
@@ -307,6 +308,9 @@ bool search_for_betas(Campaign& campaign) {
   for (const std::uint32_t p : campaign.agenda.points) {
     const PointEntry& entry = campaign.agenda.manifest.points[p];
     if (!entry.awaits_beta()) continue;
+    if (const Schema& schema = campaign.agenda.manifest.series[entry.series].schema;
+        schema.frustrated && class_named(schema.universality).transition == Transition::undecided)
+      give_up(campaign, "M is not the order parameter, since " + frustration_of(schema));
     Search search(campaign, entry);
     const std::optional<double> beta = search.find_beta();
     if (campaign.must_stop()) return false;
@@ -316,7 +320,10 @@ bool search_for_betas(Campaign& campaign) {
       campaign.save_manifest();
     }
     search.tidy_up(beta);
-    if (!beta) give_up(campaign, search.range());
+    const auto [first, last] = search.range();
+    if (!beta)
+      give_up(campaign,
+              fmt::format("the couplings do not cross between {:.2g} and {:.2g}", first, last));
   }
   return true;
 }

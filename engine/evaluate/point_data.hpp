@@ -18,9 +18,9 @@ namespace fixscale {
 
 /// For a schema that is `frustrated`. Older studies do not say why.
 inline std::string frustration_of(const Schema& schema) {
-  return schema.frustration.empty()
-             ? "the lattice is frustrated, and M is the uniform magnetisation, which need not be the order parameter"
-             : schema.frustration;
+  return schema.frustration.empty() ? "the lattice is frustrated, and M is the uniform "
+                                      "magnetisation, which need not be the order parameter"
+                                    : schema.frustration;
 }
 
 /// The replicas of a point by how they began: the updates of --thermalize, and between

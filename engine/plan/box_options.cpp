@@ -21,10 +21,12 @@ constexpr double kSlackOfAFraction = 5e-4;
 
 /// Takes "2L" for 2*L.
 std::string tidy_extent(const std::string& word) {
-  const std::string formula = std::regex_replace(
-      std::regex_replace(word, std::regex("(^|[^a-z])l(?![a-z])"), "$1L"), std::regex("([0-9)])L"), "$1*L");
+  const std::string formula =
+      std::regex_replace(std::regex_replace(word, std::regex("(^|[^a-z])l(?![a-z])"), "$1L"),
+                         std::regex("([0-9)])L"), "$1*L");
   for (const std::string& name : Formula(formula).names()) {
-    if (name != "L") throw InputError(fmt::format("{} is unknown; write formulas of L, such as L,2*L,4", name));
+    if (name != "L")
+      throw InputError(fmt::format("{} is unknown; write formulas of L, such as L,2*L,4", name));
   }
   return formula;
 }
@@ -38,7 +40,8 @@ std::string tidy_edge(const std::string& word) {
 std::string tidy_wave_number(const std::string& word) {
   const double value = Formula(word).names().empty() ? volume_of(word, 0, 0) : NAN;
   if (!std::isfinite(value))
-    throw InputError(fmt::format("{} is no number; it counts turns per cell, so that 1/2 is staggered", word));
+    throw InputError(
+        fmt::format("{} is no number; it counts turns per cell, so that 1/2 is staggered", word));
   const double turns = value - std::floor(value);
   for (const double slack : {1e-9, kSlackOfAFraction}) {
     for (int period = 1; period <= (slack < kSlackOfAFraction ? kLongestPeriod : 12); ++period) {
@@ -47,15 +50,19 @@ std::string tidy_wave_number(const std::string& word) {
       return period == 1 ? "0" : fmt::format("{}/{}", count, period);
     }
   }
-  throw InputError(fmt::format("{} does not repeat within {} cells; give a fraction such as 1/3", word, kLongestPeriod));
+  throw InputError(fmt::format("{} does not repeat within {} cells; give a fraction such as 1/3",
+                               word, kLongestPeriod));
 }
 
 /// Empty if all words are `usual`. With `one_for_all`, a single word needs no dimension.
 std::string tidy_list(const char* option, std::string list, std::string (*tidy)(const std::string&),
                       const std::string& usual, bool one_for_all, std::optional<int>& dim) try {
-  if (list.size() > kLongestList) throw InputError(fmt::format("it has more than {} characters", kLongestList));
+  if (list.size() > kLongestList)
+    throw InputError(fmt::format("it has more than {} characters", kLongestList));
   std::erase_if(list, [](unsigned char letter) { return std::isspace(letter) != 0; });
-  std::ranges::transform(list, list.begin(), [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); });
+  std::ranges::transform(list, list.begin(), [](unsigned char letter) {
+    return static_cast<char>(std::tolower(letter));
+  });
   const int count = static_cast<int>(std::ranges::count(list, ',')) + 1;
   if (list.empty() || list.ends_with(',')) throw InputError("a value is missing");
   std::vector<std::string> words = words_of_axes(list, count, usual);
@@ -65,8 +72,9 @@ std::string tidy_list(const char* option, std::string list, std::string (*tidy)(
   }
   if (count > 1 || !one_for_all) {
     if (count == 1 || dim.value_or(count) != count)
-      throw InputError(fmt::format("{} has {} value{}; give one for each {}, with commas between", list, count,
-                                   count > 1 ? "s" : "", dim ? fmt::format("of the {} axes", *dim) : "axis"));
+      throw InputError(fmt::format("{} has {} value{}; give one for each {}, with commas between",
+                                   list, count, count > 1 ? "s" : "",
+                                   dim ? fmt::format("of the {} axes", *dim) : "axis"));
     dim = count;
   }
   if (std::ranges::count(words, usual) == count) return "";
@@ -80,18 +88,23 @@ std::string tidy_list(const char* option, std::string list, std::string (*tidy)(
 
 void tidy_box(RunOptions& options) {
   if (options.lattice && options.lattice->dim > 0) options.dim = options.lattice->dim;
-  if (options.shape) options.shape = tidy_list("--shape", *options.shape, tidy_extent, "L", false, options.dim);
+  if (options.shape)
+    options.shape = tidy_list("--shape", *options.shape, tidy_extent, "L", false, options.dim);
   if (options.boundary)
-    options.boundary = tidy_list("--boundary", *options.boundary, tidy_edge, "periodic", true, options.dim);
+    options.boundary =
+        tidy_list("--boundary", *options.boundary, tidy_edge, "periodic", true, options.dim);
   if (options.wave_vector && options.wave_vector != kFoundOrder)
-    options.wave_vector = tidy_list("--wave-vector", *options.wave_vector, tidy_wave_number, "", false, options.dim);
+    options.wave_vector =
+        tidy_list("--wave-vector", *options.wave_vector, tidy_wave_number, "", false, options.dim);
   if (options.occupancy) options.parameters[kOccupancy] = *options.occupancy;
   if (options.field.empty()) return;
-  if (options.field.size() > kFieldComponents.size()) throw InputError("--field: give one number, or Hx,Hy,Hz");
+  if (options.field.size() > kFieldComponents.size())
+    throw InputError("--field: give one number, or Hx,Hy,Hz");
   const bool single = options.field.size() == 1;
   options.parameters[kField] = single ? options.field[0] : 0;
   for (std::size_t c = 0; c < kFieldComponents.size(); ++c)
-    options.parameters[kFieldComponents[c]] = !single && c < options.field.size() ? options.field[c] : 0;
+    options.parameters[kFieldComponents[c]] =
+        !single && c < options.field.size() ? options.field[c] : 0;
 }
 
 }  // namespace fixscale

@@ -168,7 +168,8 @@ std::vector<std::uint32_t> add_grid(const Models& models, const RunCall& options
                                      count, kMaxPoints));
       }
       const Plan plan = model.plan({series, size, beta});
-      if (!tempered && (!plan.needs_ladder || manifest.points.size() - first_new == kMaxRungs / 2)) {
+      if (!tempered &&
+          (!plan.needs_ladder || manifest.points.size() - first_new == kMaxRungs / 2)) {
         join_into_ladder(first_new, manifest);
         first_new = manifest.points.size() + (plan.needs_ladder ? 0 : 1);
       }

@@ -31,7 +31,8 @@ std::vector<Rung> first_rungs(const Point& point, const Plan& plan, std::vector<
   }
   // Such a ladder may span decades, of which only few have much heat capacity.
   for (std::size_t i = 1; plan.needs_ladder && i < betas.size(); ++i) {
-    if (betas[i] > 3 * betas[i - 1]) betas.insert(betas.begin() + static_cast<std::ptrdiff_t>(i), 2 * betas[i - 1]);
+    if (betas[i] > 3 * betas[i - 1])
+      betas.insert(betas.begin() + static_cast<std::ptrdiff_t>(i), 2 * betas[i - 1]);
   }
   std::vector<Rung> rungs(betas.size());
   std::ranges::transform(betas, rungs.begin(), [](double beta) { return Rung{beta}; });

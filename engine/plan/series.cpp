@@ -18,7 +18,8 @@ namespace {
 /// The option that sets a parameter.
 std::string option_of(const std::string& parameter) {
   if (parameter == kOccupancy) return "--occupancy";
-  return parameter == kField || std::ranges::count(kFieldComponents, parameter) > 0 ? "--field" : "--param";
+  return parameter == kField || std::ranges::count(kFieldComponents, parameter) > 0 ? "--field"
+                                                                                    : "--param";
 }
 
 /// What a parameter is in a series that lacks it.
@@ -35,12 +36,14 @@ void check_parameters(const Model& model, Series& series) {
     if (!parameter.usual) names.push_back(parameter.name);
   }
   std::erase_if(series.parameters, [&](const auto& entry) {
-    return std::ranges::count(names, entry.first) == 0 && entry.second == value_if_absent(entry.first);
+    return std::ranges::count(names, entry.first) == 0 &&
+           entry.second == value_if_absent(entry.first);
   });
   for (const auto& [name, value] : series.parameters) {
     if (std::ranges::count(parameters, name, &Parameter::name) > 0) continue;
-    throw InputError(fmt::format("{}: the {} model has no parameter {}{}{}", option_of(name), series.model, name,
-                                 names.empty() ? "" : "; it has ", fmt::join(names, ", ")));
+    throw InputError(fmt::format("{}: the {} model has no parameter {}{}{}", option_of(name),
+                                 series.model, name, names.empty() ? "" : "; it has ",
+                                 fmt::join(names, ", ")));
   }
   for (const Parameter& parameter : parameters) {
     const auto given = series.parameters.find(parameter.name);
@@ -50,8 +53,9 @@ void check_parameters(const Model& model, Series& series) {
           fmt::format("--param {}=VALUE is missing; it is {}", parameter.name, parameter.meaning));
     }
     if (!(given->second >= parameter.least && given->second <= parameter.most)) {
-      throw InputError(fmt::format("{}: {}={} is out of range; use {} to {}", option_of(parameter.name), parameter.name,
-                                   given->second, parameter.least, parameter.most));
+      throw InputError(fmt::format("{}: {}={} is out of range; use {} to {}",
+                                   option_of(parameter.name), parameter.name, given->second,
+                                   parameter.least, parameter.most));
     }
     if (parameter.whole && given->second != std::round(given->second))
       throw InputError(
@@ -134,7 +138,9 @@ std::optional<std::string> difference(const RunCall& options, const Series& seri
     const std::optional<double> stored =
         series.parameters.contains(name) ? series.parameters.at(name) : value_if_absent(name);
     if (!stored) return differs("--param", name, "parameters");
-    if (stored != value) return differs(option_of(name) == "--param" ? "--param " + name : option_of(name), value, *stored);
+    if (stored != value)
+      return differs(option_of(name) == "--param" ? "--param " + name : option_of(name), value,
+                     *stored);
   }
   return std::nullopt;
 }
@@ -155,10 +161,13 @@ Series choose_series(const Models& models, const RunCall& options, const Manifes
     series.shape = last.shape;
     series.boundary = last.boundary;
   }
-  // A lattice stays, with its box and its couplings, until another one or another dimension is named.
+  // A lattice stays, with its box and its couplings, until another one or another dimension is
+  // named.
   const Lattice lattice = options.lattice.value_or(Lattice{});
-  if ((options.lattice && lattice.name != series.lattice) || options.dim.value_or(series.dim) != series.dim) {
-    series = {series.model, series.dim, series.parameters, series.update, lattice.name, lattice.cell};
+  if ((options.lattice && lattice.name != series.lattice) ||
+      options.dim.value_or(series.dim) != series.dim) {
+    series = {series.model,  series.dim,   series.parameters,
+              series.update, lattice.name, lattice.cell};
     const std::vector<Parameter> kept = model.parameters(series);
     std::erase_if(series.parameters, [&](const auto& entry) {
       return std::ranges::count(kept, entry.first, &Parameter::name) == 0;

@@ -95,8 +95,8 @@ void StudyIndex::sort() {
   // A lattice comes before the cubic series that calibrate it.
   std::ranges::sort(series_, {}, [](const SeriesPoints& entry) {
     const Series& s = entry.series;
-    return std::tuple(s.lattice.empty(),
-                      std::tie(s.model, s.dim, s.lattice, s.shape, s.boundary, s.wave_vector, s.parameters, s.update));
+    return std::tuple(s.lattice.empty(), std::tie(s.model, s.dim, s.lattice, s.shape, s.boundary,
+                                                  s.wave_vector, s.parameters, s.update));
   });
   by_key_.clear();
   for (std::size_t s = 0; s < series_.size(); ++s)

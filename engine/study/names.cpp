@@ -11,7 +11,8 @@ std::string format_parameters(const Series& series) {
   const auto add = [&](const std::string& word) { text += (text.empty() ? "" : " ") + word; };
   if (!series.shape.empty()) add(series.shape);
   if (!series.boundary.empty()) add(series.boundary);
-  if (!series.wave_vector.empty() && series.wave_vector != kFoundOrder) add("q=(" + series.wave_vector + ")");
+  if (!series.wave_vector.empty() && series.wave_vector != kFoundOrder)
+    add("q=(" + series.wave_vector + ")");
   for (const auto& [name, value] : series.parameters) add(fmt::format("{}={}", name, value));
   return text;
 }

@@ -34,16 +34,17 @@ DescribedModel blume_capel_model() {
 }
 
 DescribedModel diluted_ising_model() {
-  return {{.name = "diluted-ising",
-           .summary = "the Ising model with quenched empty sites",
-           .parameters = {{"p", "the probability that a site is occupied", 0.01, 1}},
-           .critical_points = {{3, {{"p", 0.8}}, 0.285743, "cond-mat/0611707"},
-                               {2, {{"p", 1}}, kSquareIsingBeta, "the pure model"},
-                               {3, {{"p", 1}}, kCubicIsingBeta, "the pure model"}},
-           // On either side of the improved point. The betas are from runs of this program.
-           .calibrations = {{{"diluted-ising", 3, {{"p", 0.6}}, "auto"}, 0.4122},
-                            {{"diluted-ising", 3, {{"p", 0.9}}, "auto"}, 0.2493}}},
-          [](const auto& values) { return Physics{SpinKind::signs(), {.occupancy = values.at("p")}}; }};
+  return {
+      {.name = "diluted-ising",
+       .summary = "the Ising model with quenched empty sites",
+       .parameters = {{"p", "the probability that a site is occupied", 0.01, 1}},
+       .critical_points = {{3, {{"p", 0.8}}, 0.285743, "cond-mat/0611707"},
+                           {2, {{"p", 1}}, kSquareIsingBeta, "the pure model"},
+                           {3, {{"p", 1}}, kCubicIsingBeta, "the pure model"}},
+       // On either side of the improved point. The betas are from runs of this program.
+       .calibrations = {{{"diluted-ising", 3, {{"p", 0.6}}, "auto"}, 0.4122},
+                        {{"diluted-ising", 3, {{"p", 0.9}}, "auto"}, 0.2493}}},
+      [](const auto& values) { return Physics{SpinKind::signs(), {.occupancy = values.at("p")}}; }};
 }
 
 DescribedModel random_bond_ising_model() {
@@ -55,7 +56,9 @@ DescribedModel random_bond_ising_model() {
                                {3, {{"p", 1}}, kCubicIsingBeta, "the pure model"}},
            .note = "RZ is left out: with frustration, the winding of clusters does not give it.",
            .calibrations = {{{"diluted-ising", 3, {{"p", 0.9}}, "auto"}, 0.2493}}},
-          [](const auto& values) { return Physics{SpinKind::signs(), {.inverted = 1 - values.at("p")}}; }};
+          [](const auto& values) {
+            return Physics{SpinKind::signs(), {.inverted = 1 - values.at("p")}};
+          }};
 }
 
 DescribedModel spin_glass_model() {

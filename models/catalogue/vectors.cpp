@@ -35,28 +35,33 @@ DescribedModel on_model() {
 }
 
 DescribedModel phi4_model() {
-  return {{.name = "phi4",
-           .summary = "vectors of N components with the weight exp(beta sum s.s' - sum [s^2 + lambda "
-                      "(s^2 - 1)^2])",
-           .parameters = {{"N", "the number of components", 1, kMostComponents, true},
-                          {"lambda", "the strength of the term that holds the length near 1", 0.01, 1000}},
-           .critical_points = {{3, {{"N", 1}, {"lambda", 1.1}}, 0.375097, "second-hand"},
-                               {3, {{"N", 2}, {"lambda", 2.15}}, 0.50875, "second-hand"},
-                               {3, {{"N", 3}, {"lambda", 5.2}}, 0.687985, "second-hand"}},
-           .note = "At these three points the leading correction to scaling nearly vanishes.",
-           .calibrations = {{{"ising", 3, {}, "auto"}, kCubicIsingBeta},
-                            {{"xy", 3, {}, "auto"}, kXyBeta},
-                            {{"heisenberg", 3, {}, "auto"}, kHeisenbergBeta}}},
-          [](const auto& values) {
-            return Physics{SpinKind::soft_vectors(static_cast<std::size_t>(values.at("N")), values.at("lambda"))};
-          }};
+  return {
+      {.name = "phi4",
+       .summary = "vectors of N components with the weight exp(beta sum s.s' - sum [s^2 + lambda "
+                  "(s^2 - 1)^2])",
+       .parameters = {{"N", "the number of components", 1, kMostComponents, true},
+                      {"lambda", "the strength of the term that holds the length near 1", 0.01,
+                       1000}},
+       .critical_points = {{3, {{"N", 1}, {"lambda", 1.1}}, 0.375097, "second-hand"},
+                           {3, {{"N", 2}, {"lambda", 2.15}}, 0.50875, "second-hand"},
+                           {3, {{"N", 3}, {"lambda", 5.2}}, 0.687985, "second-hand"}},
+       .note = "At these three points the leading correction to scaling nearly vanishes.",
+       .calibrations = {{{"ising", 3, {}, "auto"}, kCubicIsingBeta},
+                        {{"xy", 3, {}, "auto"}, kXyBeta},
+                        {{"heisenberg", 3, {}, "auto"}, kHeisenbergBeta}}},
+      [](const auto& values) {
+        return Physics{
+            SpinKind::soft_vectors(static_cast<std::size_t>(values.at("N")), values.at("lambda"))};
+      }};
 }
 
 DescribedModel clock_model() {
   return {{.name = "clock",
            .summary = "q equally spaced angles with the weight exp(beta sum cos(theta - theta'))",
            .parameters = {{"q", "the number of angles", 2, 64, true}}},
-          [](const auto& values) { return Physics{SpinKind::clock(static_cast<std::size_t>(values.at("q")))}; }};
+          [](const auto& values) {
+            return Physics{SpinKind::clock(static_cast<std::size_t>(values.at("q")))};
+          }};
 }
 
 }  // namespace fixscale

@@ -9,7 +9,8 @@
 
 namespace fixscale {
 
-DescribedModel::DescribedModel(ModelInfo info, PhysicsOf physics) : info_(std::move(info)), physics_(physics) {
+DescribedModel::DescribedModel(ModelInfo info, PhysicsOf physics)
+    : info_(std::move(info)), physics_(physics) {
   info_.dims = {2, 3, 4, 5};
   info_.any_lattice = info_.any_box = true;
   if (info_.updates.empty()) info_.updates = {"auto", "metropolis", kTempering};
@@ -20,8 +21,9 @@ std::vector<Parameter> DescribedModel::parameters(const Series& series) const {
   std::vector<Parameter> all = info_.parameters;
   for (const Parameter& parameter : common_parameters(series)) {
     if (std::ranges::count(all, parameter.name, &Parameter::name) > 0)
-      throw InputError(fmt::format("--lattice: {} is a parameter of the {} model; give the coupling another name",
-                                   parameter.name, info_.name));
+      throw InputError(fmt::format(
+          "--lattice: {} is a parameter of the {} model; give the coupling another name",
+          parameter.name, info_.name));
     all.push_back(parameter);
   }
   return all;

@@ -24,7 +24,8 @@ class DescribedModel final : public Model {
   [[nodiscard]] std::vector<Parameter> parameters(const Series& series) const override;
   [[nodiscard]] Series complete(const Series& series, std::span<const int> sizes) const override;
   [[nodiscard]] Plan plan(const Point& point) const override;
-  [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point, const StreamKey& key) const override;
+  [[nodiscard]] std::unique_ptr<Chain> make_chain(const Point& point,
+                                                  const StreamKey& key) const override;
 
   [[nodiscard]] Description description(const Point& point) const {
     return describe(physics_(point.series.parameters), point);

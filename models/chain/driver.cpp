@@ -119,7 +119,7 @@ class Driver final : public TemperedChain {
   Start start_;
   std::uint64_t updates_per_warm_up_step_;
   std::unique_ptr<Spins> spins_;
-  std::unique_ptr<Meter> meter_;
+  std::unique_ptr<SpinMeter> meter_;
   Readings readings_;
   std::map<const MoveKind*, Move> moves_;
   Schedule update_, warm_up_, opening_;
@@ -127,7 +127,7 @@ class Driver final : public TemperedChain {
   double spin_updates_ = 0;
 };
 
-std::string method_of(const Recipe& recipe) {
+std::string method_of(const Description& description, const Recipe& recipe) {
   std::vector<std::string> moves;
   for (const auto& [move, every, times, seeds] : recipe.mixture.update) {
     if (*move->name == '\0') continue;
@@ -136,7 +136,12 @@ std::string method_of(const Recipe& recipe) {
     if (times > 1) text += fmt::format(" {} times", times);
     if (every > 1) text += fmt::format(" every {} updates", every);
   }
-  return fmt::format("{}{}{}", recipe.kernel, recipe.kernel.empty() ? "" : ": ", fmt::join(moves, ", "));
+  const OrderParameter& order = description.order;
+  return fmt::format(
+      "{}{}{}{}", recipe.kernel, recipe.kernel.empty() ? "" : ": ", fmt::join(moves, ", "),
+      order.is_uniform()
+          ? ""
+          : "; M is staggered, at the wave vector " + order.wave_vectors(description.dim()));
 }
 
 // A mean field of the strongest site orders at the first beta, and no lattice does so earlier. A
@@ -147,7 +152,9 @@ std::array<double, 2> range_of_beta_c(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const double strongest = hamiltonian.largest_field() - hamiltonian.field_strength();
   const double occupancy = hamiltonian.disorder.occupancy.value_or(1);
-  return {0.6 * freedoms / strongest, (36 + 4 * std::max(spin.cost.value_or(0), 0.0)) / (description.ordering.share * hamiltonian.bond_strength() * occupancy)};
+  return {0.6 * freedoms / strongest,
+          (36 + 4 * std::max(spin.cost.value_or(0), 0.0)) /
+              (description.ordering.share * hamiltonian.bond_strength() * occupancy)};
 }
 
 // In units of the root mean square of J, that is well above T_c: 1.1 for the cubic lattice, and
@@ -163,7 +170,8 @@ std::optional<double> hottest_beta(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   if (description.overlap) return hottest_beta_of_a_glass(hamiltonian.cell);
   if (!needs_ladder(description)) return std::nullopt;
-  return 2 * static_cast<double>(hamiltonian.spin.components) / (hamiltonian.spin.gap() * hamiltonian.largest_field());
+  return 2 * static_cast<double>(hamiltonian.spin.components) /
+         (hamiltonian.spin.gap() * hamiltonian.largest_field());
 }
 
 }  // namespace
@@ -171,21 +179,24 @@ std::optional<double> hottest_beta(const Description& description) {
 Plan plan_of(const Description& description, const Recipe& recipe) {
   const Mixture& mixture = recipe.mixture;
   return {.schema = Ledger(description, recipe.observables).schema(),
-          .method = method_of(recipe),
+          .method = method_of(description, recipe),
           .replicas = recipe.replicas,
           .warm_up_steps = mixture.warm_up_steps,
           .measure_every = mixture.updates_per_step,
           .cluster_every = mixture.steps_per_sparse_pass,
-          .sample_length = description.hamiltonian.disorder.any() ? mixture.sample_length.value_or(mixture.warm_up_steps) : 0,
+          .sample_length = description.hamiltonian.disorder.any()
+                               ? mixture.sample_length.value_or(mixture.warm_up_steps)
+                               : 0,
           .bytes = recipe.bytes,
           .exchange_every = mixture.updates_per_exchange,
           .hottest_beta = hottest_beta(description),
           .layout = recipe.layout,
           .beta_range = range_of_beta_c(description),
- .needs_ladder = needs_ladder(description)};
+          .needs_ladder = needs_ladder(description)};
 }
 
-std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe, const StreamKey& key) {
+std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe,
+                                   const StreamKey& key) {
   return std::make_unique<Driver>(description, recipe, key);
 }
 

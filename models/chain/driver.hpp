@@ -9,6 +9,7 @@ namespace fixscale {
 
 Plan plan_of(const Description& description, const Recipe& recipe);
 /// The one chain of all built-in models.
-std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe, const StreamKey& key);
+std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe,
+                                   const StreamKey& key);
 
 }  // namespace fixscale

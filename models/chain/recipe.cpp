@@ -19,17 +19,19 @@ constexpr double kDeepCold = 2.5;
 bool fits_stencil(const Description& description) {
   const auto& [spin, disorder, cell, field] = description.hamiltonian;
   const Series& series = description.series;
-  const int planes = (spin.cost ? 1 : 0) + (disorder.occupancy ? 1 : 0) + (disorder.inverted ? 1 : 0);
-  return spin.family == SpinKind::kSigns && planes <= 1 && field == SpinVector{} && series.dim <= 3 &&
-         series.lattice.empty() && series.shape.empty() && series.boundary.empty() &&
-         description.order.is_uniform();
+  const int planes =
+      (spin.cost ? 1 : 0) + (disorder.occupancy ? 1 : 0) + (disorder.inverted ? 1 : 0);
+  return spin.family == SpinKind::kSigns && planes <= 1 && field == SpinVector{} &&
+         series.dim <= 3 && series.lattice.empty() && series.shape.empty() &&
+         series.boundary.empty() && description.order.is_uniform();
 }
 
 /// A large lattice without regions would have too many replicas to be a good choice.
 bool wants_single_replica(const Description& description) {
   const std::string& update = description.series.update;
   if (update == "wolff" || update == "swendsen-wang") return true;
-  if (update != "auto" || !fits_stencil(description) || (description.hamiltonian.traits() & kFerromagnet) == 0)
+  if (update != "auto" || !fits_stencil(description) ||
+      (description.hamiltonian.traits() & kFerromagnet) == 0)
     return false;
   const LaneLayout layout(description.series.dim, description.size);
   return layout.regions() < 16 && layout.words() > 1U << 15;
@@ -42,13 +44,14 @@ Recipe recipe_of_kernel(const Description& description) {
     Recipe recipe = single_replica_recipe(description);
     const Traits lacking = recipe.mixture.update[0].move->needs & ~description.hamiltonian.traits();
     if (lacking == 0 && fits_stencil(description)) return recipe;
-    throw InputError(fmt::format(
-        "--update: {} needs {}; use auto, which has clusters too", update,
-        lacking != 0 ? name_of_trait(lacking) : "the square or the cubic lattice in a periodic box"));
+    throw InputError(fmt::format("--update: {} needs {}; use auto, which has clusters too", update,
+                                 lacking != 0
+                                     ? name_of_trait(lacking)
+                                     : "the square or the cubic lattice in a periodic box"));
   }
   if (fits_stencil(description)) return stencil_recipe(description);
   return description.hamiltonian.spin.family == SpinKind::kVectors ? vector_recipe(description)
-                                                                    : colour_recipe(description);
+                                                                   : colour_recipe(description);
 }
 
 /// A staggered order of signs outlasts a field that is weaker than any site's links, and vectors
@@ -56,18 +59,21 @@ Recipe recipe_of_kernel(const Description& description) {
 bool survives_the_field(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   if (hamiltonian.field_strength() == 0 || description.ordering.order.is_uniform()) return true;
-  if (description.ordering.kind != Ordering::kUnfrustrated || hamiltonian.disorder.any()) return false;
+  if (description.ordering.kind != Ordering::kUnfrustrated || hamiltonian.disorder.any())
+    return false;
   return hamiltonian.spin.turns() ||
-         (hamiltonian.spin.family == SpinKind::kSigns && !hamiltonian.spin.cost && !description.box.has(Edge::open) &&
-          hamiltonian.cell.sites.size() == 1 && hamiltonian.field_strength() < 0.9 * hamiltonian.bond_strength());
+         (hamiltonian.spin.family == SpinKind::kSigns && !hamiltonian.spin.cost &&
+          !description.box.has(Edge::open) && hamiltonian.cell.sites.size() == 1 &&
+          hamiltonian.field_strength() < 0.9 * hamiltonian.bond_strength());
 }
 
 /// Whether the ordered start has the lowest energy, or leads there downhill.
 bool starts_in_ground_state(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const Ordering& ordering = description.ordering;
-  if (description.overlap || hamiltonian.disorder.inverted > 0.0 || description.box.has(Edge::antiperiodic) ||
-      !ordering.is_known() || !survives_the_field(description))
+  if (description.overlap || hamiltonian.disorder.inverted > 0.0 ||
+      description.box.has(Edge::antiperiodic) || !ordering.is_known() ||
+      !survives_the_field(description))
     return false;
   const Series& series = description.series;
   if (!series.wave_vector.empty() && series.wave_vector != kFoundOrder)
@@ -77,7 +83,9 @@ bool starts_in_ground_state(const Description& description) {
   return ordering.order.overlaps(description.order) && !hamiltonian.disorder.any() &&
          !description.box.has(Edge::open) && hamiltonian.cell.sites.size() == 1 &&
          (ordering.order.is_collinear(description.dim()) ||
-          (hamiltonian.spin.family == SpinKind::kSigns && ordering.order.weights(ordering.order.block(description.dim())).size() == ordering.order.waves.size()));
+          (hamiltonian.spin.family == SpinKind::kSigns &&
+           ordering.order.weights(ordering.order.block(description.dim())).size() ==
+               ordering.order.waves.size()));
 }
 
 // The square Potts model orders where beta times the gaps of a site's links is 4 ln(1 + sqrt q).
@@ -86,9 +94,11 @@ double coldness(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const SpinKind& spin = hamiltonian.spin;
   const double states = spin.family == SpinKind::kVectors ? 4 : static_cast<double>(spin.states);
-  const double critical = 4 * std::log(1 + std::sqrt(states)) * static_cast<double>(spin.components) +
-                          4 * std::max(spin.cost.value_or(0), 0.0);
-  const double gaps = spin.gap() * (description.ordering.share * hamiltonian.bond_strength() + 2 * hamiltonian.field_strength());
+  const double critical =
+      4 * std::log(1 + std::sqrt(states)) * static_cast<double>(spin.components) +
+      4 * std::max(spin.cost.value_or(0), 0.0);
+  const double gaps = spin.gap() * (description.ordering.share * hamiltonian.bond_strength() +
+                                    2 * hamiltonian.field_strength());
   return description.beta * gaps * std::pow(description.ordered_length(), 2) / critical;
 }
 
@@ -118,7 +128,9 @@ double typical_length(const Description& description) {
 // links may need any multiple.
 bool is_cold(const Description& description) {
   const double margin = description.ordering.kind == Ordering::kUnfrustrated ? 1.15 : kDeepCold;
-  return coldness(description) * std::pow(description.hamiltonian.disorder.occupancy.value_or(1), 2) > margin;
+  return coldness(description) *
+             std::pow(description.hamiltonian.disorder.occupancy.value_or(1), 2) >
+         margin;
 }
 
 // The rungs grow with the root of the heat capacity.
@@ -127,18 +139,21 @@ bool needs_ladder(const Description& description) {
   const SpinKind& spin = description.hamiltonian.spin;
   // Without clusters, only spins that turn get by without one.
   const bool needs_clusters = !spin.turns() || description.hamiltonian.disorder.any();
-  const bool stuck = (update == kScalar && needs_clusters) ||
-                     ((update == "auto" || update == kScalar) && !starts_in_ground_state(description));
+  const bool stuck =
+      (update == kScalar && needs_clusters) ||
+      ((update == "auto" || update == kScalar) && !starts_in_ground_state(description));
   const double most_sites = spin.states > 0 ? 4096 : 1024 / static_cast<double>(spin.components);
   return stuck && coldness(description) > kDeepCold && description.beta != kAwaitedBeta &&
          description.sites() <= most_sites;
 }
 
-// The other start is a check, but far from a transition it may never leave its domains, or its phase.
+// The other start is a check, but far from a transition it may never leave its domains, or its
+// phase.
 Start start_of(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   if (is_cold(description) && starts_in_ground_state(description)) return Start::ordered;
-  const double gain = description.beta * (hamiltonian.largest_field() + hamiltonian.field_strength()) / 2;
+  const double gain =
+      description.beta * (hamiltonian.largest_field() + hamiltonian.field_strength()) / 2;
   return hamiltonian.spin.cost > 1.15 * gain + 2 ? Start::empty : Start::halves;
 }
 
@@ -151,7 +166,8 @@ std::vector<Observable> plain_observables(const Description& description) {
   if (field) all.push_back(observe::along_field);
   if (hamiltonian.disorder.any()) all.push_back(observe::self_averaging);
   // A field or an open edge takes away the meaning of a twist.
-  if (hamiltonian.spin.turns() && hamiltonian.spin.components == 2 && !field && !description.box.has(Edge::open))
+  if (hamiltonian.spin.turns() && hamiltonian.spin.components == 2 && !field &&
+      !description.box.has(Edge::open))
     all.push_back(observe::helicity);
   return all;
 }
@@ -166,9 +182,11 @@ void time_a_glass(const Description& description, Mixture& mixture) {
   mixture.warm_up = mixture.update;
   mixture.opening.clear();
   mixture.updates_per_warm_up_step = mixture.updates_per_exchange = kSweepsPerExchange;
-  mixture.warm_up_steps = static_cast<std::uint64_t>(safety * std::max(sweeps / kSweepsPerExchange, 8.0));
+  mixture.warm_up_steps =
+      static_cast<std::uint64_t>(safety * std::max(sweeps / kSweepsPerExchange, 8.0));
   mixture.sample_length = std::clamp<std::uint64_t>(2 * mixture.warm_up_steps, 32, 128);
-  mixture.updates_per_step = 2 * mixture.warm_up_steps * kSweepsPerExchange / *mixture.sample_length;
+  mixture.updates_per_step =
+      2 * mixture.warm_up_steps * kSweepsPerExchange / *mixture.sample_length;
   mixture.steps_per_sparse_pass = 1;
 }
 

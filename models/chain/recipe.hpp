@@ -27,9 +27,9 @@ using Turns = std::vector<Turn>;
 
 /// How moves and measurements are mixed. bench/mixtures.cpp finds the values at the critical point.
 struct Mixture {
-  Turns update;   ///< The first is a sweep in every update.
-  Turns warm_up;  ///< Likewise.
-  Turns opening = {};  ///< Each comes that many times before the warm-up.
+  Turns update;                        ///< The first is a sweep in every update.
+  Turns warm_up;                       ///< Likewise.
+  Turns opening = {};                  ///< Each comes that many times before the warm-up.
   std::uint64_t updates_per_step = 1;  ///< 0 leaves it to the spins.
   std::uint64_t warm_up_steps = 0;
   std::uint64_t updates_per_warm_up_step = 1;
@@ -48,12 +48,13 @@ struct Recipe {
   Mixture mixture = {};
   std::vector<Observable> observables = {};
   std::function<std::unique_ptr<Spins>(const StreamKey&)> make_spins = {};
-  std::unique_ptr<Meter> (*make_meter)(const Description&, Spins&) = nullptr;
+  std::unique_ptr<SpinMeter> (*make_meter)(const Description&, Spins&) = nullptr;
 };
 
 /// Takes out the moves whose needs the Hamiltonian does not meet.
 Recipe without_barred_moves(const Description& description, Recipe recipe);
-/// Chooses the kernel, and does that. Throws InputError for an update or a beta that the description cannot have.
+/// Chooses the kernel, and does that. Throws InputError for an update or a beta that the
+/// description cannot have.
 Recipe recipe_for(const Description& description);
 
 /// An update is one sweep of exchanges, if the empty sites move, and one of flips.
@@ -65,7 +66,7 @@ struct StencilTuning {
   std::uint64_t warm_up_steps;
   double updates_per_cluster_pass;  ///< Between two measurements of RZ.
   bool grows = false;               ///< `LargeClusters` take the place of the floods.
-  bool flips = true;                ///< If the empty sites move, the sweep of flips may be left out.
+  bool flips = true;  ///< If the empty sites move, the sweep of flips may be left out.
 };
 
 // The recipes of the kernels.

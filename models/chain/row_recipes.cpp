@@ -22,10 +22,11 @@ constexpr double kStiffest = 3e4;
 
 void require_resolution(const Description& description) {
   if (description.stiffness() <= kStiffest || description.beta == kAwaitedBeta) return;
-  throw InputError(fmt::format(
-      "--beta: {} is too cold for single precision, where beta times the energy of a spin may be {} "
-      "at most, not {:.3g}; --update {} has double precision",
-      description.beta, kStiffest, description.stiffness(), kScalar));
+  throw InputError(
+      fmt::format("--beta: {} is too cold for single precision, where beta times the energy of a "
+                  "spin may be {} "
+                  "at most, not {:.3g}; --update {} has double precision",
+                  description.beta, kStiffest, description.stiffness(), kScalar));
 }
 
 /// The shells of a site's neighbours, apart from the strongest, at the site where they are most.
@@ -58,12 +59,15 @@ struct OtherShells {
 Turns colour_sweeps(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const OtherShells others(hamiltonian);
-  const bool split = Colours::has_holes(description) || hamiltonian.spin.states > 2 ? hamiltonian.cell.neighbours() > 6
-                                                                                    : hamiltonian.cell.neighbours() > 12;
+  const bool split = Colours::has_holes(description) || hamiltonian.spin.states > 2
+                         ? hamiltonian.cell.neighbours() > 6
+                         : hamiltonian.cell.neighbours() > 12;
   const double at_stake = description.beta * hamiltonian.spin.gap() *
                           std::max(others.strength, split ? hamiltonian.bond_strength() / 4 : 0);
   Turns turns{{&colours::kExchanges}, {&colours::kMetropolis}};
-  if (others.count < 12 && (at_stake < 2.5 || (description.stiffness() > kStiffest && others.strength == 0))) return turns;
+  if (others.count < 12 &&
+      (at_stake < 2.5 || (description.stiffness() > kStiffest && others.strength == 0)))
+    return turns;
   require_resolution(description);
   if (others.count >= 12 || at_stake > 6) return {{&colours::kHeatBath}};
   turns.push_back({&colours::kHeatBath, 12});
@@ -72,32 +76,58 @@ Turns colour_sweeps(const Description& description) {
 
 /// Small clusters of a diluted or a cold lattice are moved by scattered marks, which one round of
 /// them makes random only for two states.
-void add_floods(const Description& description, const Turn& flood, std::uint64_t warm_up_every, Mixture& mixture) {
+void add_floods(const Description& description, const Turn& flood, std::uint64_t warm_up_every,
+                Mixture& mixture) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const bool scatters = is_cold(description);
   if (has_floods(description)) mixture.update.push_back(flood);
-  if (has_floods(description) && scatters) mixture.update.push_back({flood.move, flood.every, 1, 0});
+  if (has_floods(description) && scatters)
+    mixture.update.push_back({flood.move, flood.every, 1, 0});
   mixture.warm_up.push_back({flood.move, warm_up_every, 1, flood.seeds});
   if (scatters) mixture.warm_up.push_back({flood.move, warm_up_every, 1, 0});
   if (!hamiltonian.disorder.occupancy && !scatters) return;
-  const auto rounds = static_cast<std::uint64_t>(hamiltonian.spin.states == 2 ? 1 : 3 * std::log2(description.sites()));
+  const auto rounds = static_cast<std::uint64_t>(
+      hamiltonian.spin.states == 2 ? 1 : 3 * std::log2(description.sites()));
   mixture.opening.push_back({flood.move, 1, rounds, 0});
 }
 
-Mixture colour_mixture(const Description& description) {
+/// In updates, apart from the seeds.
+struct Cadence {
+  std::uint64_t flood, measurement, seeds;
+};
+
+// The controls leave noise that a few sweeps renew, so measuring pays long before the energy has
+// changed. In three dimensions floods are costly, and help only the larger lattices.
+Cadence colour_cadence(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const bool flat = description.dim() <= 2;
-  const bool potts = hamiltonian.spin.states > 2;
   const double length = typical_length(description);
-  const std::uint64_t cycle = hamiltonian.spin.cost || (flat && potts) ? 2 : 6;
+  if (hamiltonian.spin.cost) return {2, 2, flat ? 8U : 32U};
+  if (hamiltonian.spin.states > 2) return {flat ? 2U : 6U, 6, flat ? 8U : 16U};
+  if (hamiltonian.disorder.any())
+    return {hamiltonian.disorder.inverted ? 24U : 6U, 6, flat ? 8U : 16U};
+  const bool simple = OtherShells(hamiltonian).count == 0;
+  if (!flat)
+    return {length < 48 && !is_cold(description) ? 24U : 12U, simple && length >= 12 ? 4U : 6U, 32};
+  if (length < 24) return {6, simple ? 6U : 12U, 8};
+  return simple ? Cadence{2, 4, 8} : Cadence{3, 6, 8};
+}
+
+Mixture colour_mixture(const Description& description) {
+  const SpinKind& spin = description.hamiltonian.spin;
+  const double length = typical_length(description);
+  const Cadence cadence = colour_cadence(description);
+  const bool slow = spin.states > 2 || spin.cost;
   Mixture mixture{colour_sweeps(description), colour_sweeps(description)};
-  add_floods(description, {&colours::kFlood, cycle, 1, flat ? 8 : 16}, cycle, mixture);
-  mixture.updates_per_warm_up_step = cycle;
-  mixture.warm_up_steps = static_cast<std::uint64_t>(50 + (potts || hamiltonian.spin.cost ? 8 : 2) * length) *
+  mixture.updates_per_warm_up_step = slow ? cadence.flood : 6;
+  add_floods(description, {&colours::kFlood, cadence.flood, 1, cadence.seeds},
+             mixture.updates_per_warm_up_step, mixture);
+  mixture.warm_up_steps = static_cast<std::uint64_t>(50 + (slow ? 8 : 2) * length) *
                           slowing_by_inverted_links(description);
-  mixture.updates_per_exchange = hamiltonian.spin.cost ? 2 : 6;
-  mixture.updates_per_step = std::max(mixture.updates_per_exchange,
-                                      has_floods(description) ? 0 : static_cast<std::uint64_t>(length * length / 64));
+  mixture.updates_per_exchange = spin.cost ? 2 : 6;
+  mixture.updates_per_step =
+      std::max(cadence.measurement,
+               has_floods(description) ? 0 : static_cast<std::uint64_t>(length * length / 64));
   if (description.overlap) time_a_glass(description, mixture);
   return mixture;
 }
@@ -111,7 +141,8 @@ std::vector<Observable> colour_observables(const Description& description) {
   if (hamiltonian.disorder.any()) {
     add({observe::flips, observe::excess});
   } else if (hamiltonian.spin.cost) {
-    add({observe::heat_bath_of_the_mode, observe::exchanges_with_energy, observe::flips, observe::flips_with_energy});
+    add({observe::heat_bath_of_the_mode, observe::exchanges_with_energy, observe::flips,
+         observe::flips_with_energy});
   } else {
     add({observe::flips, observe::heat_bath_of_the_mode, observe::flips_with_energy});
   }
@@ -122,17 +153,21 @@ Mixture vector_mixture(const Description& description) {
   const bool flat = description.dim() <= 2;
   const bool turns = description.hamiltonian.spin.turns();
   const double length = typical_length(description);
-  const auto overrelaxations = static_cast<std::uint64_t>(std::min(length / 4 + 0.5, flat ? 5.0 : 16.0));
+  const auto overrelaxations =
+      static_cast<std::uint64_t>(std::min(length / 4 + 0.5, flat ? 5.0 : 16.0));
   // Chords change the energy well only between these extremes.
   const bool usual = description.stiffness() > 0.25 && description.stiffness() <= vectors::kStiff;
   const auto sweeps = [&](std::uint64_t every, std::uint64_t times) -> Turns {
     if (!turns) return {{&vectors::kMetropolis, 1, times}};
-    return {{&vectors::kChords}, {&vectors::kOverrelaxation, 1, std::max<std::uint64_t>(overrelaxations, 1)},
+    return {{&vectors::kChords},
+            {&vectors::kOverrelaxation, 1, std::max<std::uint64_t>(overrelaxations, 1)},
             {&vectors::kMetropolis, every, usual ? 1 : times}};
   };
   Mixture mixture{sweeps(usual ? 8 : 1, 2), sweeps(1, 3)};
-  add_floods(description, {&vectors::kFlood, turns ? (flat ? 4U : 24U) : 2U, 1, flat ? 4 : 16}, turns ? 4 : 1, mixture);
-  for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening}) list->push_back({&vectors::kRounding});
+  add_floods(description, {&vectors::kFlood, turns ? (flat ? 4U : 24U) : 2U, 1, flat ? 4 : 16},
+             turns ? 4 : 1, mixture);
+  for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening})
+    list->push_back({&vectors::kRounding});
   mixture.warm_up_steps = static_cast<std::uint64_t>(100 + 4 * length) * (usual ? 1 : 2);
   mixture.updates_per_exchange = 1;
   mixture.steps_per_sparse_pass = flat ? 2 : 16;
@@ -141,7 +176,8 @@ Mixture vector_mixture(const Description& description) {
 
 /// Of the tables that lead from a row to its neighbours.
 double bytes_of_neighbours(const Arrangement& arrangement) {
-  return 42 * arrangement.box.cells() / arrangement.box.axes[0].extent * static_cast<double>(arrangement.cell.links.size());
+  return 42 * arrangement.box.cells() / arrangement.box.axes[0].extent *
+         static_cast<double>(arrangement.cell.links.size());
 }
 
 }  // namespace
@@ -151,20 +187,26 @@ Recipe colour_recipe(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const bool holes = Colours::has_holes(description);
   // Short rows spend much of their time on their ghosts, of which holes double the number.
-  const std::size_t shortest = description.dim() > 3 ? 2 : (holes || hamiltonian.field_strength() > 0 ? 8 : 4);
-  const std::size_t regions = RegionRule{1024, shortest, 64}.regions(arrangement.cell, arrangement.box);
+  const std::size_t shortest =
+      description.dim() > 3 ? 2 : (holes || hamiltonian.field_strength() > 0 ? 8 : 4);
+  const std::size_t regions =
+      RegionRule{1024, shortest, 64}.regions(arrangement.cell, arrangement.box);
   const double links = hamiltonian.cell.neighbours() / 2;
-  const double planes = static_cast<double>(Colours::digits_of(hamiltonian.spin)) + (holes ? 2 : 0) +
-                        (hamiltonian.disorder.inverted ? links : 0);
+  const double planes = static_cast<double>(Colours::digits_of(hamiltonian.spin)) +
+                        (holes ? 2 : 0) + (hamiltonian.disorder.inverted ? links : 0);
   // A checkpoint holds three copies of the planes. The flood and the meter have the rest.
   return {.kernel = fmt::format("bit-parallel, {} regions per replica", regions),
           .replicas = 64 / regions * kColumns,
-          .bytes = 64 * RowLattice::words(arrangement.cell, arrangement.box, regions) * (5 * planes + 3 * links + 6) +
+          .bytes = 64 * RowLattice::words(arrangement.cell, arrangement.box, regions) *
+                       (5 * planes + 3 * links + 6) +
                    bytes_of_neighbours(arrangement),
           .start = start_of(description),
           .mixture = colour_mixture(description),
           .observables = colour_observables(description),
-          .make_spins = [=](const StreamKey& key) { return std::make_unique<Colours>(description, arrangement, regions, key); },
+          .make_spins =
+              [=](const StreamKey& key) {
+                return std::make_unique<Colours>(description, arrangement, regions, key);
+              },
           .make_meter = make_colour_meter};
 }
 
@@ -174,26 +216,33 @@ Recipe vector_recipe(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   // A replica always has a partner with the other start, and with disorder a whole sample.
   const std::size_t most = kFloatLanes / (hamiltonian.disorder.any() ? kReplicasPerSample : 2);
-  const std::size_t regions = RegionRule{8192, description.dim() > 3 ? 4U : 16U, most}.regions(arrangement.cell, arrangement.box);
+  const std::size_t regions = RegionRule{8192, description.dim() > 3 ? 4U : 16U, most}.regions(
+      arrangement.cell, arrangement.box);
   std::vector<Observable> observables = plain_observables(description);
   observables.push_back(observe::flips);
   if (hamiltonian.spin.lambda) observables.push_back(observe::drift_of_length);
   if (hamiltonian.disorder.any()) observables.push_back(observe::excess);
   // A checkpoint holds three copies of the spins, and the flood's rows are padded.
-  const double bytes_per_word = 4 * 64 * static_cast<double>(hamiltonian.spin.components) + 10 * (hamiltonian.cell.neighbours() / 2 + 2);
+  const double bytes_per_word = 4 * 64 * static_cast<double>(hamiltonian.spin.components) +
+                                10 * (hamiltonian.cell.neighbours() / 2 + 2);
   return {.kernel = fmt::format("single precision, {} regions per replica", regions),
           .replicas = kFloatLanes / regions,
-          .bytes = RowLattice::words(arrangement.cell, arrangement.box, regions) * bytes_per_word + bytes_of_neighbours(arrangement),
+          .bytes = RowLattice::words(arrangement.cell, arrangement.box, regions) * bytes_per_word +
+                   bytes_of_neighbours(arrangement),
           .start = start_of(description),
           .mixture = vector_mixture(description),
           .observables = observables,
-          .make_spins = [=](const StreamKey& key) { return std::make_unique<Vectors>(description, arrangement, regions, key); },
+          .make_spins =
+              [=](const StreamKey& key) {
+                return std::make_unique<Vectors>(description, arrangement, regions, key);
+              },
           .make_meter = make_vector_meter};
 }
 
 Recipe plain_recipe(const Description& description) {
   const double length = typical_length(description);
-  const std::uint64_t sweeps = 2 + description.hamiltonian.spin.states / 2 + description.hamiltonian.spin.components;
+  const std::uint64_t sweeps =
+      2 + description.hamiltonian.spin.states / 2 + description.hamiltonian.spin.components;
   return {.kernel = "scalar",
           .replicas = PlainSpins::kReplicas,
           .bytes = description.sites() * (1600 + 40 * description.hamiltonian.cell.neighbours()),
@@ -204,9 +253,10 @@ Recipe plain_recipe(const Description& description) {
                       .warm_up_steps = static_cast<std::uint64_t>(40 + 4 * length * length),
                       .updates_per_warm_up_step = sweeps,
                       .updates_per_exchange = sweeps,
- .sample_length = 64},
+                      .sample_length = 64},
           .observables = plain_observables(description),
-          .make_spins = [=](const StreamKey& key) { return std::make_unique<PlainSpins>(description, key); },
+          .make_spins =
+              [=](const StreamKey& key) { return std::make_unique<PlainSpins>(description, key); },
           .make_meter = make_plain_meter};
 }
 

@@ -21,11 +21,11 @@ using Tuning = StencilTuning;
 Tuning ising_sweeps(const Description& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   Tuning tuning{.updates_per_step = std::max<std::uint64_t>(4, size / 4),
-                  .updates_per_flood = 0,
-                  .seeds = 16,
-                  .floods = has_floods(point) && (point.series.dim == 2 || size > 16),
-                  .warm_up_steps = 0,
-                  .updates_per_cluster_pass = 1875};
+                .updates_per_flood = 0,
+                .seeds = 16,
+                .floods = has_floods(point) && (point.series.dim == 2 || size > 16),
+                .warm_up_steps = 0,
+                .updates_per_cluster_pass = 1875};
   std::uint64_t steps_per_flood = 6;
   if (point.series.dim == 2) {
     tuning.updates_per_step =
@@ -129,12 +129,14 @@ Tuning disordered_tuning(const Description& point) {
   const auto size = static_cast<std::uint64_t>(point.size);
   const bool square = point.series.dim == 2;
   const bool frustrated = point.hamiltonian.disorder.inverted.has_value();
-  const std::uint64_t step = std::max<std::uint64_t>(4, frustrated ? size * size / 32 : size / (square ? 8 : 2));
+  const std::uint64_t step =
+      std::max<std::uint64_t>(4, frustrated ? size * size / 32 : size / (square ? 8 : 2));
   return {.updates_per_step = step,
           .updates_per_flood = (frustrated ? 4 : 2) * step,
           .seeds = square ? 3U : 16U,
           .floods = has_floods(point),
-          .warm_up_steps = 2 * (16 + std::min<std::uint64_t>(size / 4, 32)) * slowing_by_inverted_links(point),
+          .warm_up_steps =
+              2 * (16 + std::min<std::uint64_t>(size / 4, 32)) * slowing_by_inverted_links(point),
           .updates_per_cluster_pass = 3000};
 }
 
@@ -148,7 +150,8 @@ Mixture mixture_of(const Description& point, const Tuning& tuning) {
   Mixture mixture{{{&signs::kExchanges}}, {}, {{&signs::kFlood, 1, 1, 0}}};
   if (tuning.flips) mixture.update.push_back({&signs::kFlips});
   mixture.warm_up = mixture.update;
-  const Turn clusters{tuning.grows ? &signs::kLargestCluster : &signs::kFlood, tuning.updates_per_flood, 1, tuning.seeds};
+  const Turn clusters{tuning.grows ? &signs::kLargestCluster : &signs::kFlood,
+                      tuning.updates_per_flood, 1, tuning.seeds};
   if (tuning.floods) mixture.update.push_back(clusters);
   mixture.warm_up.push_back(clusters);
   if (is_cold(point) && point.hamiltonian.disorder.any() && !point.overlap) {
@@ -156,7 +159,8 @@ Mixture mixture_of(const Description& point, const Tuning& tuning) {
     if (tuning.floods) mixture.update.push_back({&signs::kFlood, tuning.updates_per_step, 1, 0});
   }
   const auto size = static_cast<std::uint64_t>(point.size);
-  mixture.updates_per_step = std::max(tuning.updates_per_step, tuning.floods ? 0 : size * size / 128);
+  mixture.updates_per_step =
+      std::max(tuning.updates_per_step, tuning.floods ? 0 : size * size / 128);
   mixture.updates_per_warm_up_step = mixture.updates_per_exchange = tuning.updates_per_step;
   mixture.warm_up_steps = tuning.warm_up_steps;
   mixture.steps_per_sparse_pass = static_cast<std::uint64_t>(
@@ -197,37 +201,47 @@ Recipe stencil_recipe(const Description& description, const StencilTuning& tunin
   const LaneLayout layout(description.series.dim, description.size);
   const auto& [spin, disorder, cell, field] = description.hamiltonian;
   // A checkpoint holds three copies of the planes.
-  const int planes = 1 + (spin.cost || disorder.occupancy ? 1 : 0) + (disorder.inverted ? layout.dim() : 0) +
-                     (description.overlap ? 1 : 0);
-  return {.kernel = fmt::format("bit-parallel, {} regions per replica", layout.regions()),
-          .replicas = layout.replicas(),
-          .bytes = 64.0 * static_cast<double>(layout.words()) * (4 * planes + 1 + layout.dim() + MeanSpins::kMostPlanes) +
-                   (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume()) +
-                   (tuning.grows ? LargeClusters::bytes(layout) : 0),
-          .start = planes == 1 ? Start::ordered : start_of(description),
-          .mixture = mixture_of(description, tuning),
-          .observables = stencil_observables(description, tuning.grows),
-          .make_spins = [description](const StreamKey& key) { return std::make_unique<Signs>(description, key); },
-          .make_meter = make_sign_meter};
+  const int planes = 1 + (spin.cost || disorder.occupancy ? 1 : 0) +
+                     (disorder.inverted ? layout.dim() : 0) + (description.overlap ? 1 : 0);
+  return {
+      .kernel = fmt::format("bit-parallel, {} regions per replica", layout.regions()),
+      .replicas = layout.replicas(),
+      .bytes = 64.0 * static_cast<double>(layout.words()) *
+                   (4 * planes + 1 + layout.dim() + MeanSpins::kMostPlanes) +
+               (2 + Clusters::kBytesPerSite) * static_cast<double>(layout.volume()) +
+               (tuning.grows ? LargeClusters::bytes(layout) : 0),
+      .start = planes == 1 ? Start::ordered : start_of(description),
+      .mixture = mixture_of(description, tuning),
+      .observables = stencil_observables(description, tuning.grows),
+      .make_spins =
+          [description](const StreamKey& key) { return std::make_unique<Signs>(description, key); },
+      .make_meter = make_sign_meter};
 }
 
 // Wolff's is measured after a fixed number of clusters. Measuring once enough spins have flipped
 // would favour the states that follow large clusters.
 Recipe single_replica_recipe(const Description& description) {
   const bool wolff = description.series.update == "wolff";
-  const double tau = description.series.dim == 2 ? std::log2(description.size) : 2.5 * std::sqrt(description.size);
-  return {.kernel = "",
-          .layout = "single replica",
-          .bytes = description.sites() * (2 + Clusters::kBytesPerSite + (wolff ? Wolff::kBytesPerSite + Clusters::kBytesPerSite : 0)),
-          .start = Start::ordered,
-          .mixture = {.update = {{wolff ? &single_replica::kWolff : &single_replica::kSwendsenWang}},
-                      .warm_up = {{&single_replica::kSwendsenWang}},
-                      .updates_per_step = wolff ? 0U : 1U,
-                      .warm_up_steps = static_cast<std::uint64_t>(50 + 15 * tau),
-                      .steps_per_sparse_pass = wolff ? 2U : 1U},
-          .observables = {observe::moments, observe::winding, observe::flips, observe::flips_with_energy},
-          .make_spins = [description](const StreamKey& key) { return std::make_unique<SingleReplica>(description, key); },
-          .make_meter = make_single_replica_meter};
+  const double tau =
+      description.series.dim == 2 ? std::log2(description.size) : 2.5 * std::sqrt(description.size);
+  return {
+      .kernel = "",
+      .layout = "single replica",
+      .bytes = description.sites() * (2 + Clusters::kBytesPerSite +
+                                      (wolff ? Wolff::kBytesPerSite + Clusters::kBytesPerSite : 0)),
+      .start = Start::ordered,
+      .mixture = {.update = {{wolff ? &single_replica::kWolff : &single_replica::kSwendsenWang}},
+                  .warm_up = {{&single_replica::kSwendsenWang}},
+                  .updates_per_step = wolff ? 0U : 1U,
+                  .warm_up_steps = static_cast<std::uint64_t>(50 + 15 * tau),
+                  .steps_per_sparse_pass = wolff ? 2U : 1U},
+      .observables = {observe::moments, observe::winding, observe::flips,
+                      observe::flips_with_energy},
+      .make_spins =
+          [description](const StreamKey& key) {
+            return std::make_unique<SingleReplica>(description, key);
+          },
+      .make_meter = make_single_replica_meter};
 }
 
 }  // namespace fixscale

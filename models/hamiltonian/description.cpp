@@ -24,7 +24,7 @@ Ordering remembered_ordering(const UnitCell& cell) {
   static std::mutex mutex;
   static std::map<std::string, Ordering> known;
   if (std::ranges::all_of(cell.links, [](auto& link) { return link.coupling > 0; }))
-    return {Ordering::kUnfrustrated, Order::uniform(cell)};
+    return {Ordering::kUnfrustrated, OrderParameter::uniform(cell)};
   const std::string key = format_cell(cell);
   const std::scoped_lock lock(mutex);
   if (known.contains(key)) return known.at(key);
@@ -63,8 +63,9 @@ void require_opposites(const Hamiltonian& hamiltonian, const Box& box, const Uni
   const SpinKind& spin = hamiltonian.spin;
   const bool potts = spin.family == SpinKind::kColours;
   if (box.has(Edge::antiperiodic) && (potts || !spin.has_opposites()))
-    throw InputError(fmt::format("--boundary: antiperiodic needs an opposite to each state, which {}",
-                                 potts ? "Potts spins lack" : "a clock with an odd q lacks"));
+    throw InputError(
+        fmt::format("--boundary: antiperiodic needs an opposite to each state, which {}",
+                    potts ? "Potts spins lack" : "a clock with an odd q lacks"));
   if (std::ranges::all_of(cell.links, [](auto& link) { return link.coupling > 0; })) return;
   if (potts) {
     throw InputError(
@@ -79,7 +80,7 @@ void require_opposites(const Hamiltonian& hamiltonian, const Box& box, const Uni
 }
 
 /// The wave of --wave-vector, which has the same amplitude on all sites of a cell.
-Order given_order(const Series& series, const Box& box, std::size_t sites) {
+OrderParameter given_order(const Series& series, const Box& box, std::size_t sites) {
   Wave wave;
   UnitCell::Vector across{};
   const std::vector<std::string> parts = words_of_axes(series.wave_vector, series.dim, "0");
@@ -91,7 +92,8 @@ Order given_order(const Series& series, const Box& box, std::size_t sites) {
   for (std::size_t layer = 0; layer < static_cast<std::size_t>(layers.cells()); ++layer) {
     const UnitCell::Offset at = layers.coordinates(layer);
     const double turns = std::inner_product(at.begin(), at.end(), across.begin(), 0.0);
-    wave.amplitudes.insert(wave.amplitudes.end(), sites, std::polar(1.0, 2 * std::numbers::pi * turns));
+    wave.amplitudes.insert(wave.amplitudes.end(), sites,
+                           std::polar(1.0, 2 * std::numbers::pi * turns));
   }
   return {{wave}};
 }
@@ -99,8 +101,8 @@ Order given_order(const Series& series, const Box& box, std::size_t sites) {
 /// Whether inverting some spins makes M the sum of all, or of some.
 bool can_invert(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
-  const bool given = !description.series.wave_vector.empty() &&
-                     description.series.wave_vector != kFoundOrder;
+  const bool given =
+      !description.series.wave_vector.empty() && description.series.wave_vector != kFoundOrder;
   return !given && hamiltonian.spin.has_opposites() && hamiltonian.field_strength() == 0 &&
          description.order.is_collinear(description.dim());
 }
@@ -126,7 +128,8 @@ double Description::ordered_length() const {
   const double lambda = *hamiltonian.spin.lambda;
   double length = 1;
   for (int n = 0; n < 40; ++n) {
-    const double pull = beta * (hamiltonian.bond_strength() * length + hamiltonian.field_strength());
+    const double pull =
+        beta * (hamiltonian.bond_strength() * length + hamiltonian.field_strength());
     length = std::max(std::cbrt(length + (pull - 2 * length) / (4 * lambda)), 1.0);
   }
   return length;
@@ -143,7 +146,8 @@ std::vector<Parameter> common_parameters(const Series& series) {
       {kField, "the field", -kLargestCoupling, kLargestCoupling, false, 0},
       {kOccupancy, "the probability that a site is occupied", 0.01, 1, false, 1}};
   for (const char* name : kFieldComponents)
-    all.push_back({name, "a component of the field", -kLargestCoupling, kLargestCoupling, false, 0});
+    all.push_back(
+        {name, "a component of the field", -kLargestCoupling, kLargestCoupling, false, 0});
   for (const std::string& name : coupling_names(series))
     all.push_back({name, "a coupling of the cell", -kLargestCoupling, kLargestCoupling});
   return all;
@@ -156,7 +160,7 @@ Description describe(const Physics& physics, const Series& series) {
                                 fold_film(cell, box), field_of(physics.spin, series)};
   if (hamiltonian.cell.links.empty()) throw InputError("--param: every coupling of the cell is 0");
   require_opposites(hamiltonian, box, cell);
-  const Order uniform = Order::uniform(hamiltonian.cell);
+  const OrderParameter uniform = OrderParameter::uniform(hamiltonian.cell);
   Description all{series, hamiltonian, physics.overlap, {{}, uniform}, uniform, growing_part(box)};
   if (physics.overlap) {
     if (series.wave_vector.empty()) return all;
@@ -212,7 +216,7 @@ Series with_found_order(const Physics& physics, Series series, std::span<const i
 
 Arrangement::Arrangement(const Description& description)
     : cell(description.hamiltonian.cell), box(description.box) {
-  const Order& order = description.order;
+  const OrderParameter& order = description.order;
   if (can_invert(description)) {
     const std::vector<double> own = order.weights(Box{})[0];
     for (UnitCell::Link& link : cell.links) {

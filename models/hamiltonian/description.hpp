@@ -31,8 +31,8 @@ struct Description {
   Series series;
   Hamiltonian hamiltonian;
   bool overlap = false;
-  Ordering ordering;  ///< What the links favour.
-  Order order;        ///< What M measures.
+  Ordering ordering;     ///< What the links favour.
+  OrderParameter order;  ///< What M measures.
   Box box;
   int size = 0;
   double beta = 0;

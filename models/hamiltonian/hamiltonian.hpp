@@ -30,7 +30,9 @@ struct SpinKind {
   static SpinKind clock(std::size_t q) { return {kVectors, q, 2}; }
   static SpinKind unit_vectors(std::size_t n) { return {kVectors, 0, n}; }
   /// Of any length, with the weight exp(-s^2 - lambda (s^2 - 1)^2).
-  static SpinKind soft_vectors(std::size_t n, double lambda) { return {kVectors, 0, n, {}, lambda}; }
+  static SpinKind soft_vectors(std::size_t n, double lambda) {
+    return {kVectors, 0, n, {}, lambda};
+  }
 
   /// Whether -s is a spin if s is one. Two colours count as opposite.
   [[nodiscard]] bool has_opposites() const {

@@ -30,11 +30,11 @@ double rounded_weight(double weight) {
 
 }  // namespace
 
-Order Order::uniform(const UnitCell& cell) {
+OrderParameter OrderParameter::uniform(const UnitCell& cell) {
   return {{{{}, std::vector<std::complex<double>>(cell.sites.size(), 1)}}};
 }
 
-Box Order::block(std::size_t dim) const {
+Box OrderParameter::block(std::size_t dim) const {
   Box cells{std::vector<Box::Axis>(dim)};
   for (const Wave& wave : waves) {
     for (std::size_t a = 0; a < dim; ++a)
@@ -43,7 +43,7 @@ Box Order::block(std::size_t dim) const {
   return cells;
 }
 
-std::vector<std::vector<double>> Order::weights(const Box& cells) const {
+std::vector<std::vector<double>> OrderParameter::weights(const Box& cells) const {
   std::vector<std::vector<double>> all;
   for (const Wave& wave : waves) {
     std::array<std::vector<double>, 2> parts;
@@ -51,7 +51,8 @@ std::vector<std::vector<double>> Order::weights(const Box& cells) const {
       const UnitCell::Offset at = cells.coordinates(copy);
       const double turns = std::inner_product(at.begin(), at.end(), wave.q.begin(), 0.0);
       for (const std::complex<double>& amplitude : wave.amplitudes) {
-        const std::complex<double> weight = amplitude * std::polar(1.0, 2 * std::numbers::pi * turns);
+        const std::complex<double> weight =
+            amplitude * std::polar(1.0, 2 * std::numbers::pi * turns);
         parts[0].push_back(rounded_weight(weight.real()));
         parts[1].push_back(rounded_weight(weight.imag()));
       }
@@ -63,13 +64,13 @@ std::vector<std::vector<double>> Order::weights(const Box& cells) const {
   return all;
 }
 
-bool Order::is_uniform() const {
+bool OrderParameter::is_uniform() const {
   return waves.size() == 1 && waves[0].q == UnitCell::Vector{} &&
          std::ranges::all_of(waves[0].amplitudes, [](auto amplitude) { return amplitude == 1.0; });
 }
 
 // A real state holds the wave at -q too, with the conjugate amplitudes.
-bool Order::overlaps(const Order& other) const {
+bool OrderParameter::overlaps(const OrderParameter& other) const {
   const auto overlap = [](const Wave& a, const Wave& b, double sign) {
     for (std::size_t i = 0; i < kMostDims; ++i) {
       if (!is_whole(a.q[i] - sign * b.q[i])) return false;
@@ -86,7 +87,7 @@ bool Order::overlaps(const Order& other) const {
   });
 }
 
-std::string Order::wave_vectors(std::size_t dim) const {
+std::string OrderParameter::wave_vectors(std::size_t dim) const {
   std::vector<std::string> texts;
   for (const Wave& wave : waves) {
     std::vector<std::string> parts;

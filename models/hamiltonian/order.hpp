@@ -17,8 +17,8 @@ struct Wave {
 };
 
 /// An order parameter: M^2 is the sum over the waves of |sum of weight s|^2.
-struct Order {
-  static Order uniform(const UnitCell& cell);
+struct OrderParameter {
+  static OrderParameter uniform(const UnitCell& cell);
 
   /// The cells over which the weights repeat.
   [[nodiscard]] Box block(std::size_t dim) const;
@@ -29,7 +29,7 @@ struct Order {
   [[nodiscard]] bool is_collinear(std::size_t dim) const { return weights(block(dim)).size() == 1; }
   [[nodiscard]] bool is_uniform() const;
   /// Whether a state with the one order has some of the other.
-  [[nodiscard]] bool overlaps(const Order& other) const;
+  [[nodiscard]] bool overlaps(const OrderParameter& other) const;
   /// Such as "(1/2, 0) and (0, 1/2)".
   [[nodiscard]] std::string wave_vectors(std::size_t dim) const;
 
@@ -50,7 +50,7 @@ struct Ordering {
 
   Kind kind = kUnfrustrated;
   /// The top eigenvectors; of a collinear one the signs. If it is not known, only q has a meaning.
-  Order order;
+  OrderParameter order;
   /// The top eigenvalue over the mean sum of |J| at a site. It is less than 1 if links compete.
   double share = 1;
 };

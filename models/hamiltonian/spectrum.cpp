@@ -88,7 +88,8 @@ Peak peak_at(const UnitCell& cell, const WaveVector& q) {
 
 /// One of each pair q and -q, the highest first. The grid is as fine as about a second allows.
 std::vector<Peak> scan_grid(const UnitCell& cell) {
-  const double cost = std::pow(2 * cell.sites.size(), 3) + 10 * static_cast<double>(cell.links.size());
+  const double cost =
+      std::pow(2 * cell.sites.size(), 3) + 10 * static_cast<double>(cell.links.size());
   int steps = 24;
   while (steps > 3 && std::pow(steps, cell.dim()) * (cost + 1000) > 5e8) steps /= 2;
   const Box grid{std::vector(cell.dim(), Box::Axis{steps == 3 ? 2 : steps})};
@@ -183,7 +184,7 @@ Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Peak> peaks) {
   // Rounding must not decide which mode comes first.
   std::ranges::sort(peaks, std::greater(), &Peak::q);
   if (peaks.size() > kMostRealWeights) return {Ordering::kDegenerate, {}};
-  Order order;
+  OrderParameter order;
   for (const Peak& peak : peaks) {
     if (highest_around(cell, peak.q, kProbe).height > top - tie) return {Ordering::kDegenerate, {}};
     add_modes(cell, peak, 100 * tie, order.waves);
@@ -206,7 +207,8 @@ Ordering find_ordering(const UnitCell& cell) {
   Ordering ordering = ordering_of_peaks(cell, peaks);
   double strength = 0;
   for (const UnitCell::Link& link : cell.links) strength += 2 * std::abs(link.coupling);
-  ordering.share = std::min(peaks[0].height * static_cast<double>(cell.sites.size()) / strength, 1.0);
+  ordering.share =
+      std::min(peaks[0].height * static_cast<double>(cell.sites.size()) / strength, 1.0);
   return ordering;
 }
 

@@ -63,7 +63,7 @@ bool measures_the_order(const Description& description) {
 // A field leaves staggered signs their symmetry, and vectors that of the plane across it.
 std::string class_in_a_field(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
-  if (description.order.overlaps(Order::uniform(hamiltonian.cell))) return "in-a-field";
+  if (description.order.overlaps(OrderParameter::uniform(hamiltonian.cell))) return "in-a-field";
   if (hamiltonian.disorder.any() || (hamiltonian.spin.components > 1 && !hamiltonian.spin.turns()))
     return "";
   SpinKind across = hamiltonian.spin;

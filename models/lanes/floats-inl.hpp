@@ -115,6 +115,16 @@ HWY_INLINE Floats where(const std::uint8_t* bits, float value) {
   });
 }
 
+/// With AVX-512 that is one instruction.
+HWY_INLINE void add_where(const std::uint8_t* bits, float value, Floats& sum) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  sum.parts[0] = hn::IfThenElse(hn::LoadMaskBits(FloatTag(), bits),
+                                sum.parts[0] + hn::Set(FloatTag(), value), sum.parts[0]);
+#else
+  sum += where(bits, value);
+#endif
+}
+
 HWY_INLINE Floats min(const Floats& a, const Floats& b) {
   return Floats::of([&](std::size_t p) HWY_ATTR { return hn::Min(a.parts[p], b.parts[p]); });
 }

@@ -16,8 +16,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "lanes/random.hpp"
 #include "lanes/layouts/lane_layout.hpp"
+#include "lanes/random.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {

@@ -15,9 +15,7 @@ namespace {
 constexpr double kMostSitesOfALattice = 0x1p30;
 constexpr double kMostSitesOfAFilm = 1024;
 
-int floor_divide(int value, int divisor) {
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
-}
+int floor_divide(int value, int divisor) { return value / divisor - (value % divisor < 0 ? 1 : 0); }
 
 int extent_at(const std::string& formula, int dim, int size, bool grows) {
   const double extent = formula == "L" ? size : volume_of(formula, dim, size);
@@ -146,8 +144,8 @@ UnitCell fold_film(const UnitCell& cell, const Box& box) {
   const Box layers = fixed_part(box);
   if (layers.axes.empty()) return cell;
   if (layers.cells() * static_cast<double>(cell.sites.size()) > kMostSitesOfAFilm)
-    throw InputError(fmt::format("--shape: the fixed axes span more than {} sites; write them with L",
-                                 kMostSitesOfAFilm));
+    throw InputError(fmt::format(
+        "--shape: the fixed axes span more than {} sites; write them with L", kMostSitesOfAFilm));
   UnitCell film;
   std::vector<UnitCell::Vector> places(cell.sites.size());
   for (std::size_t a = 0; a < cell.dim(); ++a) {

@@ -41,7 +41,8 @@ struct Box {
   std::vector<Axis> axes;
 };
 
-/// The axes of a series, whose extents are those at `size`. Throws InputError unless they are whole.
+/// The axes of a series, whose extents are those at `size`. Throws InputError unless they are
+/// whole.
 Box box_of(const Series& series, int size);
 /// Only the fixed extents are set.
 Box box_of(const Series& series);

@@ -11,7 +11,7 @@ namespace {
 void add_products_with_energy(Ledger& ledger, const std::string& moves,
                               std::vector<Drifts> Readings::* drifts) {
   ledger.control(
-      Pass::controls, names(moves + "_m2e", moves + "_m4e", moves + "_e2"),
+      Stage::controls, names(moves + "_m2e", moves + "_m4e", moves + "_e2"),
       [drifts](const Readings& readings, std::size_t replica) {
         const Drifts& own = (readings.*drifts)[replica];
         return std::array{own.m2e, own.m4e, own.e2};
@@ -24,7 +24,7 @@ void add_products_with_energy(Ledger& ledger, const std::string& moves,
 }  // namespace
 
 void flips(Ledger& ledger) {
-  ledger.control(Pass::controls, names("drift_m2", "drift_m4", "drift_e", "drift_m6"),
+  ledger.control(Stage::controls, names("drift_m2", "drift_m4", "drift_e", "drift_m6"),
                  [](const Readings& readings, std::size_t replica) {
                    const Drifts& own = readings.flips[replica];
                    return std::array{own.m2, own.m4, own.e, own.m6};
@@ -36,7 +36,7 @@ void flips_with_energy(Ledger& ledger) {
 }
 
 void exchanges(Ledger& ledger) {
-  ledger.control(Pass::controls, names("exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"),
+  ledger.control(Stage::controls, names("exchange_m2", "exchange_m4", "exchange_e", "exchange_s2"),
                  [](const Readings& readings, std::size_t replica) {
                    const Drifts& own = readings.exchanges[replica];
                    return std::array{own.m2, own.m4, own.e, readings.drift_of_squares[replica]};
@@ -50,29 +50,32 @@ void exchanges_with_energy(Ledger& ledger) {
 // Detailed balance makes A times the rate of B, and B times the rate of A, equal in the mean.
 void heat_bath_of_the_mode(Ledger& ledger) {
   ledger.control(
-      Pass::controls, names("bath_f", "bath_f_m2", "bath_f_e"),
+      Stage::controls, names("bath_f", "bath_f_m2", "bath_f_e"),
       [](const Readings& readings, std::size_t replica) {
         const auto [energy, m2, f] = readings.moments[replica];
         const BathRates& rates = readings.bath[replica];
-        return std::array{rates.f, f * rates.m2 - m2 * rates.f, f * rates.energy - energy * rates.f};
+        return std::array{rates.f, f * rates.m2 - m2 * rates.f,
+                          f * rates.energy - energy * rates.f};
       },
       names("", "", " + central(e)*bath_f"));
 }
 
 void drift_of_length(Ledger& ledger) {
-  ledger.control(Pass::controls, names("drift_s2"), [](const Readings& readings, std::size_t replica) {
-    return std::array{readings.drift_of_squares[replica]};
-  });
+  ledger.control(Stage::controls, names("drift_s2"),
+                 [](const Readings& readings, std::size_t replica) {
+                   return std::array{readings.drift_of_squares[replica]};
+                 });
 }
 
 void excess(Ledger& ledger) {
-  ledger.control(Pass::controls, names("excess"), [](const Readings& readings, std::size_t replica) {
-    return std::array{readings.excess[replica]};
-  });
+  ledger.control(Stage::controls, names("excess"),
+                 [](const Readings& readings, std::size_t replica) {
+                   return std::array{readings.excess[replica]};
+                 });
 }
 
 void loops(Ledger& ledger) {
-  ledger.control(Pass::controls, names("plaquettes", "plaquette_pairs", "lines"),
+  ledger.control(Stage::controls, names("plaquettes", "plaquette_pairs", "lines"),
                  [](const Readings& readings, std::size_t replica) {
                    const Loops& own = readings.loops[replica];
                    return std::array{own.plaquettes, own.pairs, own.lines};
@@ -86,23 +89,29 @@ void loops(Ledger& ledger) {
 // (exp(2 beta) - 1)^bonds exp(-beta links), with p = 1 - exp(-2 beta) and the links between two
 // spins. So -E - X and -O E - O' X are controls too, and take the same noise out of the slopes.
 void cluster_signs(Ledger& ledger) {
-  ledger.channel(Pass::signs).name = "signs";
+  ledger.channel(Stage::signs).name = "signs";
   ledger.control(
-      Pass::signs,
+      Stage::signs,
       names("signs_m2", "signs_f", "signs_m4", "signs_m6", "signs_m2f", "signs_f2", "signs_e"),
       [](const Readings& readings, std::size_t replica) {
         const auto& [own, mean, y, x] = readings.signs[replica];
-        return std::array{own.m2 - mean.m2,   own.f - mean.f,   own.m4 - mean.m4, own.m6 - mean.m6,
-                          own.m2f - mean.m2f, own.f2 - mean.f2, y - x};
+        return std::array{own.m2 - mean.m2,
+                          own.f - mean.f,
+                          own.m4 - mean.m4,
+                          own.m6 - mean.m6,
+                          own.m2f - mean.m2f,
+                          own.f2 - mean.f2,
+                          y - x};
       });
   const auto centring = [](const char* moment) {
     return fmt::format(" + central(e)*signs_{0} - central({0})*signs_e", moment);
   };
   ledger.control(
-      Pass::signs, names("signs_m2e", "signs_fe", "signs_m4e"),
+      Stage::signs, names("signs_m2e", "signs_fe", "signs_m4e"),
       [](const Readings& readings, std::size_t replica) {
         const auto& [own, mean, y, x] = readings.signs[replica];
-        return std::array{own.m2 * y - mean.m2 * x, own.f * y - mean.f * x, own.m4 * y - mean.m4 * x};
+        return std::array{own.m2 * y - mean.m2 * x, own.f * y - mean.f * x,
+                          own.m4 * y - mean.m4 * x};
       },
       names(centring("m2"), centring("f"), centring("m4")));
 }

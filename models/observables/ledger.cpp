@@ -22,12 +22,12 @@ std::string volume_formula(const Series& series) {
 Ledger::Ledger(const Description& whole, std::span<const Observable> observables)
     : description(whole), expected(whole) {
   for (const Observable observable : observables) observable(*this);
-  if (pages_.contains(Pass::controls)) channel(Pass::controls).name = "controls";
+  if (pages_.contains(Stage::controls)) channel(Stage::controls).name = "controls";
 }
 
 Schema Ledger::schema() const {
   Schema schema;
-  for (const auto& [pass, page] : pages_) schema.channels.push_back(page.channel);
+  for (const auto& [stage, page] : pages_) schema.channels.push_back(page.channel);
   for (const auto& [rank, quantity] : quantities_) schema.quantities.push_back(quantity);
   schema.quenched = description.hamiltonian.disorder.any();
   schema.volume = volume_formula(description.series);
@@ -40,10 +40,10 @@ Schema Ledger::schema() const {
   return schema;
 }
 
-void Ledger::write(std::size_t channel, Meter& meter, Readings& readings,
+void Ledger::write(std::size_t channel, SpinMeter& meter, Readings& readings,
                    std::span<double> table) const {
-  const auto& [pass, page] = *std::next(pages_.begin(), static_cast<std::ptrdiff_t>(channel));
-  meter.measure(pass, readings);
+  const auto& [stage, page] = *std::next(pages_.begin(), static_cast<std::ptrdiff_t>(channel));
+  meter.measure(stage, readings);
   for (const auto& writer : page.writers)
     writer(readings, page.channel.primaries.size(), table.data());
 }

@@ -23,17 +23,26 @@ using Observable = void (*)(Ledger& ledger);
 class Ledger {
  public:
   /// Where a quantity stands among the results.
-  enum Rank : std::uint8_t { kThermal, kOrder, kStiffness, kChi, kCoupling, kSlope, kAuxiliary, kControl };
+  enum Rank : std::uint8_t {
+    kThermal,
+    kOrder,
+    kStiffness,
+    kChi,
+    kCoupling,
+    kSlope,
+    kAuxiliary,
+    kControl
+  };
 
   /// Keeps a reference to the description.
   Ledger(const Description& whole, std::span<const Observable> observables);
 
-  /// The channel of a pass, which starts empty.
-  Channel& channel(Pass pass) { return pages_[pass].channel; }
+  /// The channel of a stage, which starts empty.
+  Channel& channel(Stage stage) { return pages_[stage].channel; }
   /// `values(readings, replica)` gives an array with one number for each name.
   template <std::size_t N, class Values>
-  void measure(Pass pass, const std::array<std::string, N>& names, Values values) {
-    Page& page = pages_[pass];
+  void measure(Stage stage, const std::array<std::string, N>& names, Values values) {
+    Page& page = pages_[stage];
     page.writers.emplace_back([values, first = page.channel.primaries.size()](
                                   const Readings& readings, std::size_t width, double* table) {
       for (std::size_t replica = 0; replica < readings.moments.size(); ++replica) {
@@ -46,9 +55,9 @@ class Ledger {
   /// Primaries of mean zero. Each becomes a control, with its centring added. A point with few
   /// blocks uses only the first controls.
   template <std::size_t N, class Values>
-  void control(Pass pass, const std::array<std::string, N>& names, Values values,
+  void control(Stage stage, const std::array<std::string, N>& names, Values values,
                const std::array<std::string, N>& centrings = {}) {
-    measure(pass, names, values);
+    measure(stage, names, values);
     for (std::size_t i = 0; i < N; ++i)
       report(kControl, {"control_" + names[i], names[i] + centrings[i], Role::control});
   }
@@ -56,7 +65,8 @@ class Ledger {
 
   [[nodiscard]] Schema schema() const;
   /// Measures the channel with this number in the schema.
-  void write(std::size_t channel, Meter& meter, Readings& readings, std::span<double> table) const;
+  void write(std::size_t channel, SpinMeter& meter, Readings& readings,
+             std::span<double> table) const;
 
   const Description& description;
   const Expectation expected;
@@ -68,7 +78,7 @@ class Ledger {
     std::vector<std::function<void(const Readings&, std::size_t, double*)>> writers;
   };
 
-  std::map<Pass, Page> pages_;
+  std::map<Stage, Page> pages_;
   std::multimap<Rank, Quantity> quantities_;
 };
 

@@ -19,7 +19,9 @@ double wave_number(const Description& description) {
   for (std::size_t a = 0; a < description.dim(); ++a) {
     const std::string& formula = description.box.axes[a].formula;
     const double slope =
-        formula == "L" ? 1 : (volume_of(formula, 0, 2 * kLarge) - volume_of(formula, 0, kLarge)) / kLarge;
+        formula == "L"
+            ? 1
+            : (volume_of(formula, 0, 2 * kLarge) - volume_of(formula, 0, kLarge)) / kLarge;
     factors.push_back(slope > 1e-3 && slope < 1e3 ? slope : 1);
     for (double& x : stretched.vectors[a]) x *= factors.back();
   }
@@ -46,18 +48,19 @@ void add_couplings(Ledger& ledger) {
   if (dim <= 3) return;
   // At the critical point xi/L then grows with L: as L^(dim/4 - 1), or in 4D as (ln L)^(1/4).
   ledger.crossing = "Rxi_scaled";
-  ledger.report(Ledger::kAuxiliary, {ledger.crossing, dim == 4 ? "Rxi/log(L)^0.25" : "Rxi/L^(dim/4 - 1)",
-                                     Role::coupling});
+  ledger.report(
+      Ledger::kAuxiliary,
+      {ledger.crossing, dim == 4 ? "Rxi/log(L)^0.25" : "Rxi/L^(dim/4 - 1)", Role::coupling});
 }
 
 }  // namespace
 
 void moments(Ledger& ledger) {
   const bool quenched = ledger.description.hamiltonian.disorder.any();
-  Channel& channel = ledger.channel(Pass::spins) = {"spins", {}, "e", "-beta"};
+  Channel& channel = ledger.channel(Stage::spins) = {"spins", {}, "e", "-beta"};
   if (quenched) channel.squared = {"m2", "abs_m"};
   channel.paired = ledger.description.overlap;
-  ledger.measure(Pass::spins, names("e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"),
+  ledger.measure(Stage::spins, names("e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"),
                  [](const Readings& readings, std::size_t replica) {
                    const auto [e, m2, f] = readings.moments[replica];
                    return std::array{e, m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f, std::sqrt(m2)};
@@ -65,37 +68,39 @@ void moments(Ledger& ledger) {
   ledger.report(Ledger::kThermal, magnet::energy());
   ledger.report(Ledger::kThermal, magnet::specific_heat());
   ledger.report(Ledger::kOrder, {"magnetization", "abs_m/V"});
-  ledger.report(Ledger::kOrder, {"chi_connected", quenched ? "(m2 - abs_m_sq)/V" : "(m2 - abs_m^2)/V"});
+  ledger.report(Ledger::kOrder,
+                {"chi_connected", quenched ? "(m2 - abs_m_sq)/V" : "(m2 - abs_m^2)/V"});
   ledger.report(Ledger::kChi, magnet::chi());
   add_couplings(ledger);
 }
 
 void along_field(Ledger& ledger) {
   const bool quenched = ledger.description.hamiltonian.disorder.any();
-  if (quenched) ledger.channel(Pass::spins).squared.emplace_back("mh");
-  ledger.measure(Pass::spins, names("mh", "mh2"), [](const Readings& readings, std::size_t replica) {
-    const double sum = readings.along_field[replica];
-    return std::array{sum, sum * sum};
-  });
+  if (quenched) ledger.channel(Stage::spins).squared.emplace_back("mh");
+  ledger.measure(Stage::spins, names("mh", "mh2"),
+                 [](const Readings& readings, std::size_t replica) {
+                   const double sum = readings.along_field[replica];
+                   return std::array{sum, sum * sum};
+                 });
   ledger.report(Ledger::kOrder, {"m_field", "mh/V"});
   ledger.report(Ledger::kOrder, {"chi_field", quenched ? "(mh2 - mh_sq)/V" : "(mh2 - mh^2)/V"});
 }
 
 void density(Ledger& ledger) {
-  ledger.measure(Pass::spins, names("s2"), [](const Readings& readings, std::size_t replica) {
+  ledger.measure(Stage::spins, names("s2"), [](const Readings& readings, std::size_t replica) {
     return std::array{readings.occupied[replica]};
   });
   ledger.report(Ledger::kThermal, {"density", "s2/V"});
 }
 
 void link_overlap(Ledger& ledger) {
-  ledger.measure(Pass::spins, names("links"), [](const Readings& readings, std::size_t replica) {
+  ledger.measure(Stage::spins, names("links"), [](const Readings& readings, std::size_t replica) {
     return std::array{readings.link_overlap[replica]};
   });
   const double each = ledger.description.hamiltonian.cell.neighbours() / 2;
-  ledger.report(Ledger::kThermal,
-                {"link_overlap", each == ledger.description.series.dim ? "links/(dim*V)"
-                                                                       : fmt::format("links/({}*V)", each)});
+  ledger.report(Ledger::kThermal, {"link_overlap", each == ledger.description.series.dim
+                                                       ? "links/(dim*V)"
+                                                       : fmt::format("links/({}*V)", each)});
 }
 
 void self_averaging(Ledger& ledger) {
@@ -111,21 +116,28 @@ void self_averaging(Ledger& ledger) {
 void winding(Ledger& ledger) {
   const bool zeros = ledger.description.hamiltonian.spin.cost.has_value();
   const std::string bonds = zeros ? "half_bonds" : "bonds";
-  ledger.channel(Pass::clusters) = {
-      "cluster", {}, bonds, zeros ? "beta + log(1 - exp(-beta))" : "2*beta + log(1 - exp(-2*beta))", true};
-  ledger.measure(Pass::clusters, names(bonds, "unwound"), [](const Readings& readings, std::size_t replica) {
-    return std::array{readings.bonds[replica].bonds, readings.bonds[replica].unwound};
-  });
-  ledger.report(Ledger::kCoupling, {"RZ", "unwound", Role::coupling, ledger.expected.known.cube.r_z});
+  ledger.channel(Stage::clusters) = {
+      "cluster",
+      {},
+      bonds,
+      zeros ? "beta + log(1 - exp(-beta))" : "2*beta + log(1 - exp(-2*beta))",
+      true};
+  ledger.measure(
+      Stage::clusters, names(bonds, "unwound"), [](const Readings& readings, std::size_t replica) {
+        return std::array{readings.bonds[replica].bonds, readings.bonds[replica].unwound};
+      });
+  ledger.report(Ledger::kCoupling,
+                {"RZ", "unwound", Role::coupling, ledger.expected.known.cube.r_z});
   ledger.report(Ledger::kSlope, magnet::slope_of("RZ", Role::plain));
 }
 
 void helicity(Ledger& ledger) {
-  ledger.channel(Pass::twist) = {"twist", {}, "twist_e", "-beta", true};
-  ledger.measure(Pass::twist, names("twist_e", "stiffness", "current2"),
+  ledger.channel(Stage::twist) = {"twist", {}, "twist_e", "-beta", true};
+  ledger.measure(Stage::twist, names("twist_e", "stiffness", "current2"),
                  [](const Readings& readings, std::size_t replica) {
                    const TwistSums& sums = readings.twists[replica];
-                   return std::array{readings.moments[replica].energy, sums.stiffness, sums.current2};
+                   return std::array{readings.moments[replica].energy, sums.stiffness,
+                                     sums.current2};
                  });
   ledger.report(Ledger::kStiffness, {"helicity", "stiffness - beta*current2"});
 }

@@ -7,7 +7,7 @@
 namespace fixscale {
 namespace {
 
-class PlainMeter : public Meter {
+class PlainMeter : public SpinMeter {
  public:
   explicit PlainMeter(const PlainSpins& spins) : spins_(spins), description_(spins.description) {
     const UnitCell& cell = description_.hamiltonian.cell;
@@ -15,15 +15,16 @@ class PlainMeter : public Meter {
       const UnitCell::Offset at = description_.box.coordinates(site / cell.sites.size());
       for (std::size_t a = 0; a < cell.dim(); ++a) {
         const double place = at[a] + cell.sites[site % cell.sites.size()][a];
-        phases_.push_back(std::polar(1.0, 2 * std::numbers::pi * place / description_.box.axes[a].extent));
+        phases_.push_back(
+            std::polar(1.0, 2 * std::numbers::pi * place / description_.box.axes[a].extent));
       }
     }
   }
 
-  void measure(Pass pass, Readings& readings) override {
+  void measure(Stage stage, Readings& readings) override {
     for (std::size_t r = 0; r < PlainSpins::kReplicas; ++r) {
       const PlainSpins::Configuration& own = spins_.replicas[r];
-      if (pass == Pass::twist) {
+      if (stage == Stage::twist) {
         readings.twists[r] = twist(own);
         continue;
       }
@@ -77,13 +78,15 @@ class PlainMeter : public Meter {
 
   [[nodiscard]] TwistSums twist(const PlainSpins::Configuration& own) const {
     const UnitCell& cell = description_.hamiltonian.cell;
-    const double share = 1 / (cell.volume() * description_.box.cells() * static_cast<double>(cell.dim()));
+    const double share =
+        1 / (cell.volume() * description_.box.cells() * static_cast<double>(cell.dim()));
     TwistSums sums;
     UnitCell::Vector current{};
     for (std::size_t b = 0; b < spins_.bonds.size(); ++b) {
       const SpinVector& from = own[spins_.bonds[b].from];
       const SpinVector& to = own[spins_.bonds[b].to];
-      for (std::size_t a = 0; const double length : cell.displacement(cell.links[spins_.bonds[b].link])) {
+      for (std::size_t a = 0;
+           const double length : cell.displacement(cell.links[spins_.bonds[b].link])) {
         sums.stiffness += share * spins_.coupling(b) * length * length * spins_.product(from, to);
         current[a++] += spins_.coupling(b) * length * (from[0] * to[1] - from[1] * to[0]);
       }
@@ -99,7 +102,7 @@ class PlainMeter : public Meter {
 
 }  // namespace
 
-std::unique_ptr<Meter> make_plain_meter(const Description& /*description*/, Spins& spins) {
+std::unique_ptr<SpinMeter> make_plain_meter(const Description& /*description*/, Spins& spins) {
   return std::make_unique<PlainMeter>(static_cast<const PlainSpins&>(spins));
 }
 

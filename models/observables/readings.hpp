@@ -16,7 +16,7 @@
 namespace fixscale {
 
 /// What is measured together. They come in this order, and a later one may rely on the first.
-enum class Pass : std::uint8_t { spins, controls, clusters, twist, signs };
+enum class Stage : std::uint8_t { spins, controls, clusters, twist, signs };
 
 struct Moments {
   double energy = 0;
@@ -83,21 +83,31 @@ struct SignAverages {
 /// Each is by replica. A meter fills in those that its spins have.
 struct Readings {
   explicit Readings(std::size_t count)
-      : moments(count), along_field(count), occupied(count), link_overlap(count), flips(count),
-        exchanges(count), bath(count), drift_of_squares(count), excess(count), loops(count),
-        bonds(count), twists(count), signs(count) {}
+      : moments(count),
+        along_field(count),
+        occupied(count),
+        link_overlap(count),
+        flips(count),
+        exchanges(count),
+        bath(count),
+        drift_of_squares(count),
+        excess(count),
+        loops(count),
+        bonds(count),
+        twists(count),
+        signs(count) {}
 
-  // Of `Pass::spins`.
+  // Of `Stage::spins`.
   std::vector<Moments> moments;
   std::vector<double> along_field;   ///< The sum of H.s, over |H|.
   std::vector<double> occupied;      ///< The sum of s^2, where spins may be 0.
   std::vector<double> link_overlap;  ///< The sum over links of the product of two sites' overlaps.
-  // Of `Pass::controls`.
+  // Of `Stage::controls`.
   std::vector<Drifts> flips;  ///< Of vectors, those of Langevin's equation, without the products.
   std::vector<Drifts> exchanges;
   std::vector<BathRates> bath;
   std::vector<double> drift_of_squares;  ///< Of the sum of s^2.
-  std::vector<double> excess;  ///< That of its sample, which the driver fills in.
+  std::vector<double> excess;            ///< That of its sample, which the driver fills in.
   std::vector<Loops> loops;
   // Of the others.
   std::vector<BondSums> bonds;
@@ -105,20 +115,20 @@ struct Readings {
   std::vector<SignAverages> signs;
 };
 
-class Meter {
+class SpinMeter {
  public:
-  virtual ~Meter() = default;
+  virtual ~SpinMeter() = default;
 
-  virtual void measure(Pass pass, Readings& readings) = 0;
+  virtual void measure(Stage stage, Readings& readings) = 0;
   /// It changes nothing that the spins save.
   virtual void energies(std::span<double> of_replicas) = 0;
 };
 
 // Each keeps a reference to the spins, which are of the layout that it is named after.
-std::unique_ptr<Meter> make_sign_meter(const Description& description, Spins& spins);
-std::unique_ptr<Meter> make_single_replica_meter(const Description& description, Spins& spins);
-std::unique_ptr<Meter> make_colour_meter(const Description& description, Spins& spins);
-std::unique_ptr<Meter> make_vector_meter(const Description& description, Spins& spins);
-std::unique_ptr<Meter> make_plain_meter(const Description& description, Spins& spins);
+std::unique_ptr<SpinMeter> make_sign_meter(const Description& description, Spins& spins);
+std::unique_ptr<SpinMeter> make_single_replica_meter(const Description& description, Spins& spins);
+std::unique_ptr<SpinMeter> make_colour_meter(const Description& description, Spins& spins);
+std::unique_ptr<SpinMeter> make_vector_meter(const Description& description, Spins& spins);
+std::unique_ptr<SpinMeter> make_plain_meter(const Description& description, Spins& spins);
 
 }  // namespace fixscale

@@ -20,8 +20,7 @@ HWY_INLINE void add_lanes(const LaneFloats& row, double factor, LaneDoubles& tot
   for (std::size_t lane = 0; lane < kFloatLanes; ++lane) total[lane] += factor * row[lane];
 }
 
-HWY_INLINE double of_replica(const Vectors& spins, const LaneDoubles& total,
-                             std::size_t replica) {
+HWY_INLINE double of_replica(const Vectors& spins, const LaneDoubles& total, std::size_t replica) {
   double sum = 0;
   for (std::size_t lane = replica; lane < kFloatLanes; lane += spins.replicas()) sum += total[lane];
   return sum;
@@ -72,7 +71,8 @@ HWY_INLINE void add_row(const RowLattice& lattice, std::size_t row,
 }
 
 /// By weight, and within that by component of the spins.
-HWY_NOINLINE std::vector<ComponentSums> sum_components(const Vectors& spins, const Weights& weights) {
+HWY_NOINLINE std::vector<ComponentSums> sum_components(const Vectors& spins,
+                                                       const Weights& weights) {
   const RowLattice& lattice = spins.lattice;
   std::vector<std::array<float, 2>> along;
   for (std::size_t i = 0; i < lattice.kinds() * lattice.length(); ++i) {
@@ -92,7 +92,8 @@ HWY_NOINLINE std::vector<ComponentSums> sum_components(const Vectors& spins, con
         to[2] += value;
       });
       for (std::size_t k = 0; k < weights.size(); ++k)
-        add_row(lattice, row, sums, weights[k][lattice.kind(row)], components[k * spins.spin.components + c]);
+        add_row(lattice, row, sums, weights[k][lattice.kind(row)],
+                components[k * spins.spin.components + c]);
     }
   }
   // Along the first axis, each region has yet to be turned by its own phase.
@@ -120,7 +121,8 @@ struct Pulls {
 
 /// Sums `terms(spin, field, towards, weight, sums)` over all sites. A vacant one feels no field.
 template <std::size_t kN, class Terms>
-HWY_NOINLINE HWY_FLATTEN LocalSums sum_sites(const Vectors& spins, const Pulls& pulls, const Terms terms) {
+HWY_NOINLINE HWY_FLATTEN LocalSums sum_sites(const Vectors& spins, const Pulls& pulls,
+                                             const Terms terms) {
   LocalSums totals{};
   for (std::size_t row = 0; row < spins.lattice.rows(); ++row) {
     const SpinRow<kN> sites(spins, row);
@@ -146,8 +148,8 @@ HWY_NOINLINE HWY_FLATTEN LocalSums sum_sites(const Vectors& spins, const Pulls& 
 // c = 2 + 4 lambda (s^2 - 1) where the length is free.
 template <std::size_t kN>
 struct LangevinTerms {
-  HWY_INLINE void operator()(const Spin<kN>& s, const Spin<kN>& h, const Spin<kN>& m, float /*weight*/,
-                             std::array<Floats, 5>& sums) const {
+  HWY_INLINE void operator()(const Spin<kN>& s, const Spin<kN>& h, const Spin<kN>& m,
+                             float /*weight*/, std::array<Floats, 5>& sums) const {
     const Floats sh = s.dot(h);
     const Floats sm = s.dot(m);
     Floats c = splat(soft ? 2 - 4 * lambda : static_cast<float>(s.size() - 1));
@@ -176,8 +178,8 @@ struct ClockTerms {
         2, [&](std::size_t c) HWY_ATTR { return c == 0 ? splat(0) - s.parts[1] : s.parts[0]; });
     for (const float turn : {sine, -sine}) {
       const Floats gain = splat(cosine - 1) * sh + splat(turn) * across.dot(h);
-      const Floats change =
-          splat(2 * (cosine - 1)) * (s.dot(m) - splat(weight) * s.dot(s)) + splat(2 * turn) * across.dot(m);
+      const Floats change = splat(2 * (cosine - 1)) * (s.dot(m) - splat(weight) * s.dot(s)) +
+                            splat(2 * turn) * across.dot(m);
       const Floats rate = exp(min(splat(beta) * gain, splat(0)));
       sums[1] += splat(-1) * rate * gain;
       sums[2] += rate * change;
@@ -192,14 +194,11 @@ struct ClockTerms {
 LocalSums sum_local_terms(const Vectors& spins, const Pulls& pulls) {
   const float beta = spins.rounded.beta;
   if (!spins.states.empty())
-    return sum_sites<2>(spins, pulls,
-                        ClockTerms{beta, spins.states[1][0], spins.states[1][1]});
+    return sum_sites<2>(spins, pulls, ClockTerms{beta, spins.states[1][0], spins.states[1][1]});
   LocalSums totals;
   with_components(spins, [&]<std::size_t kN>() HWY_ATTR {
-    totals =
-        sum_sites<kN>(spins, pulls,
-                      LangevinTerms<kN>{beta, spins.rounded.lambda,
-                                        spins.spin.lambda.has_value()});
+    totals = sum_sites<kN>(
+        spins, pulls, LangevinTerms<kN>{beta, spins.rounded.lambda, spins.spin.lambda.has_value()});
   });
   return totals;
 }
@@ -209,7 +208,8 @@ Pulls add_up_order(const Vectors& spins, const Weights& weights,
                    const std::vector<ComponentSums>& components, Readings& readings) {
   const std::size_t dim = spins.lattice.cell().dim();
   const std::size_t count = spins.spin.components;
-  Pulls pulls{FloatWords(spins.index(spins.lattice.kinds())), std::vector<double>(spins.lattice.kinds())};
+  Pulls pulls{FloatWords(spins.index(spins.lattice.kinds())),
+              std::vector<double>(spins.lattice.kinds())};
   std::ranges::fill(readings.moments, Moments{});
   for (std::size_t i = 0; i < weights.size() * count; ++i) {
     LaneFloats totals;
@@ -225,7 +225,8 @@ Pulls add_up_order(const Vectors& spins, const Weights& weights,
     }
     for (std::size_t kind = 0; const double weight : weights[i / count]) {
       float* const towards = &pulls.towards[spins.index(kind, i % count)];
-      (Floats::read(towards) + splat(static_cast<float>(weight)) * Floats::read(totals.data())).write(towards);
+      (Floats::read(towards) + splat(static_cast<float>(weight)) * Floats::read(totals.data()))
+          .write(towards);
       pulls.weights[kind++] += i % count == 0 ? weight * weight : 0;
     }
   }
@@ -240,11 +241,13 @@ std::array<LaneDoubles, 3> sum_pulls(const Vectors& spins, const Pulls& pulls) {
     const std::size_t rows = lattice.rows() / lattice.kinds();
     LaneDoubles sites;
     sites.fill(static_cast<double>(rows * lattice.length()));
-    for (std::size_t row = kind; !spins.vacant.empty() && row < lattice.rows(); row += lattice.kinds()) {
+    for (std::size_t row = kind; !spins.vacant.empty() && row < lattice.rows();
+         row += lattice.kinds()) {
       const std::uint16_t* const vacant = &spins.vacant[lattice.first_word(row)];
-      add_lanes(sum_row<1>(lattice.length(), [&](std::size_t x, auto& count) HWY_ATTR {
-                  count[0] += mask_of(vacant[x]) & splat(1);
-                })[0], -1, sites);
+      add_lanes(sum_row<1>(lattice.length(),
+                           [&](std::size_t x, auto& count)
+                               HWY_ATTR { count[0] += mask_of(vacant[x]) & splat(1); })[0],
+                -1, sites);
     }
     for (std::size_t lane = 0; lane < kFloatLanes; ++lane) {
       sums[0][lane] += sites[lane];
@@ -261,7 +264,10 @@ std::array<LaneDoubles, 3> sum_pulls(const Vectors& spins, const Pulls& pulls) {
 /// From the sums of the rates times the first three powers of the change of M^2.
 Drifts drifts_of_powers(double m2, std::array<double, 3> powers, double energy) {
   const auto [first, second, third] = powers;
-  return {.m2 = first, .m4 = 2 * m2 * first + second, .m6 = 3 * m2 * (m2 * first + second) + third, .e = energy};
+  return {.m2 = first,
+          .m4 = 2 * m2 * first + second,
+          .m6 = 3 * m2 * (m2 * first + second) + third,
+          .e = energy};
 }
 
 void measure_vector_words(const Vectors& spins, const Weights& weights, Readings& readings) {
@@ -285,9 +291,9 @@ void measure_vector_words(const Vectors& spins, const Weights& weights, Readings
     readings.moments[r].energy = -(spins.unit * of(local[0]) + along) / 2;
     // In a diffusion the second power is twice the square of the gradient of M^2, and the third 0.
     const std::array<double, 3> powers =
-        spins.states.empty()
-            ? std::array{2 * (freedoms * of(squares) + of(local[2])), 8 * (of(towards) - (soft ? 0 : of(local[3]))), 0.0}
-            : std::array{of(local[2]), of(local[3]), of(local[4])};
+        spins.states.empty() ? std::array{2 * (freedoms * of(squares) + of(local[2])),
+                                          8 * (of(towards) - (soft ? 0 : of(local[3]))), 0.0}
+                             : std::array{of(local[2]), of(local[3]), of(local[4])};
     readings.flips[r] = drifts_of_powers(readings.moments[r].m2, powers, spins.unit * of(local[1]));
     readings.drift_of_squares[r] = soft ? 2 * (freedoms * of(sites) + of(local[3])) : 0;
   }
@@ -309,7 +315,8 @@ void measure_twist_words(const Vectors& spins, std::span<TwistSums> replicas) {
         link[1] += from.parts[0] * to.parts[1] - from.parts[1] * to.parts[0];
       });
       for (std::size_t i = 0; i < 2; ++i)
-        add_lanes(sums[i], lattice.factor(row, n) * neighbours[n].coupling, links[neighbours[n].link][i]);
+        add_lanes(sums[i], lattice.factor(row, n) * neighbours[n].coupling,
+                  links[neighbours[n].link][i]);
     }
   }
   const double share = static_cast<double>(lattice.kinds()) /
@@ -339,19 +346,20 @@ HWY_EXPORT(measure_twist_words);
 
 namespace {
 
-class VectorMeter : public Meter {
+class VectorMeter : public SpinMeter {
  public:
   VectorMeter(const Description& description, const Vectors& spins)
       : spins_(spins), weights_(Arrangement(description).weights), spare_(spins.replicas()) {}
 
   // The controls come with the energy, from the same local fields.
-  void measure(Pass pass, Readings& readings) override {
-    if (pass == Pass::spins) HWY_DYNAMIC_DISPATCH(measure_vector_words)(spins_, weights_, readings);
-    if (pass == Pass::twist) HWY_DYNAMIC_DISPATCH(measure_twist_words)(spins_, readings.twists);
+  void measure(Stage stage, Readings& readings) override {
+    if (stage == Stage::spins)
+      HWY_DYNAMIC_DISPATCH(measure_vector_words)(spins_, weights_, readings);
+    if (stage == Stage::twist) HWY_DYNAMIC_DISPATCH(measure_twist_words)(spins_, readings.twists);
   }
 
   void energies(std::span<double> of_replicas) override {
-    measure(Pass::spins, spare_);
+    measure(Stage::spins, spare_);
     std::ranges::transform(spare_.moments, of_replicas.begin(), &Moments::energy);
   }
 
@@ -363,7 +371,7 @@ class VectorMeter : public Meter {
 
 }  // namespace
 
-std::unique_ptr<Meter> make_vector_meter(const Description& description, Spins& spins) {
+std::unique_ptr<SpinMeter> make_vector_meter(const Description& description, Spins& spins) {
   return std::make_unique<VectorMeter>(description, static_cast<const Vectors&>(spins));
 }
 

@@ -21,7 +21,7 @@ struct Shell {
   std::size_t first = 0;
   std::size_t count = 0;
   std::size_t levels = 0;
-  double per_level = 0;     ///< By how much the change of the energy falls with each.
+  double per_level = 0;  ///< By how much the change of the energy falls with each.
 
   [[nodiscard]] double cost(std::size_t level) const {
     return per_level * (static_cast<double>(levels - 1) / 2 - static_cast<double>(level));
@@ -70,7 +70,7 @@ class Colours final : public Spins {
   }
   /// The words of a site.
   [[nodiscard]] std::size_t planes() const { return digits + (holes ? 1 : 0); }
-  [[nodiscard]] const Tap* taps(std::size_t row) const { return &taps_[first_taps_[row]]; }
+  [[nodiscard]] const Tap* taps(std::size_t row) const { return taps_.data() + first_taps_[row]; }
   /// With at most that many levels each.
   [[nodiscard]] std::vector<Shell> shells(std::size_t kind, std::size_t most_levels) const;
   /// Colour c becomes (shift + c) mod q, or with `reflected` (shift - c) mod q.

@@ -26,14 +26,6 @@ HWY_INLINE const std::uint8_t* bytes_of(const std::uint64_t* planes, std::size_t
   return reinterpret_cast<const std::uint8_t*>(planes + plane * kSliceColumns) + 2 * group;
 }
 
-/// In the lanes of a group: `offset`, plus the weights of the planes in which the lane is set.
-HWY_INLINE Floats weigh_lanes(const std::uint64_t* planes, std::span<const float> weights,
-                              float offset, std::size_t group) {
-  Floats sum = splat(offset);
-  for (std::size_t n = 0; n < weights.size(); ++n) sum += where(bytes_of(planes, n, group), weights[n]);
-  return sum;
-}
-
 /// beta times the change of the energy, for one kind of site. It is linear in the digits of the
 /// shells' levels.
 struct MoveCosts {
@@ -75,7 +67,10 @@ struct MoveCosts {
     return planes;
   }
   [[nodiscard]] HWY_INLINE Floats of(const std::uint64_t* planes, std::size_t group) const {
-    return weigh_lanes(planes, weights, offset, group);
+    Floats sum = splat(offset);
+    for (std::size_t n = 0; n < weights.size(); ++n)
+      add_where(bytes_of(planes, n, group), weights[n], sum);
+    return sum;
   }
 
   std::vector<Shell> shells;

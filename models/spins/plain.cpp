@@ -73,7 +73,8 @@ void PlainSpins::start(Start how) {
   for (std::size_t n = 1; n < spin.states; ++n) {
     if (in_field(state(n)) > in_field(first)) first = state(n);
   }
-  const bool signed_spins = spin.family != SpinKind::kColours && spin.has_opposites() && !description.ordering.order.is_uniform();
+  const bool signed_spins = spin.family != SpinKind::kColours && spin.has_opposites() &&
+                            !description.ordering.order.is_uniform();
   for (std::size_t r = 0; r < kReplicas; ++r) {
     const bool ordered = how == Start::ordered || (how == Start::halves && r < kReplicas / 2);
     for (std::size_t site = 0; site < occupied.size(); ++site) {

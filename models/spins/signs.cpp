@@ -55,7 +55,8 @@ void Signs::count_excess() {
 void Signs::start(Start how) {
   if (how == Start::halves && !spin.cost) draw_uniform(updates, planes.down);
   for (std::size_t i = 0; i < planes.down.size(); ++i) {
-    const bool ordered = how == Start::ordered || (how == Start::halves && i % kColumns < kColumns / 2);
+    const bool ordered =
+        how == Start::ordered || (how == Start::halves && i % kColumns < kColumns / 2);
     if (ordered) planes.down[i] = 0;
     if (spin.cost) planes.occupied[i] = ordered ? ~std::uint64_t{0} : 0;
     if (!planes.occupied.empty()) planes.down[i] &= planes.occupied[i];

@@ -67,7 +67,8 @@ class SingleReplica final : public Spins {
   LaneStreams updates;
   LaneStreams measurements;  ///< Apart, so that the cadence of measuring does not change the spins.
   ScalarStream choices;
-  Words decisions = Words(kDecisionBytes / 8);  ///< Wolff's bonds, drawn ahead; a site takes a byte.
+  Words decisions =
+      Words(kDecisionBytes / 8);  ///< Wolff's bonds, drawn ahead; a site takes a byte.
   std::size_t decisions_taken = kDecisionBytes;
   double cluster_size = static_cast<double>(geometry.volume);  ///< A running mean of Wolff's.
   std::optional<BondSums> bonds;  ///< Of the last update, if that drew all.

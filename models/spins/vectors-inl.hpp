@@ -8,8 +8,8 @@
 #define FIXSCALE_SPINS_INL
 #endif
 
-#include "spins/vectors.hpp"
 #include "lanes/floats-inl.hpp"
+#include "spins/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
@@ -52,16 +52,16 @@ class SpinRow {
  public:
   HWY_INLINE SpinRow(const Vectors& spins, std::size_t row)
       : components_(spins.spin.components),
-        own_(&spins.values[spins.index(spins.lattice.first_word(row))]),
- field_(spins.has_field ? &spins.rounded.field : nullptr) {
-    for (const RowLattice::Neighbour& neighbour : spins.lattice.neighbours(row)) {
-      others_[count_] =
-          &spins.values[spins.index(spins.lattice.neighbour_word(row, count_, neighbour))];
-      couplings_[count_] = spins.rounded.couplings[neighbour.link] *
-                           static_cast<float>(spins.lattice.factor(row, count_));
-      plain_ = plain_ && couplings_[count_] == 1;
-      ++count_;
-    }
+        values_(spins.values.data()),
+        own_(values_ + spins.index(spins.lattice.first_word(row))),
+        taps_(spins.taps(row)),
+        plain_(spins.is_plain(row)),
+        field_(spins.has_field ? &spins.rounded.field : nullptr) {
+    const std::span<const RowLattice::Neighbour> neighbours = spins.lattice.neighbours(row);
+    count_ = neighbours.size();
+    for (std::size_t n = 0; !plain_ && n < count_; ++n)
+      couplings_[n] = spins.rounded.couplings[neighbours[n].link] *
+                      static_cast<float>(spins.lattice.factor(row, n));
   }
 
   /// The floats of a site.
@@ -72,19 +72,22 @@ class SpinRow {
     return Spin<kN>::read(components_, own_ + place);
   }
   [[nodiscard]] HWY_INLINE Spin<kN> other(std::size_t n, std::size_t place) const {
-    return Spin<kN>::read(components_, others_[n] + place);
+    return Spin<kN>::read(components_, values_ + taps_[n] + place);
   }
 
-  [[nodiscard]] HWY_INLINE float coupling(std::size_t n) const { return couplings_[n]; }
+  [[nodiscard]] HWY_INLINE float coupling(std::size_t n) const {
+    return plain_ ? 1 : couplings_[n];
+  }
 
-  /// Calls `visit(i, field)` for each of these sites, with H plus the sum of J s over its neighbours.
+  /// Calls `visit(i, field)` for each of these sites, with H plus the sum of J s over its
+  /// neighbours.
   template <class Visit>
   HWY_INLINE void for_sites(const RowLattice::Batch batch, const Visit& visit) const {
     const bool six = plain_ && count_ == 6;
     // Copies, which the compiler may keep in registers while spins are written.
     const std::size_t components = components_;
     std::array<const float*, 6> from{};
-    if (six) std::copy_n(others_.begin(), from.size(), from.begin());
+    for (std::size_t n = 0; six && n < from.size(); ++n) from[n] = values_ + taps_[n];
     const Direction* const outer = field_;
     const auto of_links = [&](std::size_t place) HWY_ATTR {
       if (HWY_LIKELY(six)) {
@@ -96,7 +99,7 @@ class SpinRow {
         });
       }
       Spin<kN> sum(components, [](std::size_t) HWY_ATTR { return splat(0); });
-      for (std::size_t n = 0; n < count_; ++n) sum.add(splat(couplings_[n]), other(n, place));
+      for (std::size_t n = 0; n < count_; ++n) sum.add(splat(coupling(n)), other(n, place));
       return sum;
     };
     for (std::size_t i = 0; i < batch.count; ++i) {
@@ -110,12 +113,13 @@ class SpinRow {
 
  private:
   std::size_t components_;
+  const float* values_;
   const float* own_;
+  const std::size_t* taps_;
+  bool plain_;
   const Direction* field_;
-  std::array<const float*, kMostNeighbours> others_;
   std::array<float, kMostNeighbours> couplings_;
   std::size_t count_ = 0;
-  bool plain_ = true;
 };
 
 /// Calls `work<kN>()`. The portable target has one version for all N, which gives the same numbers.

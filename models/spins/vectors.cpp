@@ -10,7 +10,8 @@ namespace {
 
 double largest_coupling(const UnitCell& cell) {
   double largest = 0;
-  for (const UnitCell::Link& link : cell.links) largest = std::max(largest, std::abs(link.coupling));
+  for (const UnitCell::Link& link : cell.links)
+    largest = std::max(largest, std::abs(link.coupling));
   return largest;
 }
 
@@ -72,9 +73,18 @@ Vectors::Vectors(const Description& description, const Arrangement& arrangement,
     std::fill_n(ends.begin(), replicas(), static_cast<float>(edge));
     std::fill_n(ends.rbegin(), replicas(), static_cast<float>(edge));
   }
+  for (std::size_t row = 0; row < lattice.rows(); ++row) {
+    Row& own = rows_.emplace_back(Row{taps_.size(), true});
+    for (std::size_t n = 0; const RowLattice::Neighbour& neighbour : lattice.neighbours(row)) {
+      taps_.push_back(index(lattice.neighbour_word(row, n, neighbour)));
+      own.plain = own.plain && lattice.factor(row, n) * neighbour.coupling == unit;
+      ++n;
+    }
+  }
   double net = 0;
   for (const auto& [x, y] : arrangement.ordered) net += x;
-  for (const auto& pattern : arrangement.ordered) ordered_.push_back(ordered_direction(pattern, net));
+  for (const auto& pattern : arrangement.ordered)
+    ordered_.push_back(ordered_direction(pattern, net));
 }
 
 // An order with a net moment lies along the field.

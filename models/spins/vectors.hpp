@@ -55,6 +55,13 @@ class Vectors final : public Spins {
     return (word * spin.components + component) * kFloatLanes;
   }
 
+  /// Where in `values` the first site of a row finds its neighbours.
+  [[nodiscard]] const std::size_t* taps(std::size_t row) const {
+    return taps_.data() + rows_[row].first_tap;
+  }
+  /// Whether all couplings of the row are `unit`.
+  [[nodiscard]] bool is_plain(std::size_t row) const { return rows_[row].plain; }
+
   const RowLattice lattice;
   const SpinVector field;
   const bool has_field;
@@ -75,6 +82,13 @@ class Vectors final : public Spins {
   [[nodiscard]] Direction ordered_direction(std::array<double, 2> pattern, double net) const;
   void renew_ghosts();
 
+  struct Row {
+    std::size_t first_tap;
+    bool plain;
+  };
+
+  std::vector<Row> rows_;
+  std::vector<std::size_t> taps_;
   std::vector<Direction> ordered_;  ///< By kind.
 };
 

@@ -24,8 +24,8 @@ HWY_INLINE Bits accepted_at(const std::array<Bits, kPlaces>& level, const Probab
 /// Moves each site in the lanes `accept(sites, shells, x, from, to, random)`.
 template <class Row, class Accept>
 HWY_NOINLINE HWY_FLATTEN void sweep_colour_slice(Colours& colours, const SweepChances& chances,
-                                     const Reflections& reflections, std::size_t column,
-                                     const Accept accept) {
+                                                 const Reflections& reflections, std::size_t column,
+                                                 const Accept accept) {
   const RowLattice& lattice = colours.lattice;
   const ColourWriter<Row> writer(colours, column);
   RandomLanes random(colours.updates, column);
@@ -52,6 +52,13 @@ struct EachShell {
                              RandomLanes& random) const {
     Bits accepted = hn::Not(none());
     for (const ShellChances& one : shells) {
+      if (!Row::kCountsTwice && one.shell.count <= 2) {
+        // Only level 0 is costly.
+        const std::size_t n = one.shell.first;
+        const Bits free = sites.broken(n, x, from) | sites.broken(n + one.shell.count - 1, x, from);
+        accepted = accepted & accepted_at<1>(std::array{free}, one.by_level.data(), random);
+        continue;
+      }
       const std::array<Bits, 4> level = sites.template level<4>(one.shell, x, from, to);
       constexpr std::size_t kFew = Row::kCountsTwice ? 4 : 3;
       accepted = accepted & (one.shell.levels / 2 <= kFew
@@ -59,8 +66,8 @@ struct EachShell {
                                  : accepted_at<6>(level, one.by_level.data(), random));
     }
     if (HWY_LIKELY(field == nullptr)) return accepted;
-    return hn::AndNot(hn::AndNot(random.bernoulli<1>(field).hit[0], against_field(colours, from, to)),
-                      accepted);
+    return hn::AndNot(
+        hn::AndNot(random.bernoulli<1>(field).hit[0], against_field(colours, from, to)), accepted);
   }
 
   const Colours& colours;
@@ -71,7 +78,8 @@ struct EachShell {
 template <class Row, std::size_t kCount>
 struct OneShell {
   HWY_INLINE Bits operator()(const Row& sites, std::span<const ShellChances> shells, std::size_t x,
-                             const Colour<1>& from, const Colour<1>& to, RandomLanes& random) const {
+                             const Colour<1>& from, const Colour<1>& to,
+                             RandomLanes& random) const {
     return accepted_at<Row::kHoles ? kCount : kCount / 2>(
         sites.template only_level<kCount>(x, from, to), shells[0].by_level.data(), random);
   }
@@ -104,8 +112,10 @@ void sweep_colour_words(Colours& colours, const SweepChances& chances,
     };
     if constexpr (!Row::kCountsTwice) {
       const std::uint64_t favoured = colours.field_gap > 0 ? 0 : ~std::uint64_t{0};
-      if (chances.joint.size() == 5) return sweep(OneShellInField<4>{chances.joint.data(), favoured});
-      if (chances.joint.size() == 7) return sweep(OneShellInField<6>{chances.joint.data(), favoured});
+      if (chances.joint.size() == 5)
+        return sweep(OneShellInField<4>{chances.joint.data(), favoured});
+      if (chances.joint.size() == 7)
+        return sweep(OneShellInField<6>{chances.joint.data(), favoured});
     }
     // These give the same lanes as the general one, so the portable target does without them.
     if constexpr (Row::kDigits == 1 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128) {
@@ -148,12 +158,14 @@ void exchange_colour_words(Colours& colours, const SweepChances& chances) {
           const std::array<Bits, 4> level = one.shell.first == 0 && one.shell.count == 6
                                                 ? sites.only_level<6>(x, spin, spin)
                                                 : sites.level<4>(one.shell, x, spin, spin);
-          accepted = accepted & (one.shell.levels <= 9 ? exchanged_at<9>(level, one, holes, random)
-                                                       : exchanged_at<kMostLevels>(level, one, holes, random));
+          accepted = accepted &
+                     (one.shell.levels <= 9 ? exchanged_at<9>(level, one, holes, random)
+                                            : exchanged_at<kMostLevels>(level, one, holes, random));
         }
         if (HWY_UNLIKELY(chances.against_field)) {
           const Bits costly = against_field(colours, spin, {{hn::Not(spin.digits[0])}}) ^ holes;
-          accepted = accepted & (hn::Not(costly) | random.bernoulli<1>(&*chances.against_field).hit[0]);
+          accepted =
+              accepted & (hn::Not(costly) | random.bernoulli<1>(&*chances.against_field).hit[0]);
         }
         if (HWY_UNLIKELY(chances.lazy)) accepted = accepted & random.uniform();
         writer.write(first, x, spin);
@@ -187,7 +199,8 @@ class ThreeStates {
     for (std::size_t group = 0; group < kGroups; ++group) {
       const Floats first = exp(splat(0.5F) * costs.of(planes, group));
       const Floats second = splat(1) / first;
-      const Floats drawn = Floats::read(&uniforms[group * kFloatLanes]) * (first + second + splat(third_));
+      const Floats drawn =
+          Floats::read(&uniforms[group * kFloatLanes]) * (first + second + splat(third_));
       // The less likely sign comes first, where the random number is finest.
       const Floats rest = drawn - splat(third_);
       const Floats is_second = less(rest, min(first, second)) ^ less(first, second);

@@ -120,7 +120,9 @@ void mark_sites(Colours& spins, const Dose& dose, WideFlood& flood) {
 // so do the clusters with a bond to it. That needs a permutation that is its own inverse.
 Move make_flood(Spins& any) {
   auto& spins = static_cast<Colours&>(any);
-  const auto chance = [&](double gap) { return Probability(-std::expm1(-spins.beta * std::abs(gap))); };
+  const auto chance = [&](double gap) {
+    return Probability(-std::expm1(-spins.beta * std::abs(gap)));
+  };
   std::vector<Probability> bonds;
   for (const UnitCell::Link& link : spins.lattice.cell().links)
     bonds.push_back(chance(spins.spin.gap() * link.coupling));

@@ -51,8 +51,10 @@ class ColourWriter {
                       const Cross& cross) const {
     std::uint64_t* const site = slice_ + (first + x) * Row::kStep;
     store(bits, site, plane);
-    if (x < reach_) store(cross(rotated(bits, -places_ & 63), 1), site + length_ * Row::kStep, plane);
-    if (x + reach_ >= length_) store(cross(rotated(bits, places_), 0), site - length_ * Row::kStep, plane);
+    if (x < reach_)
+      store(cross(rotated(bits, -places_ & 63), 1), site + length_ * Row::kStep, plane);
+    if (x + reach_ >= length_)
+      store(cross(rotated(bits, places_), 0), site - length_ * Row::kStep, plane);
   }
   HWY_INLINE static Bits rotated(Bits bits, int left) {
     return hn::ShiftLeftSame(bits, left) | hn::ShiftRightSame(bits, -left & 63);

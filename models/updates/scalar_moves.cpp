@@ -18,17 +18,18 @@ void note_cluster_size(SingleReplica& spins, const Dose& dose, double size) {
 
 Move make_wolff(Spins& any) {
   auto& spins = static_cast<SingleReplica&>(any);
-  return [&spins, wolff = Wolff(spins.geometry, spins.beta, spins.sites)](const Dose& dose) mutable {
-    double flipped = 0;
-    for (std::uint64_t n = 0; n < dose.times; ++n) {
-      const auto size = static_cast<double>(
-          wolff.flip_cluster(spins.choices.below(spins.geometry.volume), spins));
-      note_cluster_size(spins, {.round = dose.round + 1 + n - dose.times}, size);
-      flipped += size;
-    }
-    spins.bonds.reset();
-    return flipped;
-  };
+  return
+      [&spins, wolff = Wolff(spins.geometry, spins.beta, spins.sites)](const Dose& dose) mutable {
+        double flipped = 0;
+        for (std::uint64_t n = 0; n < dose.times; ++n) {
+          const auto size = static_cast<double>(
+              wolff.flip_cluster(spins.choices.below(spins.geometry.volume), spins));
+          note_cluster_size(spins, {.round = dose.round + 1 + n - dose.times}, size);
+          flipped += size;
+        }
+        spins.bonds.reset();
+        return flipped;
+      };
 }
 
 // Every spin is drawn anew, and so counts as updated. <M^2>/V is the mean size of a Wolff cluster.
@@ -41,7 +42,8 @@ Move make_swendsen_wang(Spins& any) {
       clusters.assign_spins(spins.updates, spins.sites);
     }
     if (dose.warming) {
-      const auto down = std::ranges::count_if(spins.sites, [](auto site) { return (site & 1) != 0; });
+      const auto down =
+          std::ranges::count_if(spins.sites, [](auto site) { return (site & 1) != 0; });
       note_cluster_size(spins, dose, std::pow(volume - 2 * static_cast<double>(down), 2) / volume);
     }
     return static_cast<double>(dose.times) * volume;

@@ -24,10 +24,9 @@ HWY_NOINLINE void flip_slice(const LaneLayout& layout, const Slice slice,
     for (Cursor site(layout); site.inside(); site.step()) {
       const Draw<kCostly> draw = random.bernoulli<kCostly>(acceptance);
       const Bits spin = load(spins, site.word);
-      Bits accepted =
-          look_up<kCostly>(slice.level(site, spin), [&](std::size_t level) HWY_ATTR {
-            return level < kCostly ? draw.hit[kCostly - 1 - level] : draw.nearly_all;
-          });
+      Bits accepted = look_up<kCostly>(slice.level(site, spin), [&](std::size_t level) HWY_ATTR {
+        return level < kCostly ? draw.hit[kCostly - 1 - level] : draw.nearly_all;
+      });
       if (HWY_UNLIKELY(lazy)) accepted = accepted & random.uniform();
       store(hn::Xor(spin, slice.present(site.word, accepted)), spins, site.word);
     }
@@ -38,7 +37,8 @@ void sweep_words(const LaneLayout& layout, const Acceptance& acceptance, std::ui
                  LaneStreams& streams, LaneSpins& spins) {
   const auto& probabilities = spins.occupied.empty() ? acceptance.of_even_flip : acceptance.of_flip;
   for_each_slice(layout, spins, [&](const auto& slice, std::size_t column) HWY_ATTR {
-    flip_slice(layout, slice, probabilities.data(), acceptance.lazy, sweeps, streams, column, &spins.down[column]);
+    flip_slice(layout, slice, probabilities.data(), acceptance.lazy, sweeps, streams, column,
+               &spins.down[column]);
   });
 }
 

@@ -29,8 +29,7 @@ HWY_INLINE void write_ghost(const float* site, std::size_t floats, std::size_t t
 }
 
 /// Repeats the sites at the ends of a row in its ghosts.
-HWY_INLINE void write_ghosts(const Vectors& spins, std::size_t x, std::size_t step,
-                             float* site) {
+HWY_INLINE void write_ghosts(const Vectors& spins, std::size_t x, std::size_t step, float* site) {
   const std::size_t length = spins.lattice.length();
   const std::size_t reach = spins.lattice.reach();
   const auto write = [&](float* ghost, std::size_t turn, std::size_t end) HWY_ATTR {
@@ -196,8 +195,7 @@ void chord_words(Vectors& spins) {
       return uniforms.data();
     };
     sites.change(ChordStep<kN>{draw(), beta});
-    if (spins.spin.lambda)
-      sites.change(LengthStep<kN>{draw(), beta, spins.rounded.lambda});
+    if (spins.spin.lambda) sites.change(LengthStep<kN>{draw(), beta, spins.rounded.lambda});
   });
 }
 
@@ -255,8 +253,8 @@ HWY_INLINE void try_turns(const Sites<kN>& sites, const Steps& steps, const Prop
     const Floats turn = sign_of(threshold) ^ splat(sine);
     const Floats along_u = splat(dent) * spin.dot(u) - turn * spin.dot(v);
     const Floats along_v = splat(dent) * spin.dot(v) + turn * spin.dot(u);
-    const Floats accepted = can_pay(
-        threshold, splat(-steps.beta) * (along_u * field.dot(u) + along_v * field.dot(v)));
+    const Floats accepted =
+        can_pay(threshold, splat(-steps.beta) * (along_u * field.dot(u) + along_v * field.dot(v)));
     spin.add(accepted & along_u, u);
     spin.add(accepted & along_v, v);
   });
@@ -315,10 +313,8 @@ HWY_NOINLINE void bond_rows(Vectors& spins, const Direction& normal, NarrowFlood
   }
 }
 
-void bond_vector_words(Vectors& spins, const Direction& normal,
-                       NarrowFlood& flood) {
-  with_components(spins,
-                  [&]<std::size_t kN>() HWY_ATTR { bond_rows<kN>(spins, normal, flood); });
+void bond_vector_words(Vectors& spins, const Direction& normal, NarrowFlood& flood) {
+  with_components(spins, [&]<std::size_t kN>() HWY_ATTR { bond_rows<kN>(spins, normal, flood); });
 }
 
 void pin_vector_words(Vectors& spins, const Direction& normal, NarrowFlood& flood) {
@@ -396,16 +392,13 @@ HWY_EXPORT(tidy_words);
 
 void overrelax(Vectors& spins) { HWY_DYNAMIC_DISPATCH(overrelax_words)(spins); }
 
-void chord_sweep(Vectors& spins) {
-  HWY_DYNAMIC_DISPATCH(chord_words)(spins);
-}
+void chord_sweep(Vectors& spins) { HWY_DYNAMIC_DISPATCH(chord_words)(spins); }
 
 void metropolis_sweep(Vectors& spins, const Proposals& proposals) {
   HWY_DYNAMIC_DISPATCH(metropolis_words)(spins, proposals);
 }
 
-void draw_bonds(Vectors& spins, const Direction& mirror,
-                NarrowFlood& flood) {
+void draw_bonds(Vectors& spins, const Direction& mirror, NarrowFlood& flood) {
   HWY_DYNAMIC_DISPATCH(bond_vector_words)(spins, mirror, flood);
 }
 

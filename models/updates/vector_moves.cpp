@@ -56,8 +56,8 @@ void propose_turns(Vectors& spins, Proposals& proposals) {
 Move make_metropolis(Spins& any) {
   auto& spins = static_cast<Vectors&>(any);
   // About 2.5 times the width of the length's distribution.
-  const double shift = 1.5 / std::sqrt(1 + spins.spin.lambda.value_or(0) *
-                                               (3 * spins.length * spins.length - 1));
+  const double shift =
+      1.5 / std::sqrt(1 + spins.spin.lambda.value_or(0) * (3 * spins.length * spins.length - 1));
   return [&spins, mirrors = Mirrors(spins), shift = static_cast<float>(shift)](const Dose& dose) {
     for (std::uint64_t n = 0; n < dose.times; ++n) {
       Proposals proposals{};
@@ -97,7 +97,8 @@ void mark_sites(Vectors& spins, const Dose& dose, NarrowFlood& flood) {
 // spin, which stays, and so do the clusters with a bond to it.
 Move make_flood(Spins& any) {
   auto& spins = static_cast<Vectors&>(any);
-  return [&spins, mirrors = Mirrors(spins), flood = NarrowFlood(spins.lattice)](const Dose& dose) mutable {
+  return [&spins, mirrors = Mirrors(spins),
+          flood = NarrowFlood(spins.lattice)](const Dose& dose) mutable {
     Direction mirror = mirrors();
     if (spins.has_field && spins.spin.turns() && spins.choices.below(2) == 0)
       mirror = made_across(mirror, spins.field);

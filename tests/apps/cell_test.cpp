@@ -46,8 +46,9 @@ TEST_F(CellFile, IsRefusedWithTheLineOfItsFault) {
   }
   EXPECT_THAT(refusal("--lattice hexagonal"), HasSubstr("no file, and none of square"));
   EXPECT_THAT(refusal("--lattice bcc --dim 2"), HasSubstr("differs from the lattice's 3"));
-  EXPECT_THAT(refusal("--lattice bcc --model blume-capel --param D=1"),
-              HasSubstr("only hypercubic"));
+  EXPECT_THAT(refusal(option_for(kSquareCell + links + "link = A A 1 1 J=D") +
+                      " --model blume-capel --param D=1"),
+              HasSubstr("give the coupling another name"));
   EXPECT_THAT(refusal("--lattice bcc --update wolff"), HasSubstr("needs the square or the cubic"));
   EXPECT_THAT(refusal("--dim 2 --model potts --param q=2.5"), HasSubstr("whole number"));
   EXPECT_THAT(refusal("--dim 3 --model phi4"), HasSubstr("--param N=VALUE is missing"));

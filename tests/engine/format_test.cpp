@@ -44,14 +44,15 @@ class Format : public testing::TestWithParam<bool> {
     return expected;
   }
 
-  void resume(const std::string& options) const {
+  /// `renewed` says that some points have a layout which is gone in any case.
+  void resume(const std::string& options, bool renewed = false) const {
     Models models = built_in_models();
     for (auto& model : models) {
       if (GetParam()) model = std::make_shared<Rebuilt>(model);
     }
     const Reply reply = call(words_of("run", study, options), models);
     EXPECT_EQ(reply.code, 0) << reply.err;
-    EXPECT_EQ(reply.err.find("go on with new chains") != std::string::npos, GetParam());
+    EXPECT_EQ(reply.err.find("go on with new chains") != std::string::npos, GetParam() || renewed);
     const Json once = numbers(study);
     EXPECT_EQ(call(words_of("run", study, options), models).code, 0);
     EXPECT_EQ(numbers(study), once);
@@ -72,7 +73,7 @@ INSTANTIATE_TEST_SUITE_P(States, Format, testing::Bool());
 
 TEST_P(Format, Version1OpensWholeAndResumes) {
   static_cast<void>(open("format-1"));
-  resume("--measurements 3e5");
+  resume("--measurements 3e5", true);  // Those of Wolff and Swendsen-Wang.
   for (const Json& point : query(study)) {
     EXPECT_GE(point["measurements"], point["model"] == "imported" ? 2000 : 300'000);
     if (point["model"] != "ising") continue;

@@ -49,9 +49,8 @@ TEST_F(BetaAuto, StaysAPlanWhenItsCommandIsRepeated) {
 }
 
 TEST_F(BetaAuto, LeavesNothingBehindWhereNothingCrosses) {
-  const Reply reply = call("run", study,
-                           "--model diluted-ising --param p=0.1 --dim 2 --sizes 8 --beta auto "
-                           "--sample-length 4 --samples 10 --seed 1");
+  const Reply reply =
+      call("run", study, "--dim 2 --field 3 --sizes 8 --beta auto --measurements 1e4 --seed 1");
   EXPECT_THAT(reply.err, HasSubstr("do not cross"));
   EXPECT_FALSE(fs::exists(study / "shard-0-seed-1"));
   run(study, "--dim 3 --sizes 4 --measurements 100 --seed 2");

@@ -19,13 +19,13 @@ std::vector<std::pair<std::shared_ptr<const Model>, Point>> built_in_points() {
       if (update == kTempering && update != info.updates[0])
         continue;  // Those are the chains of auto.
       for (const auto& [dim, size] : {std::pair{2, 5}, {2, 24}, {3, 8}}) {
+        if (update == kScalar && size > 5) continue;
         const Series series{info.name, dim, parameters, update};
         points.emplace_back(model, Point{series, size, dim == 2 ? 0.44 : 0.22});
       }
     }
-    if (!info.any_lattice) continue;
-    if (!parameters.empty()) parameters.begin()->second = 5;
-    points.emplace_back(model, Point{{info.name, 3, parameters, "auto", "fcc"}, 3, 0.2});
+    if (!parameters.empty() && info.parameters[0].whole) parameters.begin()->second = 5;
+    points.emplace_back(model, Point{{info.name, 3, parameters, info.updates[0], "fcc"}, 3, 0.2});
   }
   return points;
 }
@@ -82,16 +82,17 @@ TEST(VectorTargets, HaveThePortableOneAndTheMachinesOwn) {
 TEST(Chains, AreTheSameOnEveryProcessor) {
   std::array<std::uint64_t, 3> digests{};
   for (const auto& [model, point] : all_points()) {
+    if (point.series.update == kScalar) continue;  // It uses the system's logarithm.
     const auto chain = model->make_chain(point, {7, 0, 0, 0});
     for (int i = 0; i < 20; ++i) chain->warm_up();
     chain->update(30);
-    const bool first = point.series.lattice.empty() &&
-                       (point.series.model == "ising" || !model->info().any_lattice);
+    const bool first =
+        point.series.lattice.empty() && !model->plan(point).method.starts_with("single");
     std::uint64_t& digest = digests[point.series.model == "spin-glass" ? 2 : (first ? 0 : 1)];
     for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
   }
-  EXPECT_THAT(digests, testing::ElementsAre(233960440884078722U, 15281334527038234031U,
-                                            12639955170055682037U));
+  EXPECT_THAT(digests, testing::ElementsAre(8343413918292500316U, 15848216514924703370U,
+                                            16048744626336163483U));
 }
 
 TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {

@@ -13,11 +13,13 @@ namespace {
 
 DescribedModel model_named(const std::string& name) {
   const std::vector<DescribedModel> all = described_models();
-  return *std::ranges::find(all, name, [](const DescribedModel& model) { return model.info().name; });
+  return *std::ranges::find(all, name,
+                            [](const DescribedModel& model) { return model.info().name; });
 }
 
 /// Some updates, then the tables of all channels.
-std::vector<std::vector<double>> tables_after(const Plan& plan, Chain& chain, std::uint64_t updates) {
+std::vector<std::vector<double>> tables_after(const Plan& plan, Chain& chain,
+                                              std::uint64_t updates) {
   chain.update(updates);
   std::vector<std::vector<double>> tables;
   for (const Channel& channel : plan.schema.channels) {
@@ -55,7 +57,8 @@ TEST(Descriptions, GiveTheSameChainOnEveryVectorTargetAndAfterSaving) {
   std::mt19937 random(2);
   for (int n = 0; n < 60; ++n) {
     Drawn drawn(random);
-    if (n % 6 == 0 && drawn.size == 4 && drawn.extents.size() == 2) drawn.size = 64;  // With regions.
+    if (n % 6 == 0 && drawn.size == 4 && drawn.extents.size() == 2)
+      drawn.size = 64;  // With regions.
     SCOPED_TRACE(drawn.options());
     const DescribedModel model = model_named(drawn.model);
     const Plan plan = model.plan(drawn.point());
@@ -79,7 +82,8 @@ TEST(Descriptions, GiveTheSameChainOnEveryVectorTargetAndAfterSaving) {
 }
 
 /// Of each control: the mean over the replicas, in errors from their scatter.
-std::map<std::string, double> pulls_of_controls(const DescribedModel& model, const Point& point, int steps) {
+std::map<std::string, double> pulls_of_controls(const DescribedModel& model, const Point& point,
+                                                int steps) {
   const Plan plan = model.plan(point);
   const std::vector<std::string>& names = plan.schema.channels.at(1).primaries;
   std::vector<std::array<double, 2>> sums(names.size());
@@ -89,7 +93,8 @@ std::map<std::string, double> pulls_of_controls(const DescribedModel& model, con
     for (std::uint64_t step = 0; step < plan.warm_up_steps; ++step) chain->warm_up();
     std::vector<double> totals(plan.replicas * names.size());
     for (int step = 0; step < steps; ++step)
-      std::ranges::transform(totals, tables_after(plan, *chain, plan.measure_every)[1], totals.begin(), std::plus<>());
+      std::ranges::transform(totals, tables_after(plan, *chain, plan.measure_every)[1],
+                             totals.begin(), std::plus<>());
     for (std::size_t i = 0; i < totals.size(); ++i) {
       sums[i % names.size()][0] += totals[i];
       sums[i % names.size()][1] += totals[i] * totals[i];
@@ -112,7 +117,8 @@ TEST(Descriptions, HaveControlsWhoseMeansAreZero) {
     Drawn drawn(random);
     if (drawn.model == "spin-glass") continue;
     drawn.beta = 0.3;
-    for (const auto& [name, pull] : pulls_of_controls(model_named(drawn.model), drawn.point(), 200)) {
+    for (const auto& [name, pull] :
+         pulls_of_controls(model_named(drawn.model), drawn.point(), 200)) {
       EXPECT_LT(std::abs(pull), 4) << name << " of " << drawn.options();
       squares += pull * pull;
       ++count;
@@ -126,15 +132,16 @@ TEST(Descriptions, MayHaveHundredsOfNeighboursWithDifferentCouplings) {
   for (int i = 1; i <= 7 * 15 + 7; ++i) {
     const int x = (i + 7) % 15 - 7;
     const int y = (i + 7) / 15;
-    text += "link = A A " + std::to_string(x) + " " + std::to_string(y) + " J=" +
-            std::to_string((i % 5 == 0 ? -0.3 : 1) / (x * x + 1.1 * y * y)) + "\n";
+    text += "link = A A " + std::to_string(x) + " " + std::to_string(y) +
+            " J=" + std::to_string((i % 5 == 0 ? -0.3 : 1) / (x * x + 1.1 * y * y)) + "\n";
   }
   const Lattice lattice = parse_lattice(text);
   for (const char* name : {"ising", "heisenberg"}) {
     const Point point{{name, 2, {}, "auto", lattice.name, lattice.cell}, 8, 0.12};
     const auto pulls = pulls_of_controls(model_named(name), point, 20);
     EXPECT_GE(pulls.size(), 4);
-    for (const auto& [control, pull] : pulls) EXPECT_LT(std::abs(pull), 4) << name << ' ' << control;
+    for (const auto& [control, pull] : pulls)
+      EXPECT_LT(std::abs(pull), 4) << name << ' ' << control;
   }
 }
 

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <random>
 
+#include "models/lattices.hpp"
 #include "updates/clusters/large_clusters.hpp"
 #include "updates/sign_kernels.hpp"
-#include "models/lattices.hpp"
 
 namespace fixscale::test {
 namespace {

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <set>
 
-#include "updates/clusters/clusters.hpp"
-#include "observables/signs/mean_spins.hpp"
-#include "updates/clusters/flood.hpp"
 #include "models/lattices.hpp"
+#include "observables/signs/mean_spins.hpp"
+#include "updates/clusters/clusters.hpp"
+#include "updates/clusters/flood.hpp"
 #include "updates/sign_kernels.hpp"
 
 namespace fixscale::test {

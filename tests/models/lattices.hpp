@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "updates/clusters/clusters.hpp"
-#include "spins/waves.hpp"
 #include "lanes/layouts/lane_layout.hpp"
+#include "spins/waves.hpp"
+#include "updates/clusters/clusters.hpp"
 
 namespace fixscale::test {
 

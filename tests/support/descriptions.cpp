@@ -32,8 +32,9 @@ double value_of(const Drawn& drawn, const char* name, double usual) {
 }
 
 void draw_spin(Dice& dice, Drawn& drawn) {
-  drawn.model = dice.of({"ising", "ising", "ising", "blume-capel", "blume-capel", "potts", "potts", "clock", "xy",
-                         "heisenberg", "on", "phi4", "random-bond-ising", "spin-glass"});
+  drawn.model =
+      dice.of({"ising", "ising", "ising", "blume-capel", "blume-capel", "potts", "potts", "clock",
+               "xy", "heisenberg", "on", "phi4", "random-bond-ising", "spin-glass"});
   auto& values = drawn.parameters;
   if (drawn.model == "blume-capel") values["D"] = dice.of({-1.0, 0.69, 2.0});
   if (drawn.model == "potts") values["q"] = dice.of({2, 3, 4, 7});
@@ -58,7 +59,8 @@ void draw_cell(Dice& dice, bool negative, Drawn& drawn) {
   const double sign = negative && !drawn.hypercubic && dice.chance(0.3) ? -1 : 1;
   const auto add = [&](int from, int to, const std::vector<int>& offset) {
     const double coupling = equal ? 1 : std::round(20 + 100 * dice.uniform()) / 100;
-    drawn.links.push_back({from, to, offset, coupling * (!equal && negative && dice.chance(0.2) ? -sign : sign)});
+    drawn.links.push_back(
+        {from, to, offset, coupling * (!equal && negative && dice.chance(0.2) ? -sign : sign)});
   };
   if (drawn.sites == 2) add(0, 1, step(dim));
   for (std::size_t axis = 0; axis < dim; ++axis) add(drawn.sites - 1, 0, step(axis));
@@ -73,7 +75,8 @@ void draw_cell(Dice& dice, bool negative, Drawn& drawn) {
 /// trapezoidal rule for the XY model.
 std::vector<std::pair<Complex, double>> states_of(const Drawn& drawn) {
   if (drawn.model == "ising") return {{1, 1}, {-1, 1}};
-  if (drawn.model == "blume-capel") return {{1, 1}, {-1, 1}, {0, std::exp(drawn.parameters.at("D"))}};
+  if (drawn.model == "blume-capel")
+    return {{1, 1}, {-1, 1}, {0, std::exp(drawn.parameters.at("D"))}};
   const bool quadrature = drawn.model == "xy" && drawn.beta < 1;
   const int q = static_cast<int>(value_of(drawn, "q", quadrature ? 24 : 0));
   std::vector<std::pair<Complex, double>> states(static_cast<std::size_t>(q), {0, 1});
@@ -86,14 +89,16 @@ std::vector<std::pair<Complex, double>> states_of(const Drawn& drawn) {
 
 class Summation {
  public:
-  explicit Summation(const Drawn& drawn) : drawn_(drawn), states_(states_of(drawn)), potts_(drawn.model == "potts") {
+  explicit Summation(const Drawn& drawn)
+      : drawn_(drawn), states_(states_of(drawn)), potts_(drawn.model == "potts") {
     int cells = 1;
     for (const int extent : drawn.extents) cells *= extent;
     for (int cell = 0; cell < cells; ++cell) add_cell(cell);
   }
 
   [[nodiscard]] double terms() const {
-    const double each = static_cast<double>(states_.size()) + (drawn_.parameters.contains(kOccupancy) ? 1 : 0);
+    const double each =
+        static_cast<double>(states_.size()) + (drawn_.parameters.contains(kOccupancy) ? 1 : 0);
     return states_.empty() ? HUGE_VAL : std::pow(each, weights_.size());
   }
 
@@ -106,7 +111,8 @@ class Summation {
       for (std::size_t i = 0; i < weights_.size(); ++i) {
         if ((vacant >> i & 1) == 0) sites.push_back(i);
       }
-      const double chance = std::pow(p, sites.size()) * std::pow(1 - p, weights_.size() - sites.size());
+      const double chance =
+          std::pow(p, sites.size()) * std::pow(1 - p, weights_.size() - sites.size());
       for (std::size_t k = 0; const double value : of_sample(sites, vacant))
         sums[k++] += chance * value / static_cast<double>(weights_.size());
     }
@@ -127,14 +133,16 @@ class Summation {
       at.push_back(rest % extent);
       rest /= extent;
     }
-    weights_.insert(weights_.end(), static_cast<std::size_t>(drawn_.sites), std::polar(1.0, 2 * std::numbers::pi * turns));
+    weights_.insert(weights_.end(), static_cast<std::size_t>(drawn_.sites),
+                    std::polar(1.0, 2 * std::numbers::pi * turns));
     for (const Drawn::Link& link : drawn_.links) {
       int other = 0;
       double coupling = link.coupling;
       for (std::size_t a = at.size(); a-- > 0;) {
         const int x = at[a] + link.offset[a];
         const int inside = (x + drawn_.extents[a]) % drawn_.extents[a];
-        if (x != inside && drawn_.boundary[a] != "periodic") coupling *= drawn_.boundary[a] == "open" ? 0 : -1;
+        if (x != inside && drawn_.boundary[a] != "periodic")
+          coupling *= drawn_.boundary[a] == "open" ? 0 : -1;
         other = other * drawn_.extents[a] + inside;
       }
       edges_.push_back({static_cast<std::size_t>(cell * drawn_.sites + link.from),
@@ -146,7 +154,8 @@ class Summation {
     return potts_ ? (a == b ? 1 : 0) : (a * std::conj(b)).real();
   }
 
-  [[nodiscard]] std::array<double, 4> of_sample(const std::vector<std::size_t>& sites, unsigned vacant) const {
+  [[nodiscard]] std::array<double, 4> of_sample(const std::vector<std::size_t>& sites,
+                                                unsigned vacant) const {
     const double field = value_of(drawn_, kField, 0);
     const Complex direction = drawn_.model == "xy" ? Complex(0, 1) : states_[0].first;
     const auto q = static_cast<double>(states_.size());
@@ -168,7 +177,8 @@ class Summation {
       for (const Complex& part : m) row[2] += std::norm(part);
       row[1] = -field * row[3];
       for (const auto& [from, to, coupling] : edges_) {
-        if (((vacant >> from | vacant >> to) & 1) == 0) row[1] -= coupling * product(spins[from], spins[to]);
+        if (((vacant >> from | vacant >> to) & 1) == 0)
+          row[1] -= coupling * product(spins[from], spins[to]);
       }
       row[0] -= drawn_.beta * row[1];
       rows.push_back(row);
@@ -181,8 +191,8 @@ class Summation {
         sums[k++] += std::exp(logarithm - likeliest[0]) * value;
     }
     const double mean = sums[1] / sums[0];
-    return {likeliest[1] + mean, drawn_.beta * drawn_.beta * (sums[2] / sums[0] - mean * mean), sums[3] / sums[0],
-            (field < 0 ? -1 : 1) * sums[4] / sums[0]};
+    return {likeliest[1] + mean, drawn_.beta * drawn_.beta * (sums[2] / sums[0] - mean * mean),
+            sums[3] / sums[0], (field < 0 ? -1 : 1) * sums[4] / sums[0]};
   }
 
   const Drawn& drawn_;
@@ -195,7 +205,8 @@ class Summation {
 std::string wave_vector_of(const Drawn& drawn) {
   std::vector<std::string> parts;
   parts.reserve(drawn.periods.size());
-  for (const int period : drawn.periods) parts.push_back(period == 1 ? "0" : fmt::format("1/{}", period));
+  for (const int period : drawn.periods)
+    parts.push_back(period == 1 ? "0" : fmt::format("1/{}", period));
   return fmt::format("{}", fmt::join(parts, ","));
 }
 
@@ -209,17 +220,22 @@ Drawn::Drawn(std::mt19937& random) {
   draw_cell(dice, opposites, *this);
   const bool tiny = dice.chance(0.3);
   size = tiny ? 2 : dice.of({3, 4});
-  const std::size_t fixed = dice.chance(extents.size() == 3 ? 0.8 : 0.3) ? random() % extents.size() : extents.size();
+  const std::size_t fixed =
+      dice.chance(extents.size() == 3 ? 0.8 : 0.3) ? random() % extents.size() : extents.size();
   for (std::size_t a = 0; a < extents.size(); ++a) {
     const bool longer = a != fixed && dice.chance(0.15);
     extents[a] = a == fixed ? 2 : size * (longer ? 2 : 1);
     shape.emplace_back(a == fixed ? "2" : (longer ? "2*L" : "L"));
-    boundary.emplace_back(tiny && a != fixed ? "open" : dice.of({"periodic", "periodic", "open", opposites ? "antiperiodic" : "open"}));
+    boundary.emplace_back(tiny && a != fixed ? "open"
+                                             : dice.of({"periodic", "periodic", "open",
+                                                        opposites ? "antiperiodic" : "open"}));
   }
   // An odd size has no room for the staggered order of an antiferromagnet.
-  const bool negative = std::ranges::any_of(links, [](const Link& link) { return link.coupling < 0; });
+  const bool negative =
+      std::ranges::any_of(links, [](const Link& link) { return link.coupling < 0; });
   if (model != "spin-glass" && ((negative && size == 3) || dice.chance(0.3))) {
-    for (const int extent : extents) periods.push_back(dice.chance(0.5) ? 1 : dice.of({extent, extent % 2 == 0 ? 2 : 3}));
+    for (const int extent : extents)
+      periods.push_back(dice.chance(0.5) ? 1 : dice.of({extent, extent % 2 == 0 ? 2 : 3}));
   }
   beta = dice.of({0.001, 0.05, 0.2, 0.4, 0.7, 1.5, 4.0, 30.0});
 }
@@ -232,33 +248,39 @@ std::string Drawn::cell() const {
     text += fmt::format("vector = {}\n", fmt::join(vector, " "));
   }
   for (int site = 0; site < sites; ++site)
-    text += fmt::format("site = s{} {}\n", site, fmt::join(std::vector(extents.size(), 0.4 * site), " "));
+    text += fmt::format("site = s{} {}\n", site,
+                        fmt::join(std::vector(extents.size(), 0.4 * site), " "));
   for (const Link& link : links)
-    text += fmt::format("link = s{} s{} {} J={}\n", link.from, link.to, fmt::join(link.offset, " "), link.coupling);
+    text += fmt::format("link = s{} s{} {} J={}\n", link.from, link.to, fmt::join(link.offset, " "),
+                        link.coupling);
   return text;
 }
 
 std::string Drawn::options() const {
-  std::string text = fmt::format("--model {} --shape {} --boundary {} --sizes {} --beta {}", model, fmt::join(shape, ","),
-                                 fmt::join(boundary, ","), size, beta);
+  std::string text = fmt::format("--model {} --shape {} --boundary {} --sizes {} --beta {}", model,
+                                 fmt::join(shape, ","), fmt::join(boundary, ","), size, beta);
   for (const auto& [name, value] : parameters)
-    text += fmt::format(name == kField || name == kOccupancy ? fmt::runtime(" --{}={}") : fmt::runtime(" --param {}={}"), name, value);
+    text += fmt::format(name == kField || name == kOccupancy ? fmt::runtime(" --{}={}")
+                                                             : fmt::runtime(" --param {}={}"),
+                        name, value);
   return periods.empty() ? text : text + " --wave-vector " + wave_vector_of(*this);
 }
 
 Point Drawn::point() const {
   const Lattice lattice = hypercubic ? Lattice{} : parse_lattice(cell());
-  return {{model, static_cast<int>(extents.size()), parameters, model == "spin-glass" ? "metropolis" : "auto", lattice.name,
-           lattice.cell, "", fmt::format("{}", fmt::join(shape, ",")), fmt::format("{}", fmt::join(boundary, ",")),
+  return {{model, static_cast<int>(extents.size()), parameters,
+           model == "spin-glass" ? "metropolis" : "auto", lattice.name, lattice.cell, "",
+           fmt::format("{}", fmt::join(shape, ",")), fmt::format("{}", fmt::join(boundary, ",")),
            wave_vector_of(*this)},
-          size, beta};
+          size,
+          beta};
 }
 
 bool Drawn::is_enumerable() const { return Summation(*this).terms() < 6e5; }
 
 bool Drawn::is_smooth() const {
-  return (model == "xy" || model == "heisenberg" || value_of(*this, "N", 0) > 1) && !parameters.contains(kOccupancy) &&
-         std::ranges::count(boundary, "antiperiodic") == 0 &&
+  return (model == "xy" || model == "heisenberg" || value_of(*this, "N", 0) > 1) &&
+         !parameters.contains(kOccupancy) && std::ranges::count(boundary, "antiperiodic") == 0 &&
          std::ranges::all_of(links, [](const Link& link) { return link.coupling > 0; });
 }
 
@@ -268,7 +290,8 @@ std::map<std::string, double> Drawn::enumerate() const {
   std::map<std::string, double> values{{"energy", energy}, {"specific_heat", heat}};
   if (parameters.contains(kField)) values["m_field"] = moment;
   bool uniform = std::ranges::all_of(links, [](const Link& link) { return link.coupling > 0; });
-  for (std::size_t a = 0; a < shape.size(); ++a) uniform = uniform && (shape[a] != "2" || boundary[a] != "antiperiodic");
+  for (std::size_t a = 0; a < shape.size(); ++a)
+    uniform = uniform && (shape[a] != "2" || boundary[a] != "antiperiodic");
   if (uniform || !periods.empty()) values["chi"] = chi;
   return values;
 }

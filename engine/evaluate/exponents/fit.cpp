@@ -31,8 +31,10 @@ std::optional<std::string> only_difference(const Series& a, const Series& b) {
   for (const auto& [name, value] : a.parameters) {
     if (b.parameters.contains(name) && b.parameters.at(name) != value) names.push_back(name);
   }
-  return a.model == b.model && a.lattice == b.lattice && a.shape == b.shape && a.parameters.size() == b.parameters.size() && names.size() == 1 ? std::optional(names[0])
-                                                                           : std::nullopt;
+  return a.model == b.model && a.lattice == b.lattice && a.shape == b.shape &&
+                 a.parameters.size() == b.parameters.size() && names.size() == 1
+             ? std::optional(names[0])
+             : std::nullopt;
 }
 
 /// For each model and parameter, from the pair of series that determines it best.

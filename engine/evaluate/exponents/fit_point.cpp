@@ -14,7 +14,8 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
                            const FitOptions& options) {
   const bool thermal = series.series.control.empty();
   Boundary boundary = series.series.update == kExternal ? options.boundary : Boundary::periodic;
-  if ((boundary == Boundary::unknown || series.series.update != kExternal) && !series.schema.boundary.empty())
+  if ((boundary == Boundary::unknown || series.series.update != kExternal) &&
+      !series.schema.boundary.empty())
     boundary = series.schema.boundary == "open" ? Boundary::open : Boundary::periodic;
   // A chain has transitions only as a quantum system, to which time adds a dimension.
   return {.name = format_series(series.series),
@@ -23,8 +24,9 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
           .quantities = scaling_quantities(series.schema, query.request),
           .sizes = {},
           .boundary = boundary,
-          .free_shape =
-              !series.series.shape.empty() || (!series.series.cell.empty() && series.schema.shape.starts_with(series.series.lattice)),
+          .free_shape = !series.series.shape.empty() ||
+                        (!series.series.cell.empty() &&
+                         series.schema.shape.starts_with(series.series.lattice)),
           .control_scale = thermal ? std::nullopt : std::optional(1.0)};
 }
 

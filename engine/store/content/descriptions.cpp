@@ -89,9 +89,9 @@ void write_series(const Group& group, const Series& series) {
 Series read_series(const Group& group) {
   const Named<double> parameters = read_named(group, "parameter");
   Series series{group.get<std::string>("model"),
-          static_cast<int>(group.get<std::uint64_t>("dim")),
-          {parameters.begin(), parameters.end()},
-          group.get<std::string>("update")};
+                static_cast<int>(group.get<std::uint64_t>("dim")),
+                {parameters.begin(), parameters.end()},
+                group.get<std::string>("update")};
   for (const auto& [name, member] : kOptionalOfASeries) {
     if (group.has(name)) series.*member = group.get<std::string>(name);
   }

@@ -67,7 +67,8 @@ inline std::vector<std::string> words_of_axes(const std::string& list, int dim,
 /// The axes that grow with L. A film has fewer than `dim`.
 inline int growing_axes(const Series& series) {
   const auto grows = [](const std::string& word) { return word.find('L') != std::string::npos; };
-  return static_cast<int>(std::ranges::count_if(words_of_axes(series.shape, series.dim, "L"), grows));
+  return static_cast<int>(
+      std::ranges::count_if(words_of_axes(series.shape, series.dim, "L"), grows));
 }
 
 struct Point {
@@ -214,7 +215,8 @@ class Model {
   }
   /// A new series with what the model chooses for it, given its first sizes if they are known.
   /// Throws InputError for one that cannot be simulated.
-  [[nodiscard]] virtual Series complete(const Series& series, std::span<const int> /*sizes*/) const {
+  [[nodiscard]] virtual Series complete(const Series& series,
+                                        std::span<const int> /*sizes*/) const {
     return series;
   }
   /// Throws InputError for a size that the model cannot simulate.

@@ -33,8 +33,8 @@ class RowLattice {
     std::size_t first, stride, count;
   };
 
-  /// `regions` is a power of two that divides the first extent, and leaves at least as many sites as
-  /// the cell's reach.
+  /// `regions` is a power of two that divides the first extent, and leaves at least as many sites
+  /// as the cell's reach.
   RowLattice(UnitCell unit, Box box, std::size_t regions);
 
   [[nodiscard]] const UnitCell& cell() const { return cell_; }

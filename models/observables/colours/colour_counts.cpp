@@ -29,14 +29,16 @@ struct SiteTerms {
   }
 
   /// `pull` is half that cost, and the weights are those of up, down and zero.
-  HWY_INLINE void of_three_states(const Real& pull, const std::array<Real, 3>& weights, const Real& one) {
+  HWY_INLINE void of_three_states(const Real& pull, const std::array<Real, 3>& weights,
+                                  const Real& one) {
     const std::array<Real, 3> spin{one, (one - one) - one, one - one};
     const Real share = one / (weights[0] + weights[1] + weights[2]);
     mean = share * (weights[0] - weights[1]);
     for (std::size_t from = 0; from < 3; ++from) {
       for (std::size_t n = 0; n < 2; ++n) {
         const std::size_t to = n < from ? n : n + 1;
-        move(weights[to] / (weights[from] + weights[to]), (spin[from] - spin[to]) * pull, &shares[from][3 * n]);
+        move(weights[to] / (weights[from] + weights[to]), (spin[from] - spin[to]) * pull,
+             &shares[from][3 * n]);
       }
       shares[from][ColourCounts::kBathJumps] =
           share * (weights[0] + weights[1]) + spin[from] * (spin[from] - mean - mean);
@@ -65,7 +67,8 @@ struct KindOfSite {
         holes(counts.colours.spin.cost || counts.colours.disorder.occupancy),
         some(counts.colours.spin.states > 2 || counts.colours.disorder.occupancy),
         first_cost(counts.colours.digits + (holes ? 1 : 0) + (some ? 1 : 0)),
-        width((first_cost + (counts.depth >= ColourCounts::kMoves ? costs.weights.size() : 0)) * kSliceColumns) {
+        width((first_cost + (counts.depth >= ColourCounts::kMoves ? costs.weights.size() : 0)) *
+              kSliceColumns) {
     const Colours& colours = counts.colours;
     const Pattern present = Pattern().with(colours.digits, holes ? 1 : 0, 0);
     const Pattern hole = Pattern().with(colours.digits, 1, 1);
@@ -73,14 +76,15 @@ struct KindOfSite {
     if (holes) in_layers.push_back(hole);
     for (std::size_t colour = 1; colour < colours.spin.states; ++colour)
       in_layers.push_back(present.with(0, colours.digits, colour));
-    for (const std::size_t colour : counts.pair) states.push_back(present.with(0, colours.digits, colour));
+    for (const std::size_t colour : counts.pair)
+      states.push_back(present.with(0, colours.digits, colour));
     if (colours.spin.cost) states.push_back(hole.with(concerned));
     if (counts.depth < ColourCounts::kMoves) return;
     const double in_field = (counts.pair[0] == 0 ? 1 : 0) - (counts.pair[1] == 0 ? 1 : 0);
     for (const auto& [pattern, cost] : surroundings()) {
       add_terms(colours, colours.beta * (cost + in_field * colours.field_gap));
       for (const Pattern& state : states) by_surrounding.push_back(pattern.with(state));
-      if (counts.depth < ColourCounts::kMeans) continue;
+      if (counts.depth < ColourCounts::kMeans || terms.back().mean == 0) continue;
       in_layers.push_back(pattern.with(concerned));
       means.push_back(static_cast<float>(terms.back().mean));
     }
@@ -105,7 +109,8 @@ struct KindOfSite {
   void add_terms(const Colours& colours, double cost) {
     const double weight = std::exp(std::clamp(cost / 2, -300.0, 300.0));
     if (colours.spin.cost) {
-      terms.emplace_back().of_three_states(cost / 2, {weight, 1 / weight, std::exp(*colours.spin.cost)}, 1);
+      terms.emplace_back().of_three_states(cost / 2,
+                                           {weight, 1 / weight, std::exp(*colours.spin.cost)}, 1);
     } else {
       terms.emplace_back().of_two_states(cost, weight * weight, 1);
     }
@@ -126,7 +131,8 @@ struct KindOfSite {
 /// Counts the sites of one kind in one slice, and adds them to the sums.
 class SliceTally {
  public:
-  SliceTally(ColourCounts& counts, const KindOfSite& own, std::size_t kind, std::size_t column, PatternCounts& found)
+  SliceTally(ColourCounts& counts, const KindOfSite& own, std::size_t kind, std::size_t column,
+             PatternCounts& found)
       : counts_(counts),
         colours_(counts.colours),
         lattice_(colours_.lattice),
@@ -184,7 +190,8 @@ class SliceTally {
       const Columns cut = by_column(to_reals(Row::kHoles ? totals.back() : none()));
       for (std::size_t c = 0; c < kSliceColumns; ++c) {
         counts_.energy()[first_ + c * places_ + place] +=
-            std::abs(neighbours[shell.first].coupling) * (gap * broken[c] - (gap - 1) * cut[c] - whole);
+            std::abs(neighbours[shell.first].coupling) *
+            (gap * broken[c] - (gap - 1) * cut[c] - whole);
       }
     }
   }
@@ -196,7 +203,8 @@ class SliceTally {
     const bool with_costs = counts_.depth >= ColourCounts::kMoves;
     counts_.records.resize(std::max(counts_.records.size(), counts_.layers[0].size() * own_.width));
     std::uint64_t* out = counts_.records.data();
-    const auto put = [&](Bits plane) HWY_ATTR { store(plane, std::exchange(out, out + kSliceColumns), 0); };
+    const auto put = [&](Bits plane)
+                         HWY_ATTR { store(plane, std::exchange(out, out + kSliceColumns), 0); };
     for (std::size_t row = kind_; row < lattice_.rows(); row += lattice_.kinds()) {
       const Row sites(colours_, column_, row);
       for (std::size_t x = 0, length = lattice_.length(); x < length; ++x) {
@@ -204,8 +212,9 @@ class SliceTally {
         for (const Bits digit : spin.digits) put(digit);
         if (own_.holes) put(sites.own_holes(x));
         if (own_.some) {
-          const Bits staying = colours_.vacant.empty() ? sites.own_holes(x)
-                                                       : load(&colours_.vacant[column_], lattice_.first_word(row) + x);
+          const Bits staying = colours_.vacant.empty()
+                                   ? sites.own_holes(x)
+                                   : load(&colours_.vacant[column_], lattice_.first_word(row) + x);
           put(hn::Not((spin.differs(up) & spin.differs(down)) | staying));
         }
         if (with_costs) out = own_.costs.note(sites, x, up, down, out);
@@ -214,7 +223,8 @@ class SliceTally {
   }
 
   HWY_INLINE void add(double* __restrict sums, const ReplicaValues& values, double factor) const {
-    for (std::size_t r = 0; r < kSliceColumns * places_; ++r) sums[first_ + r] += factor * values[r];
+    for (std::size_t r = 0; r < kSliceColumns * places_; ++r)
+      sums[first_ + r] += factor * values[r];
   }
 
   /// Along the first axis, each region has a phase of its own.
@@ -222,7 +232,8 @@ class SliceTally {
     for (std::size_t c = 0; c < kSliceColumns; ++c) {
       double* __restrict const total = counts_.wave(sublattice_, colour, 0) + first_ + c * places_;
       double* __restrict const real = counts_.wave(sublattice_, colour, 1) + first_ + c * places_;
-      double* __restrict const imaginary = counts_.wave(sublattice_, colour, 2) + first_ + c * places_;
+      double* __restrict const imaginary =
+          counts_.wave(sublattice_, colour, 2) + first_ + c * places_;
       for (std::size_t region = 0; region < lattice_.regions(); ++region) {
         const auto [cosine, sine] = lattice_.wave(kind_, 0, region * lattice_.length() + x);
         const float* const values = &lanes[64 * c + region * places_];
@@ -235,9 +246,11 @@ class SliceTally {
     }
   }
 
-  HWY_INLINE void add_across_rows(std::size_t colour, std::size_t axis, std::size_t at, const ReplicaValues& values) {
+  HWY_INLINE void add_across_rows(std::size_t colour, std::size_t axis, std::size_t at,
+                                  const ReplicaValues& values) {
     for (std::size_t part = 0; part < 2; ++part)
-      add(counts_.wave(sublattice_, colour, 1 + 2 * axis + part), values, lattice_.wave(kind_, axis, at)[part]);
+      add(counts_.wave(sublattice_, colour, 1 + 2 * axis + part), values,
+          lattice_.wave(kind_, axis, at)[part]);
   }
 
   /// The holes take the place of the first colour.
@@ -247,9 +260,11 @@ class SliceTally {
     const std::size_t q = colours_.spin.states;
     const std::size_t first = own_.holes ? 0 : 1;
     for (std::size_t at = 0, each = sites.size() / count; at < count; ++at) {
-      found_.count(counts_.records.data(), own_.width, sites.subspan(at * each, each), own_.in_layers);
+      found_.count(counts_.records.data(), own_.width, sites.subspan(at * each, each),
+                   own_.in_layers);
       for (std::size_t colour = first; colour < q + (own_.means.empty() ? 0 : 1); ++colour) {
-        const std::span<const float> weights = colour < q ? std::span<const float>(kOnce) : own_.means;
+        const std::span<const float> weights =
+            colour < q ? std::span<const float>(kOnce) : own_.means;
         if (axis == 0) {
           found_.by_lane(colour - first, weights, lanes_);
           add_along_rows(colour, at, lanes_);
@@ -269,7 +284,8 @@ class SliceTally {
       const std::size_t state = i % counts_.states();
       found_.by_replica(i, kOnce, replicas_);
       for (std::size_t n = 0; n < counts_.shares(); ++n)
-        add(counts_.share(sublattice_, state, n), replicas_, own_.terms[i / counts_.states()].shares[state][n]);
+        add(counts_.share(sublattice_, state, n), replicas_,
+            own_.terms[i / counts_.states()].shares[state][n]);
     }
   }
 
@@ -278,26 +294,28 @@ class SliceTally {
   using RowSums = std::array<Floats, (kStates == 3 ? 3 * ColourCounts::kShares : 6) + 3>;
 
   template <std::size_t kStates>
-  HWY_INLINE void add_site(const Floats& cost, const std::uint64_t* states, std::size_t group,
-                           std::array<float, 2> wave, float third, RowSums<kStates>& sums) const {
+  HWY_INLINE void add_site(const Floats& cost, const Floats& odds, const std::uint64_t* states,
+                           std::size_t group, std::array<float, 2> wave, float third,
+                           RowSums<kStates>& sums) const {
     constexpr std::size_t kEach = kStates == 3 ? ColourCounts::kShares : 3;
     SiteTerms<Floats> terms;
     if constexpr (kStates == 3) {
-      const Floats weight = exp(splat(0.5F) * cost);
-      terms.of_three_states(splat(0.5F) * cost, {weight, splat(1) / weight, splat(third)}, splat(1));
+      terms.of_three_states(splat(0.5F) * cost, {odds, splat(1) / odds, splat(third)}, splat(1));
     } else {
-      terms.of_two_states(cost, exp(cost), splat(1));
+      terms.of_two_states(cost, odds, splat(1));
     }
     Floats concerned = splat(0);
     HWY_UNROLL(3)
     for (std::size_t state = 0; state < kStates; ++state) {
       const Floats there = where(bytes_of(states, state, group), 1);
-      for (std::size_t n = 0; n < kEach; ++n) sums[state * kEach + n] += there * terms.shares[state][n];
+      for (std::size_t n = 0; n < kEach; ++n)
+        sums[state * kEach + n] += there * terms.shares[state][n];
       concerned += there;
     }
     const Floats mean = concerned * terms.mean;
     sums[kStates * kEach] += mean;
-    for (std::size_t part = 0; part < 2; ++part) sums[kStates * kEach + 1 + part] += splat(wave[part]) * mean;
+    for (std::size_t part = 0; part < 2; ++part)
+      sums[kStates * kEach + 1 + part] += splat(wave[part]) * mean;
   }
 
   // A row is summed in single precision, and the rows in double precision, lane by lane.
@@ -308,6 +326,8 @@ class SliceTally {
     const auto third = static_cast<float>(std::exp(colours_.spin.cost.value_or(0)));
     std::vector<ReplicaValues> totals(kSums - 3 + counts_.parts());
     Words states(length * kStates * kSliceColumns);
+    std::vector<float> costs(length * kFloatLanes);
+    std::vector<float> odds(costs.size());
     std::vector<std::array<float, 2>> along;
     for (std::size_t x = 0; x < length; ++x) {
       const auto [cosine, sine] = lattice_.wave(kind_, 0, x);
@@ -316,14 +336,22 @@ class SliceTally {
     for (std::size_t row = 0; row < lattice_.rows() / lattice_.kinds(); ++row) {
       const std::uint64_t* const records = &counts_.records[row * length * own_.width];
       for (std::size_t i = 0; i < length * kStates; ++i)
-        store(own_.states[i % kStates].lanes(records + i / kStates * own_.width), &states[i * kSliceColumns], 0);
+        store(own_.states[i % kStates].lanes(records + i / kStates * own_.width),
+              &states[i * kSliceColumns], 0);
       std::array<LaneValues, kSums> lanes;
       for (std::size_t group = 0; group < kGroups; ++group) {
         RowSums<kStates> sums;
         for (Floats& sum : sums) sum = splat(0);
+        // Apart, each of these loops is short enough for its steps to overlap.
+        for (std::size_t x = 0; x < length; ++x)
+          own_.costs.of(records + x * own_.width + own_.first_cost * kSliceColumns, group)
+              .write(&costs[x * kFloatLanes]);
+        for (std::size_t i = 0; i < costs.size(); i += kFloatLanes)
+          exp(splat(kStates == 3 ? 0.5F : 1) * Floats::read(&costs[i])).write(&odds[i]);
         for (std::size_t x = 0; x < length; ++x) {
-          const Floats cost = own_.costs.of(records + x * own_.width + own_.first_cost * kSliceColumns, group);
-          add_site<kStates>(cost, &states[x * kStates * kSliceColumns], group, along[x], third, sums);
+          add_site<kStates>(Floats::read(&costs[x * kFloatLanes]),
+                            Floats::read(&odds[x * kFloatLanes]),
+                            &states[x * kStates * kSliceColumns], group, along[x], third, sums);
         }
         for (std::size_t n = 0; n < kSums; ++n) sums[n].write(&lanes[n][group * kFloatLanes]);
       }
@@ -332,10 +360,13 @@ class SliceTally {
     add_totals(totals);
   }
 
-  HWY_NOINLINE void add_row(std::size_t row, std::span<const LaneValues> lanes, std::vector<ReplicaValues>& totals) const {
-    const auto add_lanes = [](const LaneValues& values, double factor, ReplicaValues& total) HWY_ATTR {
-      for (std::size_t lane = 0; lane < values.size(); ++lane) total[lane] += factor * values[lane];
-    };
+  HWY_NOINLINE void add_row(std::size_t row, std::span<const LaneValues> lanes,
+                            std::vector<ReplicaValues>& totals) const {
+    const auto add_lanes = [](const LaneValues& values, double factor, ReplicaValues& total)
+                               HWY_ATTR {
+                                 for (std::size_t lane = 0; lane < values.size(); ++lane)
+                                   total[lane] += factor * values[lane];
+                               };
     for (std::size_t n = 0; n < lanes.size(); ++n) add_lanes(lanes[n], 1, totals[n]);
     for (std::size_t axis = 1, n = lanes.size(); axis < counts_.layers.size(); ++axis) {
       for (const double part : lattice_.wave(kind_, axis, row % lattice_.extent(axis)))
@@ -348,8 +379,9 @@ class SliceTally {
   HWY_NOINLINE void add_totals(std::vector<ReplicaValues>& totals) {
     const std::size_t shares = totals.size() - counts_.parts();
     for (std::size_t region = 0; region < lattice_.regions(); ++region) {
-      const std::complex<double> turn = std::polar(
-          1.0, 2 * std::numbers::pi * static_cast<double>(region) / static_cast<double>(lattice_.regions()));
+      const std::complex<double> turn =
+          std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(region) /
+                              static_cast<double>(lattice_.regions()));
       for (std::size_t i = 0; i < kSliceColumns * places_; ++i) {
         const std::size_t lane = i / places_ * 64 + region * places_ + i % places_;
         const double real = totals[shares + 1][lane];
@@ -357,8 +389,9 @@ class SliceTally {
         totals[shares + 1][lane] = turn.real() * real - turn.imag() * imaginary;
         totals[shares + 2][lane] = turn.imag() * real + turn.real() * imaginary;
         for (std::size_t n = 0; n < totals.size(); ++n) {
-          double* const sums = n < shares ? counts_.share(sublattice_, 0, n)
-                                          : counts_.wave(sublattice_, colours_.spin.states, n - shares);
+          double* const sums = n < shares
+                                   ? counts_.share(sublattice_, 0, n)
+                                   : counts_.wave(sublattice_, colours_.spin.states, n - shares);
           sums[first_ + i] += totals[n][lane];
         }
       }
@@ -425,19 +458,22 @@ void ColourCounts::count(Depth wanted, std::array<std::size_t, 2> colours_of_con
 void ColourCounts::complete_first_colour() {
   const RowLattice& lattice = colours.lattice;
   const std::size_t width = parts() * colours.replicas();
-  std::vector<std::vector<double>> all(std::ranges::max(sublattices) + 1, std::vector<double>(parts()));
+  std::vector<std::vector<double>> all(std::ranges::max(sublattices) + 1,
+                                       std::vector<double>(parts()));
   for (std::size_t kind = 0; kind < sublattices.size(); ++kind) {
     const double sites = lattice.box().cells();
     all[sublattices[kind]][0] += sites;
     for (std::size_t part = 1; part < parts(); ++part) {
       const std::size_t axis = (part - 1) / 2;
-      if (lattice.extent(axis) == 1) all[sublattices[kind]][part] += sites * lattice.wave(kind, axis, 0)[(part - 1) % 2];
+      if (lattice.extent(axis) == 1)
+        all[sublattices[kind]][part] += sites * lattice.wave(kind, axis, 0)[(part - 1) % 2];
     }
   }
   for (std::size_t sublattice = 0; sublattice < all.size(); ++sublattice) {
     for (std::size_t part = 0; part < parts(); ++part) {
       double* const first = wave(sublattice, 0, part);
-      for (std::size_t r = 0; r < colours.replicas(); ++r) first[r] = all[sublattice][part] - first[r];
+      for (std::size_t r = 0; r < colours.replicas(); ++r)
+        first[r] = all[sublattice][part] - first[r];
     }
     double* const first = wave(sublattice, 0, 0);
     for (std::size_t colour = 1; colour < colours.spin.states; ++colour) {

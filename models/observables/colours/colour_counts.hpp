@@ -11,14 +11,21 @@ namespace fixscale {
 
 /// What the kernels sum over the sites of each sublattice, for each replica.
 ///
-/// The controls are about two of the colours, which count as +1 and -1, and about 0 if spins can be.
+/// The controls are about two of the colours, which count as +1 and -1, and about 0 if spins can
+/// be.
 class ColourCounts {
  public:
   enum State : std::uint8_t { kUp, kDown, kZero };
-  /// What a site in one state adds, in units of 1/beta. Of the move to the first other state, and of
-  /// that to the second: the rate w, w dE and w dE^2. Then, for a heat bath of three states, the
+  /// What a site in one state adds, in units of 1/beta. Of the move to the first other state, and
+  /// of that to the second: the rate w, w dE and w dE^2. Then, for a heat bath of three states, the
   /// mean square of the change and the mean dE.
-  enum Share : std::uint8_t { kFirstMove = 0, kSecondMove = 3, kBathJumps = 6, kBathEnergy, kShares };
+  enum Share : std::uint8_t {
+    kFirstMove = 0,
+    kSecondMove = 3,
+    kBathJumps = 6,
+    kBathEnergy,
+    kShares
+  };
   enum Depth : std::uint8_t { kEnergyAlone, kOrder, kMoves, kMeans };
 
   /// Keeps a reference to the spins. `of_kinds` has the sublattice of each kind of site.

@@ -12,8 +12,10 @@ struct Sublattices {
   explicit Sublattices(const Arrangement& arrangement) {
     for (std::size_t kind = 0; kind < arrangement.cell.sites.size(); ++kind) {
       std::vector<double> own;
-      for (const std::vector<double>& component : arrangement.weights) own.push_back(component[kind]);
-      of_kinds.push_back(static_cast<std::size_t>(std::ranges::find(weights, own) - weights.begin()));
+      for (const std::vector<double>& component : arrangement.weights)
+        own.push_back(component[kind]);
+      of_kinds.push_back(
+          static_cast<std::size_t>(std::ranges::find(weights, own) - weights.begin()));
       if (of_kinds.back() == weights.size()) weights.push_back(own);
     }
   }
@@ -36,7 +38,7 @@ Description for_overlaps(Description description) {
 /// M sums the unit vectors to the corners of a simplex. With n(c) sites of each colour, its square
 /// is (q sum n(c)^2 - (sum n(c))^2) / (q - 1). That is kappa S^2 and a rest, where S is the lead of
 /// one colour over another, and moves between those two change only S.
-class ColourMeter : public Meter {
+class ColourMeter : public SpinMeter {
  public:
   ColourMeter(const Description& description, Colours& spins)
       : spins_(spins),
@@ -53,8 +55,8 @@ class ColourMeter : public Meter {
     overlap_counts_.emplace(*overlaps_, sublattices_.of_kinds);
   }
 
-  void measure(Pass pass, Readings& readings) override {
-    if (pass == Pass::controls) return overlaps_ ? void() : measure_drifts(readings);
+  void measure(Stage stage, Readings& readings) override {
+    if (stage == Stage::controls) return overlaps_ ? void() : measure_drifts(readings);
     const std::size_t first = q_ == 2 ? 0 : spins_.measurements.below(q_);
     const auto depth = spins_.disorder.any() ? ColourCounts::kMoves : ColourCounts::kMeans;
     counts_.count(overlaps_ ? for_energy() : depth,
@@ -80,11 +82,14 @@ class ColourMeter : public Meter {
   }
   double sites_of(std::size_t colour, std::size_t r) {
     double sum = 0;
-    for (std::size_t s = 0; s < sublattices_.weights.size(); ++s) sum += counts_.wave(s, colour, 0)[r];
+    for (std::size_t s = 0; s < sublattices_.weights.size(); ++s)
+      sum += counts_.wave(s, colour, 0)[r];
     return sum;
   }
   /// What the field multiplies.
-  double towards_first(std::size_t r) { return sites_of(0, r) - (spins_.spin.gap() - 1) * sites_of(1, r); }
+  double towards_first(std::size_t r) {
+    return sites_of(0, r) - (spins_.spin.gap() - 1) * sites_of(1, r);
+  }
   double energy(std::size_t r) {
     const double field = spins_.field_gap / spins_.spin.gap();
     return counts_.energy()[r] - (field != 0 ? field * towards_first(r) : 0);
@@ -98,7 +103,8 @@ class ColourMeter : public Meter {
       for (std::size_t c = 0; c < kColumns; ++c) words[i + c] ^= own[i + (c + 1) % kColumns];
     }
     overlap_counts_->count(ColourCounts::kOrder, {0, 1});
-    for (std::size_t r = 0; r < replicas_; ++r) readings.link_overlap[r] = -overlap_counts_->energy()[r];
+    for (std::size_t r = 0; r < replicas_; ++r)
+      readings.link_overlap[r] = -overlap_counts_->energy()[r];
   }
 
   /// As in `ColourCounts`, but summed with the weights of one component of M.
@@ -142,7 +148,8 @@ class ColourMeter : public Meter {
     }
     // The wave of a uniform lattice is zero, not its rounding error.
     const double noise = 1e-24 * std::pow(spins_.lattice.volume(), 2);
-    for (Moments& moments : readings.moments) moments.mode = moments.mode > noise ? moments.mode : 0;
+    for (Moments& moments : readings.moments)
+      moments.mode = moments.mode > noise ? moments.mode : 0;
   }
 
   // A change d of a spin with the weights w changes M^2 by kappa (2 d w.S + d^2 w.w).
@@ -190,13 +197,15 @@ class ColourMeter : public Meter {
       drifts[r].add(readings.moments[r], kappa_ * step * (2 * own.lead[r] + step * own.square),
                     {rate[r], unit * rate[replicas_ + r], unit * unit * rate[2 * replicas_ + r]});
     }
-    for (std::size_t r = 0; filling != 0 && r < replicas_; ++r) readings.drift_of_squares[r] += filling * rate[r];
+    for (std::size_t r = 0; filling != 0 && r < replicas_; ++r)
+      readings.drift_of_squares[r] += filling * rate[r];
   }
 
   /// With two states, the heat bath is the flip.
   void add_bath_jumps(const Sublattice& own, std::size_t from, Readings& readings) {
     const bool zeros = spins_.spin.cost.has_value();
-    const double* const jumps = counts_.share(own.number, from, zeros ? ColourCounts::kBathJumps : 0);
+    const double* const jumps =
+        counts_.share(own.number, from, zeros ? ColourCounts::kBathJumps : 0);
     const double weight = kappa_ * own.square * (zeros ? 1 : 4);
     const double unit = 1 / spins_.beta;
     for (std::size_t r = 0; r < replicas_; ++r) {
@@ -235,7 +244,7 @@ class ColourMeter : public Meter {
 
 }  // namespace
 
-std::unique_ptr<Meter> make_colour_meter(const Description& description, Spins& spins) {
+std::unique_ptr<SpinMeter> make_colour_meter(const Description& description, Spins& spins) {
   return std::make_unique<ColourMeter>(description, static_cast<Colours&>(spins));
 }
 

@@ -38,7 +38,8 @@ struct Pattern {
   }
   [[nodiscard]] HWY_INLINE Bits lanes(const std::uint64_t* record) const {
     Bits found = hn::Not(none());
-    for (const Test& test : tests) found = found & (load(record + test.offset, 0) ^ all(test.invert));
+    for (const Test& test : tests)
+      found = found & (load(record + test.offset, 0) ^ all(test.invert));
     return found;
   }
 
@@ -66,7 +67,8 @@ class PatternCounts {
         chunk[i] = records + sites[std::min(done + i, sites.size() - 1)] * width;
         real[i] = all(done + i < sites.size() ? ~std::uint64_t{0} : 0);
       }
-      const auto reached = std::min(static_cast<std::size_t>(std::bit_width(done + kChunk)), depth_);
+      const auto reached =
+          std::min(static_cast<std::size_t>(std::bit_width(done + kChunk)), depth_);
       std::uint64_t* digits = digits_.data();
       for (const Pattern& pattern : patterns) {
         add_chunk(chunk, real, pattern, reached, digits);
@@ -79,14 +81,27 @@ class PatternCounts {
   HWY_NOINLINE void by_lane(std::size_t first, std::span<const float> weights, LaneValues& sums) {
     weights_.clear();
     for (const float weight : weights) {
-      for (std::size_t k = 0; k < depth_; ++k) weights_.push_back(weight * static_cast<float>(std::uint64_t{1} << k));
+      for (std::size_t k = 0; k < depth_; ++k)
+        weights_.push_back(weight * static_cast<float>(std::uint64_t{1} << k));
     }
-    for (std::size_t group = 0; group < kGroups; ++group)
-      weigh_lanes(planes(first), weights_, 0, group).write(&sums[group * kFloatLanes]);
+    // Several sums at a time hide the latency of each.
+    constexpr std::size_t kAtOnce = std::min(kGroups, std::max<std::size_t>(8 / kParts, 1));
+    for (std::size_t group = 0; group < kGroups; group += kAtOnce) {
+      std::array<Floats, kAtOnce> some;
+      for (Floats& sum : some) sum = splat(0);
+      for (std::size_t n = 0; n < weights_.size(); ++n) {
+        if (weights_[n] == 0) continue;
+        HWY_UNROLL(8)
+        for (std::size_t g = 0; g < kAtOnce; ++g)
+          add_where(bytes_of(planes(first), n, group + g), weights_[n], some[g]);
+      }
+      for (std::size_t g = 0; g < kAtOnce; ++g) some[g].write(&sums[(group + g) * kFloatLanes]);
+    }
   }
 
   /// The same, summed over the regions. With few replicas it is faster to count bits.
-  HWY_NOINLINE void by_replica(std::size_t first, std::span<const float> weights, ReplicaValues& sums) {
+  HWY_NOINLINE void by_replica(std::size_t first, std::span<const float> weights,
+                               ReplicaValues& sums) {
     if (places_ <= kMostPlacesToCount) return by_counting_bits(first, weights, sums);
     LaneValues lanes;
     by_lane(first, weights, lanes);
@@ -142,7 +157,8 @@ class PatternCounts {
         Bits count = none();
         for (std::size_t k = depth_; k-- > 0;) {
           const Bits digit = load(planes(first + p) + k * kSliceColumns, 0);
-          count = hn::Add(hn::Add(count, count), hn::PopulationCount(digit & all(first_place << place)));
+          count = hn::Add(hn::Add(count, count),
+                          hn::PopulationCount(digit & all(first_place << place)));
         }
         sum = hn::Add(sum, times(to_reals(count), weights[p]));
       }

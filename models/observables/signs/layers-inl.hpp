@@ -11,8 +11,8 @@
 #include <span>
 #include <vector>
 
-#include "observables/signs/measure.hpp"
 #include "lanes/counters-inl.hpp"
+#include "observables/signs/measure.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {

@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "spins/waves.hpp"
-#include "spins/signs.hpp"
 #include "lanes/layouts/spin_bits.hpp"
+#include "spins/signs.hpp"
+#include "spins/waves.hpp"
 
 namespace fixscale {
 

@@ -29,7 +29,7 @@ Drifts flips_of(const SpinSums& sums) {
                    {sums.rate, sums.energy_rate, sums.energy_spread});
 }
 
-class SignMeter : public Meter {
+class SignMeter : public SpinMeter {
  public:
   SignMeter(const Description& description, Signs& spins)
       : spins_(spins),
@@ -42,10 +42,12 @@ class SignMeter : public Meter {
         mean_waves_(layout_.replicas()),
         clusters_(Geometry(layout_.dim(), description.size), spins.beta) {}
 
-  void measure(Pass pass, Readings& readings) override {
-    if (pass == Pass::spins) return overlap_ ? measure_overlaps(readings) : measure_spins(readings);
-    if (pass == Pass::controls) return overlap_ ? measure_loops(readings) : measure_drifts(readings);
-    pass == Pass::clusters ? measure_clusters(readings) : measure_signs(readings);
+  void measure(Stage stage, Readings& readings) override {
+    if (stage == Stage::spins)
+      return overlap_ ? measure_overlaps(readings) : measure_spins(readings);
+    if (stage == Stage::controls)
+      return overlap_ ? measure_loops(readings) : measure_drifts(readings);
+    stage == Stage::clusters ? measure_clusters(readings) : measure_signs(readings);
   }
 
   void energies(std::span<double> of_replicas) override {
@@ -77,8 +79,9 @@ class SignMeter : public Meter {
     if (std::exchange(counted_, spins_.samples_drawn) == spins_.samples_drawn) return;
     const std::size_t samples = layout_.replicas_per_column();
     for (std::size_t replica = 0; replica < sums_.size(); ++replica) {
-      readings.loops[replica] = replica < samples ? count_loops(layout_, spins_.planes.negative, replica)
-                                                  : readings.loops[replica - samples];
+      readings.loops[replica] = replica < samples
+                                    ? count_loops(layout_, spins_.planes.negative, replica)
+                                    : readings.loops[replica - samples];
     }
   }
 
@@ -86,8 +89,9 @@ class SignMeter : public Meter {
     std::ranges::transform(sums_, readings.flips.begin(), flips_of);
     for (std::size_t replica = 0; replica < exchanges_.size(); ++replica) {
       const ExchangeSums& own = exchanges_[replica];
-      readings.exchanges[replica] = drifts_of(sums_[replica], 1, {own.rise, own.energy_rise},
-                                              {own.rise + own.fall, own.energy_rate, own.energy_spread});
+      readings.exchanges[replica] =
+          drifts_of(sums_[replica], 1, {own.rise, own.energy_rise},
+                    {own.rise + own.fall, own.energy_rate, own.energy_spread});
       readings.drift_of_squares[replica] = own.filling;
     }
     if (spins_.disorder.any()) return;
@@ -159,21 +163,22 @@ class SignMeter : public Meter {
   std::uint64_t counted_ = 0;  ///< The samples whose loops the readings hold.
 };
 
-class SingleReplicaMeter : public Meter {
+class SingleReplicaMeter : public SpinMeter {
  public:
   SingleReplicaMeter(const Description& description, SingleReplica& spins)
       : spins_(spins),
         shares_(description.series.dim, description.size, spins.beta),
         bits_(spins.geometry) {}
 
-  void measure(Pass pass, Readings& readings) override {
-    if (pass == Pass::spins) {
+  void measure(Stage stage, Readings& readings) override {
+    if (stage == Stage::spins) {
       sums_ = measure_sites(shares_, spins_.sites, bits_);
       readings.moments[0] = moments_of(sums_);
-    } else if (pass == Pass::controls) {
+    } else if (stage == Stage::controls) {
       readings.flips[0] = flips_of(sums_);
     } else if (spins_.bonds) {
-      readings.bonds[0] = *spins_.bonds;  // Those of a Swendsen-Wang update are as good as fresh ones.
+      readings.bonds[0] =
+          *spins_.bonds;  // Those of a Swendsen-Wang update are as good as fresh ones.
     } else {
       if (!clusters_) clusters_.emplace(spins_.geometry, spins_.beta);
       readings.bonds[0] = clusters_->build(spins_.sites, spins_.measurements);
@@ -194,11 +199,11 @@ class SingleReplicaMeter : public Meter {
 
 }  // namespace
 
-std::unique_ptr<Meter> make_sign_meter(const Description& description, Spins& spins) {
+std::unique_ptr<SpinMeter> make_sign_meter(const Description& description, Spins& spins) {
   return std::make_unique<SignMeter>(description, static_cast<Signs&>(spins));
 }
 
-std::unique_ptr<Meter> make_single_replica_meter(const Description& description, Spins& spins) {
+std::unique_ptr<SpinMeter> make_single_replica_meter(const Description& description, Spins& spins) {
   return std::make_unique<SingleReplicaMeter>(description, static_cast<SingleReplica&>(spins));
 }
 

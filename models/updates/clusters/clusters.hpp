@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "lanes/random.hpp"
 #include "lanes/layouts/lane_layout.hpp"
 #include "lanes/layouts/spin_bits.hpp"
+#include "lanes/random.hpp"
 #include "spins/waves.hpp"
 
 namespace fixscale {

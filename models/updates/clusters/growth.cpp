@@ -62,9 +62,9 @@ HWY_NOINLINE std::uint32_t* spread_from(std::uint32_t first, const Tiling::Tile*
   return touched;
 }
 
-std::size_t grow_cluster(const Tiling& tiling, BondTile* lattice, Piece seed, Growth::Front* fronts,
-                         std::span<std::uint32_t> queue, std::uint32_t* touched,
-                         std::vector<Piece>& pieces) {
+std::size_t grow_cluster(const Tiling& tiling, BondTile* lattice, TilePiece seed,
+                         Growth::Front* fronts, std::span<std::uint32_t> queue,
+                         std::uint32_t* touched, std::vector<TilePiece>& pieces) {
   fronts[seed.tile].entered = seed.sites;
   const Tiling::Tile* const tiles = tiling.tiles.data();
   const std::size_t ring = queue.size() - 1;
@@ -92,8 +92,8 @@ HWY_EXPORT(grow_cluster);
 Growth::Growth(std::size_t tiles)
     : fronts_(tiles), queue_(std::bit_ceil(tiles + 1)), touched_(tiles + 1) {}
 
-std::size_t Growth::grow(const Tiling& tiling, std::span<BondTile> lattice, Piece seed,
-                         std::vector<Piece>& pieces) {
+std::size_t Growth::grow(const Tiling& tiling, std::span<BondTile> lattice, TilePiece seed,
+                         std::vector<TilePiece>& pieces) {
   return HWY_DYNAMIC_DISPATCH(grow_cluster)(tiling, lattice.data(), seed, fronts_.data(), queue_,
                                             touched_.data(), pieces);
 }

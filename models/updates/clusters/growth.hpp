@@ -17,7 +17,7 @@ struct BondTile {
 };
 
 /// A cluster's sites in one tile.
-struct Piece {
+struct TilePiece {
   std::uint64_t sites = 0;
   std::uint32_t tile = 0;
 };
@@ -31,8 +31,8 @@ class Growth {
 
   /// Takes the cluster of the sites `seed`, which must not be taken yet. Appends its pieces, one
   /// for each tile, and returns the number of its sites.
-  std::size_t grow(const Tiling& tiling, std::span<BondTile> lattice, Piece seed,
-                   std::vector<Piece>& pieces);
+  std::size_t grow(const Tiling& tiling, std::span<BondTile> lattice, TilePiece seed,
+                   std::vector<TilePiece>& pieces);
 
   /// Both are 0 between clusters.
   struct Front {

@@ -35,11 +35,11 @@ FIXSCALE_CLONES void deal_tiles(const std::array<BitSquares, 3>& planes, std::si
 
 template <std::size_t kDim>
 [[gnu::always_inline]] inline void count_in_layers(const Tiling& tiling,
-                                                   std::span<const Piece> pieces,
+                                                   std::span<const TilePiece> pieces,
                                                    std::span<std::uint32_t> layers) {
   using Shape = TileBits<kDim>;
   const std::size_t length = layers.size() / 3;
-  for (const Piece piece : pieces) {
+  for (const TilePiece piece : pieces) {
     const auto origin = tiling.places[piece.tile].origin;
     for (std::size_t a = 0; a < kDim; ++a) {
       std::uint32_t* const counts = &layers[a * length + origin[a]];
@@ -51,7 +51,7 @@ template <std::size_t kDim>
   }
 }
 
-FIXSCALE_CLONES void count_sites_in_layers(const Tiling& tiling, std::span<const Piece> pieces,
+FIXSCALE_CLONES void count_sites_in_layers(const Tiling& tiling, std::span<const TilePiece> pieces,
                                            std::span<std::uint32_t> layers) {
   if (tiling.dim == 2) return count_in_layers<2>(tiling, pieces, layers);
   count_in_layers<3>(tiling, pieces, layers);
@@ -85,7 +85,7 @@ LargeClusters::LargeClusters(const LaneLayout& layout)
 
 double LargeClusters::bytes(const LaneLayout& layout) {
   const std::size_t per_tile = layout.replicas() * sizeof(BondTile) + sizeof(Tiling::Tile) +
-                               sizeof(Tiling::Place) + 4 * sizeof(Piece) +
+                               sizeof(Tiling::Place) + 4 * sizeof(TilePiece) +
                                (sizeof(BitSquares) + sizeof(Tiling::Patch)) / layout.regions();
   return static_cast<double>(Tiling::count(layout)) *
          (static_cast<double>(per_tile) + Growth::kBytesPerTile);
@@ -103,7 +103,7 @@ std::size_t LargeClusters::update(const Words& bonds, std::size_t seeds, ScalarS
     std::vector<Waves>& waves = found[replica].clusters;
     waves.clear();
     for (const Cluster& cluster : clusters_) {
-      const Piece& piece = pieces_[cluster.first_piece];
+      const TilePiece& piece = pieces_[cluster.first_piece];
       const Tiling::Place& place = tiling_.places[piece.tile];
       const std::size_t word =
           tiling_.patches[place.patch][static_cast<std::size_t>(std::countr_zero(piece.sites))];
@@ -112,7 +112,7 @@ std::size_t LargeClusters::update(const Words& bonds, std::size_t seeds, ScalarS
     }
     if (clusters_.empty()) continue;
     flipped += clusters_[0].size;
-    for (const Piece& piece : pieces_of(clusters_[0])) {
+    for (const TilePiece& piece : pieces_of(clusters_[0])) {
       const Tiling::Place& place = tiling_.places[piece.tile];
       marks_[place.patch].words[(first_lane + place.region) * kColumns + column] = piece.sites;
     }
@@ -176,7 +176,7 @@ void LargeClusters::grow_from_seeds(std::size_t replica, std::size_t seeds, Scal
 }
 
 // Counts enter relative to the first layer's, which keeps a uniform lattice at exactly zero.
-Waves LargeClusters::waves_of(std::span<const Piece> pieces, double sign) {
+Waves LargeClusters::waves_of(std::span<const TilePiece> pieces, double sign) {
   std::ranges::fill(layers_, 0);
   count_sites_in_layers(tiling_, pieces, layers_);
   Waves waves{};

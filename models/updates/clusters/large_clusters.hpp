@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "updates/clusters/growth.hpp"
-#include "spins/waves.hpp"
 #include "fixscale/stream.hpp"
 #include "lanes/transpose.hpp"
+#include "spins/waves.hpp"
+#include "updates/clusters/growth.hpp"
 
 namespace fixscale {
 
@@ -26,7 +26,7 @@ class LargeClusters {
 
   /// `bonds` are as for `flood`. `found` is by replica. Returns the number of flipped spins.
   std::size_t update(const Words& bonds, std::size_t seeds, ScalarStream& choices, Words& down,
- std::span<FoundClusters> found);
+                     std::span<FoundClusters> found);
 
  private:
   struct Cluster {
@@ -35,12 +35,12 @@ class LargeClusters {
     std::size_t pieces;
   };
 
-  [[nodiscard]] std::span<const Piece> pieces_of(const Cluster& cluster) const {
+  [[nodiscard]] std::span<const TilePiece> pieces_of(const Cluster& cluster) const {
     return std::span(pieces_).subspan(cluster.first_piece, cluster.pieces);
   }
   void cut_into_tiles(const Words& bonds, std::span<FoundClusters> found);
   void grow_from_seeds(std::size_t replica, std::size_t seeds, ScalarStream& choices);
-  Waves waves_of(std::span<const Piece> pieces, double sign);
+  Waves waves_of(std::span<const TilePiece> pieces, double sign);
   void flip_marked(Words& down);
 
   LaneLayout layout_;
@@ -48,7 +48,7 @@ class LargeClusters {
   Growth growth_;
   std::vector<BondTile> lattices_;  ///< By replica and tile.
   std::vector<BitSquares> marks_;   ///< By patch: the tile of each lane. 0 between updates.
-  std::vector<Piece> pieces_;
+  std::vector<TilePiece> pieces_;
   std::vector<Cluster> clusters_;  ///< Of one replica, the largest first.
   std::vector<std::uint32_t> layers_;
   std::vector<double> cosines_;

@@ -5,9 +5,7 @@
 namespace fixscale {
 
 Wolff::Wolff(const Geometry& geometry, double beta, Sites& sites)
-    : dim_(geometry.dim),
-      probability_(-std::expm1(-2 * beta)),
-      queue_(geometry.volume + 1) {
+    : dim_(geometry.dim), probability_(-std::expm1(-2 * beta)), queue_(geometry.volume + 1) {
   for (std::size_t a = 0; a < dim_; ++a) {
     const auto step = static_cast<std::int32_t>(geometry.stride[a]);
     const auto span = static_cast<std::int32_t>(geometry.stride[a + 1]) - step;

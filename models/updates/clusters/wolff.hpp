@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "lanes/random.hpp"
 #include "lanes/layouts/lane_layout.hpp"
+#include "lanes/random.hpp"
 #include "spins/single_replica.hpp"
 
 namespace fixscale {
