@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """CPU time for the same error, of this build over that of another, which runs beside it.
 
-Each ratio is uncertain by about 5%. The last column is the ratio of CPU time per measurement, which
+Each ratio is uncertain by 5% or more. The last column, that of the CPU time per measurement,
 is precise, and says the same where the chain has not changed.
 """
 
@@ -19,14 +19,16 @@ CELLS = {"two": SQUARE + "link = A A 0 1\nlink = A A 1 1 J=0.5\nlink = A A 1 -1 
          "five": SQUARE + "link = A A 0 1 J=0.9\nlink = A A 1 1 J=0.5\nlink = A A 1 -1 J=0.4\n"
                           "link = A A 2 0 J=0.2"}
 POINTS = ("--dim 2 --sizes 32", "--dim 3 --sizes 8", "--dim 3 --sizes 32",
-          "--dim 3 --sizes 16 --update wolff", "--model blume-capel --param D=0.655 --dim 3 --sizes 16",
+          "--dim 3 --sizes 16 --update wolff --measure-every 12",
+          "--model blume-capel --param D=0.655 --dim 3 --sizes 16",
           "--model diluted-ising --param p=0.8 --dim 3 --sizes 12",
           "--model random-bond-ising --param p=0.883 --dim 3 --sizes 8",
           "--model spin-glass --dim 3 --sizes 4",
           "--lattice triangular --sizes 16", "--lattice triangular --sizes 64",
           "--lattice honeycomb --sizes 32", "--lattice fcc --sizes 12", "--dim 4 --sizes 8",
           "--lattice {two} --sizes 32 --beta 0.2628", "--lattice {five} --sizes 32 --beta 0.2555",
-          "--model potts --param q=3 --dim 2 --sizes 32", "--model potts --param q=8 --dim 2 --sizes 12",
+          "--model potts --param q=3 --dim 2 --sizes 32",
+          "--model potts --param q=8 --dim 2 --sizes 12",
           "--model xy --dim 3 --sizes 16", "--model heisenberg --dim 3 --sizes 8",
           "--model on --param N=4 --dim 3 --sizes 8",
           "--model phi4 --param N=1,lambda=1.1 --dim 3 --sizes 8",
@@ -39,9 +41,9 @@ def simulate(command: Path, options: str, seconds: float) -> Json:
         for name, file in cells.items():
             file.write_text(CELLS[name])
         study = f"{folder}/study"
-        subprocess.run([command, "run", study, *options.format(**cells).split(), f"--time={seconds}",
-                        "--threads=1", "--chains=1", "--blocks=2048", "--progress=none"],
-                       check=True, capture_output=True)
+        subprocess.run([command, "run", study, *options.format(**cells).split(),
+                        f"--time={seconds}", "--threads=1", "--chains=1", "--blocks=2048",
+                        "--progress=none"], check=True, capture_output=True)
         answer = subprocess.run([command, "query", study, "--format=json"], capture_output=True)
     point: Json = json.loads(answer.stdout)["points"][0]
     return point

@@ -102,6 +102,23 @@ double coldness(const Description& description) {
   return description.beta * gaps * std::pow(description.ordered_length(), 2) / critical;
 }
 
+/// Where spins are very costly, a lattice is either full or empty, and the weights of those two
+/// states tell which. Nothing if they are too close, or the sites differ.
+std::optional<Start> phase_of_costly_spins(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  const double field = hamiltonian.field_strength();
+  const double lone_cost = hamiltonian.spin.cost.value_or(0) - description.beta * field;
+  if (lone_cost < 4 || hamiltonian.disorder.any() || description.box.has(Edge::open) ||
+      hamiltonian.largest_field() > 1.001 * (hamiltonian.bond_strength() + field) ||
+      description.ordering.kind != Ordering::kUnfrustrated || !starts_in_ground_state(description))
+    return std::nullopt;
+  const double gain = description.beta * hamiltonian.bond_strength() / 2 - lone_cost;
+  // Lone spins and lone holes add up to this to either.
+  const double doubt = 8 * std::exp(-lone_cost);
+  if ((std::abs(gain) - doubt) * description.sites() < 25) return std::nullopt;
+  return gain > 0 ? Start::ordered : Start::empty;
+}
+
 }  // namespace
 
 Recipe recipe_for(const Description& description) {
@@ -151,6 +168,7 @@ bool needs_ladder(const Description& description) {
 // phase.
 Start start_of(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
+  if (const std::optional<Start> phase = phase_of_costly_spins(description)) return *phase;
   if (is_cold(description) && starts_in_ground_state(description)) return Start::ordered;
   const double gain =
       description.beta * (hamiltonian.largest_field() + hamiltonian.field_strength()) / 2;

@@ -108,6 +108,20 @@ TEST_P(Format, Version2OpensWholeAndResumes) {
   }
 }
 
+TEST_P(Format, Version3WithBoxesOpensWholeAndResumes) {
+  const Json before = open("format-3-boxes");
+  resume("--measurements 2e5");
+  const Json after = query(study);
+  ASSERT_EQ(after.size(), 3);
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    for (const char* key : {"shape", "boundary", "wave_vector", "parameters"})
+      EXPECT_EQ(after[i].value(key, Json()), before[i].value(key, Json()));
+    EXPECT_GE(after[i]["measurements"], 200'000);
+    EXPECT_LT(std::abs(pull(before[i]["standard"]["chi"], after[i]["standard"]["chi"]["value"])),
+              4);
+  }
+}
+
 TEST_P(Format, Version3OpensWholeAndResumes) {
   const Json before = open("format-3");
   resume("--model blume-capel --measurements 1e5");

@@ -48,6 +48,15 @@ TEST_F(Terms, GiveColdAndHotPottsSpinsTheirSeries) {
   expect(simulate(potts + "0.002")["energy"], -2 * equal, 1e-4);
 }
 
+// The full square lattice has the weight exp(2 beta - D) per site, and the empty one 1.
+TEST_F(Terms, GiveCostlySpinsThePhaseOfTheLargerWeight) {
+  for (const auto& [beta, density] : {std::pair{9.7, 0}, {10.3, 1}}) {
+    const Json cold = simulate(fmt::format(
+        "--model blume-capel --param D=20 --dim 2 --sizes 12 --measurements 1e4 --beta {}", beta));
+    EXPECT_NEAR(cold["density"]["value"], density, 1e-5);
+  }
+}
+
 // Onsager's critical point, in joules. The pilots must also find sizes that suit the shape.
 TEST_F(Terms, LetBetaAutoFollowTheScaleOfTheCouplings) {
   run(study, lattice("link = A A 1 0 J=3e-21\nlink = A A 0 1 J=3e-21") +

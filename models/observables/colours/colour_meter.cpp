@@ -12,6 +12,7 @@ struct Sublattices {
   explicit Sublattices(const Arrangement& arrangement) {
     for (std::size_t kind = 0; kind < arrangement.cell.sites.size(); ++kind) {
       std::vector<double> own;
+      own.reserve(arrangement.weights.size());
       for (const std::vector<double>& component : arrangement.weights)
         own.push_back(component[kind]);
       of_kinds.push_back(
