@@ -43,7 +43,7 @@ def simulate(command: Path, options: str, seconds: float) -> Json:
         study = f"{folder}/study"
         subprocess.run([command, "run", study, *options.format(**cells).split(),
                         f"--time={seconds}", "--threads=1", "--chains=1", "--blocks=2048",
-                        "--progress=none"], check=True, capture_output=True)
+                        "--seed=1", "--progress=none"], check=True, capture_output=True)
         answer = subprocess.run([command, "query", study, "--format=json"], capture_output=True)
     point: Json = json.loads(answer.stdout)["points"][0]
     return point

@@ -143,6 +143,8 @@ std::vector<Observable> colour_observables(const Description& description) {
   } else if (hamiltonian.spin.cost) {
     add({observe::heat_bath_of_the_mode, observe::exchanges_with_energy, observe::flips,
          observe::flips_with_energy});
+  } else if (hamiltonian.spin.states > 2) {
+    add({observe::flips, observe::flips_with_energy});  // One pair of colours has too little of F.
   } else {
     add({observe::flips, observe::heat_bath_of_the_mode, observe::flips_with_energy});
   }

@@ -248,9 +248,13 @@ class SliceTally {
 
   HWY_INLINE void add_across_rows(std::size_t colour, std::size_t axis, std::size_t at,
                                   const ReplicaValues& values) {
-    for (std::size_t part = 0; part < 2; ++part)
-      add(counts_.wave(sublattice_, colour, 1 + 2 * axis + part), values,
-          lattice_.wave(kind_, axis, at)[part]);
+    double* __restrict const real = counts_.wave(sublattice_, colour, 1 + 2 * axis) + first_;
+    double* __restrict const imaginary = counts_.wave(sublattice_, colour, 2 + 2 * axis) + first_;
+    const auto [cosine, sine] = lattice_.wave(kind_, axis, at);
+    for (std::size_t r = 0, count = kSliceColumns * places_; r < count; ++r) {
+      real[r] += cosine * values[r];
+      imaginary[r] += sine * values[r];
+    }
   }
 
   /// The holes take the place of the first colour.
@@ -434,7 +438,7 @@ ColourCounts::ColourCounts(const Colours& spins, std::vector<std::size_t> of_kin
     : colours(spins),
       sublattices(std::move(of_kinds)),
       each_((spins.spin.states + 1) * parts() + states() * shares()),
-      sums_((1 + (std::ranges::max(sublattices) + 1) * each_) * spins.replicas()) {
+      sums_((1 + (std::ranges::max(sublattices) + 1) * each_) * stride()) {
   const RowLattice& lattice = spins.lattice;
   for (std::size_t axis = 0, stride = 1; axis < lattice.cell().dim(); ++axis) {
     const std::size_t count = axis == 0 ? lattice.length() : lattice.extent(axis);
@@ -457,7 +461,7 @@ void ColourCounts::count(Depth wanted, std::array<std::size_t, 2> colours_of_con
 // they lie in one layer.
 void ColourCounts::complete_first_colour() {
   const RowLattice& lattice = colours.lattice;
-  const std::size_t width = parts() * colours.replicas();
+  const std::size_t width = parts() * stride();
   std::vector<std::vector<double>> all(std::ranges::max(sublattices) + 1,
                                        std::vector<double>(parts()));
   for (std::size_t kind = 0; kind < sublattices.size(); ++kind) {

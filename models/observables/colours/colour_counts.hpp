@@ -44,6 +44,8 @@ class ColourCounts {
   double* share(std::size_t sublattice, std::size_t state, std::size_t which) {
     return at(sublattice, (colours.spin.states + 1) * parts() + state * shares() + which);
   }
+  /// From one sum to the next. It is no power of two, at which they would share the cache's sets.
+  [[nodiscard]] std::size_t stride() const { return colours.replicas() + 8; }
   [[nodiscard]] std::size_t parts() const { return 1 + 2 * colours.lattice.cell().dim(); }
   [[nodiscard]] std::size_t states() const { return colours.spin.cost ? 3 : 2; }
   [[nodiscard]] std::size_t shares() const { return colours.spin.cost ? kShares : kSecondMove; }
@@ -58,7 +60,7 @@ class ColourCounts {
 
  private:
   double* at(std::size_t sublattice, std::size_t sum) {
-    return &sums_[(1 + sublattice * each_ + sum) * colours.replicas()];
+    return &sums_[(1 + sublattice * each_ + sum) * stride()];
   }
   void complete_first_colour();
 

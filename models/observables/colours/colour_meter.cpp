@@ -49,7 +49,7 @@ class ColourMeter : public SpinMeter {
         sublattices_(Arrangement(description)),
         components_(sublattices_.weights[0].size()),
         counts_(spins, sublattices_.of_kinds),
-        waves_(components_ * (q_ + 1) * counts_.parts() * replicas_) {
+        waves_(components_ * (q_ + 1) * counts_.parts() * counts_.stride()) {
     if (!description.overlap) return;
     const Description plain = for_overlaps(description);
     overlaps_.emplace(plain, Arrangement(plain), spins.lattice.regions(), StreamKey{});
@@ -59,7 +59,8 @@ class ColourMeter : public SpinMeter {
   void measure(Stage stage, Readings& readings) override {
     if (stage == Stage::controls) return overlaps_ ? void() : measure_drifts(readings);
     const std::size_t first = q_ == 2 ? 0 : spins_.measurements.below(q_);
-    const auto depth = spins_.disorder.any() ? ColourCounts::kMoves : ColourCounts::kMeans;
+    const auto depth =
+        spins_.disorder.any() || q_ > 2 ? ColourCounts::kMoves : ColourCounts::kMeans;
     counts_.count(overlaps_ ? for_energy() : depth,
                   {first, (first + 1 + spins_.measurements.below(q_ - 1)) % q_});
     if (overlaps_) count_overlaps(readings);
@@ -110,10 +111,14 @@ class ColourMeter : public SpinMeter {
 
   /// As in `ColourCounts`, but summed with the weights of one component of M.
   double* wave(std::size_t component, std::size_t colour, std::size_t part) {
-    return &waves_[((component * (q_ + 1) + colour) * counts_.parts() + part) * replicas_];
+    return weighted_ +
+           ((component * (q_ + 1) + colour) * counts_.parts() + part) * counts_.stride();
   }
 
   void weigh(ColourCounts& counts) {
+    const bool uniform = sublattices_.weights == std::vector<std::vector<double>>{{1}};
+    weighted_ = uniform ? counts.wave(0, 0, 0) : waves_.data();
+    if (uniform) return;
     std::ranges::fill(waves_, 0);
     for (std::size_t s = 0; s < sublattices_.weights.size(); ++s) {
       for (std::size_t k = 0; k < components_; ++k) {
@@ -192,11 +197,12 @@ class ColourMeter : public SpinMeter {
     const double step = kSpin[to] - kSpin[from];
     const double filling = std::abs(kSpin[to]) - std::abs(kSpin[from]);
     const double unit = 1 / spins_.beta;
+    const std::size_t stride = counts_.stride();
     const double* const rate = counts_.share(own.number, from, 3 * n);
     std::vector<Drifts>& drifts = filling == 0 ? readings.flips : readings.exchanges;
     for (std::size_t r = 0; r < replicas_; ++r) {
       drifts[r].add(readings.moments[r], kappa_ * step * (2 * own.lead[r] + step * own.square),
-                    {rate[r], unit * rate[replicas_ + r], unit * unit * rate[2 * replicas_ + r]});
+                    {rate[r], unit * rate[stride + r], unit * unit * rate[2 * stride + r]});
     }
     for (std::size_t r = 0; filling != 0 && r < replicas_; ++r)
       readings.drift_of_squares[r] += filling * rate[r];
@@ -212,7 +218,7 @@ class ColourMeter : public SpinMeter {
     for (std::size_t r = 0; r < replicas_; ++r) {
       readings.bath[r].m2 += weight * jumps[r];
       readings.bath[r].f += weight * jumps[r];
-      readings.bath[r].energy += unit * jumps[replicas_ + r];
+      readings.bath[r].energy += unit * jumps[counts_.stride() + r];
     }
   }
 
@@ -239,6 +245,7 @@ class ColourMeter : public SpinMeter {
   std::size_t components_;
   ColourCounts counts_;
   std::vector<double> waves_;
+  double* weighted_ = nullptr;  ///< Those, or the counts themselves if all weights are 1.
   std::optional<Colours> overlaps_;
   std::optional<ColourCounts> overlap_counts_;
 };
