@@ -16,6 +16,7 @@ from driver import BIN, Json, print_table
 
 SQUARE = "vector = 1 0\nvector = 0 1\nsite = A 0 0\nlink = A A 1 0\n"
 CELLS = {"two": SQUARE + "link = A A 0 1\nlink = A A 1 1 J=0.5\nlink = A A 1 -1 J=0.5",
+         "against": SQUARE + "link = A A 0 1\nlink = A A 1 1 J=-0.15\nlink = A A 1 -1 J=-0.15",
          "five": SQUARE + "link = A A 0 1 J=0.9\nlink = A A 1 1 J=0.5\nlink = A A 1 -1 J=0.4\n"
                           "link = A A 2 0 J=0.2"}
 POINTS = ("--dim 2 --sizes 32", "--dim 3 --sizes 8", "--dim 3 --sizes 32",
@@ -27,6 +28,7 @@ POINTS = ("--dim 2 --sizes 32", "--dim 3 --sizes 8", "--dim 3 --sizes 32",
           "--lattice triangular --sizes 16", "--lattice triangular --sizes 64",
           "--lattice honeycomb --sizes 32", "--lattice fcc --sizes 12", "--dim 4 --sizes 8",
           "--lattice {two} --sizes 32 --beta 0.2628", "--lattice {five} --sizes 32 --beta 0.2555",
+          "--lattice {against} --sizes 32 --beta 0.562",
           "--model potts --param q=3 --dim 2 --sizes 32",
           "--model potts --param q=8 --dim 2 --sizes 12",
           "--model xy --dim 3 --sizes 16", "--model heisenberg --dim 3 --sizes 8",

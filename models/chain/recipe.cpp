@@ -97,8 +97,10 @@ double coldness(const Description& description) {
   const double critical =
       4 * std::log(1 + std::sqrt(states)) * static_cast<double>(spin.components) +
       4 * std::max(spin.cost.value_or(0), 0.0);
-  const double gaps = spin.gap() * (description.ordering.share * hamiltonian.bond_strength() +
-                                    2 * hamiltonian.field_strength());
+  const double links = description.ordering.share * hamiltonian.bond_strength();
+  const double field = 2 * hamiltonian.field_strength();
+  const double gaps =
+      spin.gap() * (is_frustrated(description) ? std::max(links, field) : links + field);
   return description.beta * gaps * std::pow(description.ordered_length(), 2) / critical;
 }
 
@@ -137,6 +139,13 @@ bool has_floods(const Description& description) {
   return description.series.update != "metropolis" && !description.overlap;
 }
 
+bool is_frustrated(const Description& description) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  return description.ordering.kind != Ordering::kUnfrustrated ||
+         hamiltonian.disorder.inverted > 0.0 ||
+         (hamiltonian.field_strength() > 0 && !description.ordering.order.is_uniform());
+}
+
 double typical_length(const Description& description) {
   return std::pow(description.sites(), 1 / static_cast<double>(description.dim()));
 }
@@ -144,7 +153,7 @@ double typical_length(const Description& description) {
 // Of the lattices with equal links, the honeycomb needs most: 12% more than the square. Competing
 // links may need any multiple.
 bool is_cold(const Description& description) {
-  const double margin = description.ordering.kind == Ordering::kUnfrustrated ? 1.15 : kDeepCold;
+  const double margin = is_frustrated(description) ? kDeepCold : 1.15;
   return coldness(description) *
              std::pow(description.hamiltonian.disorder.occupancy.value_or(1), 2) >
          margin;

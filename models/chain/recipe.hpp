@@ -81,6 +81,9 @@ Recipe plain_recipe(const Description& description);
 
 /// Whether the updates after the warm-up move clusters too.
 bool has_floods(const Description& description);
+/// Whether links compete with one another or with the field. Clusters then outgrow the
+/// correlations, and only local moves help.
+bool is_frustrated(const Description& description);
 /// The L of a square or cube with as many sites.
 double typical_length(const Description& description);
 /// So far below any transition that clusters of a few seeds miss whatever is not the largest.

@@ -91,6 +91,19 @@ void add_floods(const Description& description, const Turn& flood, std::uint64_t
   mixture.opening.push_back({flood.move, 1, rounds, 0});
 }
 
+// At the critical points of the J1-J2 model, of antiferromagnets in a field and of stacked
+// triangles, these are 30 or more autocorrelation times of M^2. That of spins which turn is in
+// updates, with their over-relaxation.
+std::uint64_t sweeps_without_clusters(const Description& description) {
+  if (!is_frustrated(description)) return 0;
+  const SpinKind& spin = description.hamiltonian.spin;
+  const double length = typical_length(description);
+  if (spin.turns()) return static_cast<std::uint64_t>(length * length / 2);
+  const double slowness =
+      (description.dim() <= 2 ? 3 : 1.5) * (spin.family == SpinKind::kSigns && !spin.cost ? 1 : 2);
+  return static_cast<std::uint64_t>(slowness * std::pow(length, 2.15));
+}
+
 /// In updates, apart from the seeds.
 struct Cadence {
   std::uint64_t flood, measurement, seeds;
@@ -109,6 +122,7 @@ Cadence colour_cadence(const Description& description) {
   const bool simple = OtherShells(hamiltonian).count == 0;
   if (!flat)
     return {length < 48 && !is_cold(description) ? 24U : 12U, simple && length >= 12 ? 4U : 6U, 32};
+  if (is_frustrated(description)) return {6, length < 24 && !simple ? 12U : 6U, 8};
   if (length < 24) return {6, simple ? 6U : 12U, 8};
   return simple ? Cadence{2, 4, 8} : Cadence{3, 6, 8};
 }
@@ -124,6 +138,8 @@ Mixture colour_mixture(const Description& description) {
              mixture.updates_per_warm_up_step, mixture);
   mixture.warm_up_steps = static_cast<std::uint64_t>(50 + (slow ? 8 : 2) * length) *
                           slowing_by_inverted_links(description);
+  mixture.warm_up_steps = std::max(mixture.warm_up_steps, sweeps_without_clusters(description) /
+                                                              mixture.updates_per_warm_up_step);
   mixture.updates_per_exchange = spin.cost ? 2 : 6;
   mixture.updates_per_step =
       std::max(cadence.measurement,
@@ -170,7 +186,8 @@ Mixture vector_mixture(const Description& description) {
              turns ? 4 : 1, mixture);
   for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening})
     list->push_back({&vectors::kRounding});
-  mixture.warm_up_steps = static_cast<std::uint64_t>(100 + 4 * length) * (usual ? 1 : 2);
+  mixture.warm_up_steps = static_cast<std::uint64_t>(100 + 4 * length) * (usual ? 1 : 2) +
+                          sweeps_without_clusters(description) / (turns ? 1 : 3);
   mixture.updates_per_exchange = 1;
   mixture.steps_per_sparse_pass = flat ? 2 : 16;
   return mixture;

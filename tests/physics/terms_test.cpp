@@ -79,6 +79,19 @@ TEST_F(Terms, GiveAFrustratedAntiferromagnetItsNeelPoint) {
   expect(fit["eta"], 0.25, 0.02);
 }
 
+// Clusters do not help here, so the warm-up must outlast the local moves. Each replica is measured
+// only a few times, and must agree with those of a far longer warm-up.
+TEST_F(Terms, WarmUpStripesForLongEnough) {
+  const std::string stripes =
+      lattice("link = A A 1 0\nlink = A A 0 1\nlink = A A 1 1 J=-0.8\nlink = A A 1 -1 J=-0.8") +
+      " --sizes 40 --beta 0.6379 --measurements 2e4";
+  const Json patient = simulate(stripes + " --thermalize 2e4")["chi"];
+  const Json usual = simulate(stripes)["chi"];
+  EXPECT_NEAR(usual["value"], patient["value"],
+              4 * std::hypot(usual["error"].get<double>(), patient["error"].get<double>()));
+  EXPECT_LT(relative_error(usual), 0.02);
+}
+
 TEST_F(Terms, GiveAFilmAndAnOpenSquareTheExponentsOfTwoDimensions) {
   for (const char* options : {"--shape L,L,2 --boundary periodic,periodic,open --beta 0.3118",
                               "--dim 2 --boundary open"}) {
