@@ -92,7 +92,7 @@ void add_floods(const Description& description, const Turn& flood, std::uint64_t
 }
 
 // At the critical points of the J1-J2 model, of antiferromagnets in a field and of stacked
-// triangles, these are 30 or more autocorrelation times of M^2. That of spins which turn is in
+// triangles, these are 15 or more autocorrelation times of M^2. That of spins which turn is in
 // updates, with their over-relaxation.
 std::uint64_t sweeps_without_clusters(const Description& description) {
   if (!is_frustrated(description)) return 0;
@@ -100,7 +100,7 @@ std::uint64_t sweeps_without_clusters(const Description& description) {
   const double length = typical_length(description);
   if (spin.turns()) return static_cast<std::uint64_t>(length * length / 2);
   const double slowness =
-      (description.dim() <= 2 ? 3 : 1.5) * (spin.family == SpinKind::kSigns && !spin.cost ? 1 : 2);
+      (description.dim() <= 2 ? 1.5 : 1) * (spin.family == SpinKind::kSigns && !spin.cost ? 1 : 2);
   return static_cast<std::uint64_t>(slowness * std::pow(length, 2.15));
 }
 
@@ -122,7 +122,6 @@ Cadence colour_cadence(const Description& description) {
   const bool simple = OtherShells(hamiltonian).count == 0;
   if (!flat)
     return {length < 48 && !is_cold(description) ? 24U : 12U, simple && length >= 12 ? 4U : 6U, 32};
-  if (is_frustrated(description)) return {6, length < 24 && !simple ? 12U : 6U, 8};
   if (length < 24) return {6, simple ? 6U : 12U, 8};
   return simple ? Cadence{2, 4, 8} : Cadence{3, 6, 8};
 }

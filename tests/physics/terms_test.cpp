@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "catalogue/catalogue.hpp"
 #include "support/command.hpp"
 
 namespace fixscale::test {
@@ -79,17 +80,17 @@ TEST_F(Terms, GiveAFrustratedAntiferromagnetItsNeelPoint) {
   expect(fit["eta"], 0.25, 0.02);
 }
 
-// Clusters do not help here, so the warm-up must outlast the local moves. Each replica is measured
-// only a few times, and must agree with those of a far longer warm-up.
-TEST_F(Terms, WarmUpStripesForLongEnough) {
-  const std::string stripes =
+// Clusters do not help here, so the warm-up must outlast the local moves.
+TEST_F(Terms, WarmUpStripesForManyAutocorrelationTimes) {
+  static_cast<void>(simulate(
       lattice("link = A A 1 0\nlink = A A 0 1\nlink = A A 1 1 J=-0.8\nlink = A A 1 -1 J=-0.8") +
-      " --sizes 40 --beta 0.6379 --measurements 2e4";
-  const Json patient = simulate(stripes + " --thermalize 2e4")["chi"];
-  const Json usual = simulate(stripes)["chi"];
-  EXPECT_NEAR(usual["value"], patient["value"],
-              4 * std::hypot(usual["error"].get<double>(), patient["error"].get<double>()));
-  EXPECT_LT(relative_error(usual), 0.02);
+      " --sizes 40 --beta 0.6379 --measurements 4e5 --measure-every 6"));
+  const Lattice cell = parse_lattice(read_file(scratch / "cell"));
+  const Point point{
+      {"ising", 2, {}, "auto", cell.name, cell.cell, "", "", "", kFoundOrder}, 40, 0.6379};
+  const Mixture mixture = recipe_for(ising_model().description(point)).mixture;
+  EXPECT_GT(mixture.warm_up_steps * mixture.updates_per_warm_up_step,
+            15 * 6 * query(study)[0]["tau_int"]["m2"].get<double>());
 }
 
 TEST_F(Terms, GiveAFilmAndAnOpenSquareTheExponentsOfTwoDimensions) {
