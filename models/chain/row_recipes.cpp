@@ -122,6 +122,10 @@ Cadence colour_cadence(const Description& description) {
   const bool simple = OtherShells(hamiltonian).count == 0;
   if (!flat)
     return {length < 48 && !is_cold(description) ? 24U : 12U, simple && length >= 12 ? 4U : 6U, 32};
+  // Clusters still help against very weak links.
+  if (is_frustrated(description) &&
+      (description.ordering.share < 0.85 || hamiltonian.field_strength() > 0))
+    return {24, (simple ? 6U : 12U) * (length < 16 ? 1 : 2), 8};
   if (length < 24) return {6, simple ? 6U : 12U, 8};
   return simple ? Cadence{2, 4, 8} : Cadence{3, 6, 8};
 }
