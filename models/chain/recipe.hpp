@@ -8,13 +8,11 @@
 #include <string>
 #include <vector>
 
+#include "chain/regime.hpp"
 #include "observables/ledger.hpp"
 #include "updates/move.hpp"
 
 namespace fixscale {
-
-/// The name of the update that runs the plain scalar kernel.
-inline constexpr const char* kScalar = "scalar";
 
 /// A move, and how often it comes.
 struct Turn {
@@ -81,16 +79,8 @@ Recipe plain_recipe(const Description& description);
 
 /// Whether the updates after the warm-up move clusters too.
 bool has_floods(const Description& description);
-/// Whether links compete with one another or with the field. Clusters then outgrow the
-/// correlations, and only local moves help.
-bool is_frustrated(const Description& description);
 /// The L of a square or cube with as many sites.
 double typical_length(const Description& description);
-/// So far below any transition that clusters of a few seeds miss whatever is not the largest.
-bool is_cold(const Description& description);
-/// Whether a chain would freeze in some state other than the ground state, and a ladder can help.
-bool needs_ladder(const Description& description);
-Start start_of(const Description& description);
 /// Those that need no controls, and no particular kernel.
 std::vector<Observable> plain_observables(const Description& description);
 /// Sets the cadence of a spin glass, whose ladder lengthens the warm-up as it needs.

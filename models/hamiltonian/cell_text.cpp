@@ -283,8 +283,13 @@ UnitCell cell_of(const Series& series) {
   for (UnitCell::Link& link : cell.links) {
     if (!link.name.empty()) link.coupling *= series.parameters.at(std::exchange(link.name, {}));
   }
-  std::erase_if(cell.links, [](const UnitCell::Link& link) { return link.coupling == 0; });
-  return cell;
+  if (std::erase_if(cell.links, [](const UnitCell::Link& link) { return link.coupling == 0; }) == 0)
+    return cell;
+  try {
+    return parse_cell(format_cell(cell));
+  } catch (const InputError&) {
+    throw InputError("--param: without the links whose coupling is 0, the lattice falls apart");
+  }
 }
 
 }  // namespace fixscale

@@ -158,7 +158,7 @@ Description describe(const Physics& physics, const Series& series) {
   const Box box = box_of(series);
   const Hamiltonian hamiltonian{physics.spin, disorder_of(physics.disorder, series),
                                 fold_film(cell, box), field_of(physics.spin, series)};
-  if (hamiltonian.cell.links.empty()) throw InputError("--param: every coupling of the cell is 0");
+  if (hamiltonian.cell.links.empty()) throw InputError("--shape: no link is left within this film");
   require_opposites(hamiltonian, box, cell);
   const OrderParameter uniform = OrderParameter::uniform(hamiltonian.cell);
   Description all{series, hamiltonian, physics.overlap, {{}, uniform}, uniform, growing_part(box)};

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "support/command.hpp"
+#include "support/enumeration.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -121,6 +121,15 @@ TEST_F(BoxOptions, FindTheOrderFromTheLinksOrSayWhyNot) {
     EXPECT_EQ(query(study).dump().find("\"frustrated\"") != std::string::npos,
               universality.empty() || universality == "unknown-order");
   }
+}
+
+TEST_F(BoxOptions, TakeACouplingOfZeroUnlessTheLatticeThenFallsApart) {
+  run(study, diagonals() + "--param J2=0 --sizes 4 --beta 0.4" + kBrief);
+  EXPECT_LT(std::abs(pull(query(study)[0]["standard"]["energy"], Enumeration(4)("energy", 0.4))),
+            4);
+  EXPECT_THAT(
+      call("run", study, lattice("link = A A 1 1", "J1") + "--param J1=0 --sizes 4 --beta 0.4").err,
+      HasSubstr("falls apart"));
 }
 
 TEST_F(BoxOptions, TakeAListOfWholeTemperatures) {
