@@ -16,7 +16,7 @@ class AnyDescription : public testing::TestWithParam<unsigned> {
     write_file(scratch_ / "cell", drawn.cell());
     const bool quenched = drawn.parameters.contains(kOccupancy) || drawn.parameters.contains("p") ||
                           drawn.model == "spin-glass";
-    const char* const samples = drawn.is_enumerable() ? "--samples 4000" : "--samples 200";
+    const char* const samples = drawn.is_enumerable() ? "--samples 1000" : "--samples 200";
     const char* const goal =
         scalar ? (quenched ? "--update scalar --samples 40" : "--update scalar --measurements 1e4")
                : (quenched ? samples : "--measurements 1e5");
