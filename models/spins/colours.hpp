@@ -68,6 +68,10 @@ class Colours final : public Spins {
   [[nodiscard]] std::uint64_t region_lanes(std::size_t region) const {
     return ~std::uint64_t{0} >> (64 - places()) << (region * places());
   }
+  /// Those that hold the first replica: the lowest lane of each region.
+  [[nodiscard]] std::uint64_t first_place_lanes() const {
+    return ~std::uint64_t{0} / region_lanes(0);
+  }
   /// The words of a site.
   [[nodiscard]] std::size_t planes() const { return digits + (holes ? 1 : 0); }
   [[nodiscard]] const Tap* taps(std::size_t row) const { return taps_.data() + first_taps_[row]; }

@@ -7,99 +7,10 @@
 #define HWY_TARGET_INCLUDE "updates/vector_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include "spins/vectors-inl.hpp"
+#include "updates/vector_sweeps-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fixscale::HWY_NAMESPACE {
-
-/// Lane i of the ghost is lane i + turn of the site.
-HWY_INLINE void write_ghost(const float* site, std::size_t floats, std::size_t turn, float* ghost) {
-  for (std::size_t word = 0; word < floats; word += kFloatLanes) {
-    if (turn % kPartLanes == 0) {
-      Floats::of([&](std::size_t p) HWY_ATTR {
-        return hn::LoadU(FloatTag(), site + word + (p * kPartLanes + turn) % kFloatLanes);
-      }).write(ghost + word);
-    } else {
-      // There are at least two replicas, so lanes move in pairs.
-      for (std::size_t lane = 0; lane < kFloatLanes; lane += 2)
-        hwy::CopyBytes<2 * sizeof(float)>(site + word + (lane + turn) % kFloatLanes,
-                                          ghost + word + lane);
-    }
-  }
-}
-
-/// Repeats the sites at the ends of a row in its ghosts.
-HWY_INLINE void write_ghosts(const Vectors& spins, std::size_t x, std::size_t step, float* site) {
-  const std::size_t length = spins.lattice.length();
-  const std::size_t reach = spins.lattice.reach();
-  const auto write = [&](float* ghost, std::size_t turn, std::size_t end) HWY_ATTR {
-    write_ghost(site, step, turn, ghost);
-    if (HWY_LIKELY(spins.ends.empty())) return;
-    for (std::size_t word = 0; word < step; word += kFloatLanes)
-      (Floats::read(ghost + word) * Floats::read(&spins.ends[end])).write(ghost + word);
-  };
-  if (x < reach) write(site + length * step, spins.replicas(), kFloatLanes);
-  if (x + reach >= length) write(site - length * step, kFloatLanes - spins.replicas(), 0);
-}
-
-/// Lets `change(spin, row, x)` change every spin, whatever its neighbours are.
-template <std::size_t kN, class Change>
-HWY_NOINLINE void change_spins(Vectors& spins, const Change change) {
-  const std::size_t components = kN > 0 ? kN : spins.spin.components;
-  const std::size_t step = components * kFloatLanes;
-  const RowLattice& lattice = spins.lattice;
-  for (std::size_t row = 0; row < lattice.rows(); ++row) {
-    float* site = &spins.values[spins.index(lattice.first_word(row))];
-    for (std::size_t x = 0; x < lattice.length(); ++x, site += step) {
-      auto spin = Spin<kN>::read(components, site);
-      change(spin, row, x);
-      spin.write(site);
-      write_ghosts(spins, x, step, site);
-    }
-  }
-}
-
-/// The sites of one batch.
-template <std::size_t kN>
-struct Sites {
-  /// Lets `change(spin, field, i)` change each.
-  template <class Change>
-  HWY_NOINLINE HWY_FLATTEN void change(const Change change) const {
-    const std::size_t stride = batch.stride * row.step();
-    float* const first = own + batch.first * row.step();
-    row.for_sites(batch, [&](std::size_t i, const Spin<kN>& field) HWY_ATTR {
-      auto spin = Spin<kN>::read(field.size(), first + i * stride);
-      change(spin, field, i);
-      spin.write(first + i * stride);
-    });
-  }
-
-  const SpinRow<kN>& row;
-  float* own;
-  RowLattice::Batch batch;
-  std::size_t first_word;  ///< Of the row.
-};
-
-/// Gives all sites to `update(sites)`, batch after batch.
-template <class Update>
-HWY_INLINE void sweep_batches(Vectors& spins, const Update& update) {
-  const RowLattice& lattice = spins.lattice;
-  const std::vector<RowLattice::Batch> batches = lattice.batches();
-
-  with_components(spins, [&]<std::size_t kN>() HWY_ATTR {
-    for (std::size_t row = 0; row < lattice.rows(); ++row) {
-      const SpinRow<kN> neighbours(spins, row);
-      float* const own = &spins.values[spins.index(lattice.first_word(row))];
-      const std::size_t step = neighbours.step();
-      for (const RowLattice::Batch& batch : batches) {
-        update(Sites<kN>{neighbours, own, batch, lattice.first_word(row)});
-        write_ghosts(spins, batch.first, step, own + batch.first * step);
-        if (const std::size_t last = batch.site(batch.count - 1); last != batch.first)
-          write_ghosts(spins, last, step, own + last * step);
-      }
-    }
-  });
-}
 
 template <std::size_t kN>
 HWY_INLINE void turn_about(const Spin<kN>& field, Spin<kN>& spin) {

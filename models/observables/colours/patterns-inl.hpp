@@ -53,7 +53,9 @@ using ReplicaValues = std::array<double, kGroups * kFloatLanes>;
 class PatternCounts {
  public:
   explicit PatternCounts(const Colours& colours)
-      : places_(colours.places()), regions_(colours.lattice.regions()) {}
+      : places_(colours.places()),
+        regions_(colours.lattice.regions()),
+        first_place_(colours.first_place_lanes()) {}
 
   /// Over the given records, which have `width` integers each.
   HWY_NOINLINE void count(const std::uint64_t* records, std::size_t width,
@@ -150,7 +152,6 @@ class PatternCounts {
 
   HWY_INLINE void by_counting_bits(std::size_t first, std::span<const float> weights,
                                    ReplicaValues& sums) const {
-    const std::uint64_t first_place = ~std::uint64_t{0} / ((std::uint64_t{1} << places_) - 1);
     for (std::size_t place = 0; place < places_; ++place) {
       Reals sum = to_reals(none());
       for (std::size_t p = 0; p < weights.size(); ++p) {
@@ -158,7 +159,7 @@ class PatternCounts {
         for (std::size_t k = depth_; k-- > 0;) {
           const Bits digit = load(planes(first + p) + k * kSliceColumns, 0);
           count = hn::Add(hn::Add(count, count),
-                          hn::PopulationCount(digit & all(first_place << place)));
+                          hn::PopulationCount(digit & all(first_place_ << place)));
         }
         sum = hn::Add(sum, times(to_reals(count), weights[p]));
       }
@@ -169,6 +170,7 @@ class PatternCounts {
 
   std::size_t places_;
   std::size_t regions_;
+  std::uint64_t first_place_;
   std::size_t depth_ = 0;
   Words digits_;  ///< By pattern, the lowest first.
   std::vector<float> weights_;
