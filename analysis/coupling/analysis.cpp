@@ -169,7 +169,7 @@ bool has_fixed_result(const Quantity& quantity, const Request& request) {
 
 Analysis::Analysis(const Schema& schema, const Conditions& conditions, const Pool& pool,
                    Request request)
-    : schema_(apply_request(schema, request)),
+    : schema_(apply_request(schema, request, conditions.parameters)),
       conditions_(conditions),
       request_(std::move(request)) {
   for (const Quantity& quantity : schema_.quantities) {

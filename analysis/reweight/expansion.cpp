@@ -99,8 +99,10 @@ Expansion::Expansion(const Schema& schema, const Conditions& conditions, const P
           std::abs(reweight(1, 1)) * std::sqrt(std::max(variance, 0.0) * (channel.paired ? 2 : 1));
     }
   }
+  for (const auto& [name, value] : conditions.parameters)
+    symbols_.try_emplace(name, Taylor::constant(samples, value));
   for (const Quantity& quantity : schema.quantities) {
-    symbols_.emplace(quantity.name, Formula(quantity.formula).evaluate(symbols_));
+    symbols_.insert_or_assign(quantity.name, Formula(quantity.formula).evaluate(symbols_));
   }
 }
 

@@ -23,6 +23,10 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
 /// The names that a formula may use, as they are declared one by one.
 class Names {
  public:
+  explicit Names(const Named<double>& parameters) {
+    for (const auto& [name, value] : parameters) parameters_.push_back(name);
+  }
+
   void add(const std::string& name) {
     if (!is_name(name)) {
       throw InputError(fmt::format(
@@ -33,19 +37,21 @@ class Names {
   }
   void add(const Quantity& quantity) {
     for (const std::string& used : Formula(quantity.formula).names()) {
-      if (contains(known_, used)) continue;
-      throw InputError(fmt::format("{}: {} is unknown; the names are {}", quantity.name, used,
-                                   fmt::join(known_, ", ")));
+      if (contains(known_, used) || contains(parameters_, used)) continue;
+      throw InputError(fmt::format("{}: {} is unknown; the names are {}{}{}", quantity.name, used,
+                                   fmt::join(known_, ", "), parameters_.empty() ? "" : ", ",
+                                   fmt::join(parameters_, ", ")));
     }
     add(quantity.name);
   }
 
  private:
   std::vector<std::string> known_{"beta", "L", "V", "dim", "pi"};
+  std::vector<std::string> parameters_;
 };
 
-Names names_of(const Schema& schema) {
-  Names names;
+Names names_of(const Schema& schema, const Named<double>& parameters) {
+  Names names(parameters);
   for (const Channel& channel : schema.channels) {
     for (const std::string& name : row_names(channel)) names.add(name);
   }
@@ -53,9 +59,9 @@ Names names_of(const Schema& schema) {
   return names;
 }
 
-void define(Schema& schema, const Named<std::string>& definitions) try {
+void define(Schema& schema, const Named<std::string>& definitions, const Named<double>& parameters) try {
   if (definitions.empty()) return;
-  Names names = names_of(schema);
+  Names names = names_of(schema, parameters);
   for (const auto& [name, formula] : definitions) {
     schema.quantities.push_back({name, formula, Role::observable});
     names.add(schema.quantities.back());
@@ -92,9 +98,9 @@ void require_target(const Quantity& quantity, const Request& request, const char
 
 }  // namespace
 
-void check_schema(const Schema& schema) {
+void check_schema(const Schema& schema, const Named<double>& parameters) {
   channel_rows(schema);
-  names_of(schema);
+  names_of(schema, parameters);
   constants_of(schema, {1, 1, 1});
   for (const Channel& channel : schema.channels) {
     if (channel.conjugate.empty()) continue;
@@ -105,8 +111,8 @@ void check_schema(const Schema& schema) {
   }
 }
 
-Schema apply_request(Schema schema, const Request& request) {
-  define(schema, request.definitions);
+Schema apply_request(Schema schema, const Request& request, const Named<double>& parameters) {
+  define(schema, request.definitions, parameters);
   if (request.own_targets) {
     schema.critical_beta.reset();
     for (Quantity& quantity : schema.quantities) quantity.target.reset();

@@ -211,7 +211,7 @@ class Search {
     Request request;
     request.controls = false;
     request.own_targets = true;
-    return Analysis(data.schema, {point.series.dim, size, beta}, data.pool, request).curves();
+    return Analysis(data.schema, conditions_of(point), data.pool, request).curves();
   }
 
   /// Where `size` and the next one cross. It runs at one of the rising betas after the other, until

@@ -35,8 +35,7 @@ struct Evaluated {
 Evaluated evaluate(const SeriesPoints& series, std::size_t index, const PointLoader& load,
                    const Request& request) {
   PointData data = load(index);
-  const Conditions conditions{series.series.dim, series.places[index].size,
-                              series.places[index].beta};
+  const Conditions conditions = conditions_of(series.point(index));
   return {index, Analysis(data.schema, conditions, data.pool, request), std::move(data.effort),
           std::move(data.starts), std::move(data.warnings)};
 }
@@ -185,7 +184,7 @@ void check_query(const StudyIndex& study, const Query& query) {
     if (wanted_points(series, query).empty()) continue;
     Request request = query.request;
     request.own_targets = needs_own_targets(series.schema, request);
-    apply_request(series.schema, request);
+    apply_request(series.schema, request, parameters_of(series.series));
   }
 }
 

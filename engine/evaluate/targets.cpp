@@ -28,7 +28,7 @@ Named<double> find_targets(const SeriesPoints& series, const PointLoader& load, 
   std::map<int, std::vector<double>> simulated;
   const auto curves_of = [&](std::size_t i) {
     const PointData data = load(i);
-    const Conditions conditions{series.series.dim, series.places[i].size, series.places[i].beta};
+    const Conditions conditions = conditions_of(series.point(i));
     return std::pair(conditions, Analysis(data.schema, conditions, data.pool, request).curves());
   };
   in_order(series.places.size(), query, curves_of, [&](const auto& made) {

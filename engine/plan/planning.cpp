@@ -215,7 +215,7 @@ void check_series_schemas(const Models& models, Manifest& manifest,
     const PointEntry& first = *std::ranges::find(manifest.points, index, &PointEntry::series);
     const Point point = manifest.point(first);
     const Plan plan = find_model(models, point.series.model).plan(point);
-    check_schema(plan.schema);
+    check_schema(plan.schema, parameters_of(point.series));
     SeriesEntry& own = manifest.series[index];
     if (own.layout != plan.layout) {
       own.schema = shared_schema(point, own.schema, plan);

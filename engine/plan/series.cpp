@@ -47,8 +47,13 @@ void check_parameters(const Model& model, Series& series) {
   }
   for (const Parameter& parameter : parameters) {
     const auto given = series.parameters.find(parameter.name);
+    if (given != series.parameters.end() && series.parameters.contains(parameter.instead_of))
+      throw InputError(fmt::format("--param: give {} or {}, not both", parameter.instead_of, parameter.name));
     if (given == series.parameters.end()) {
-      if (parameter.usual) continue;
+      const auto stands_in = [&](const Parameter& other) {
+        return other.instead_of == parameter.name && series.parameters.contains(other.name);
+      };
+      if (parameter.usual || !parameter.instead_of.empty() || std::ranges::any_of(parameters, stands_in)) continue;
       throw InputError(
           fmt::format("--param {}=VALUE is missing; it is {}", parameter.name, parameter.meaning));
     }
@@ -179,6 +184,10 @@ Series choose_series(const Models& models, const RunCall& options, const Manifes
   if (!options.dim && series.dim == 0) throw InputError("--dim is missing; a new study needs it");
   series.dim = options.dim.value_or(series.dim);
   series.update = options.update.value_or(series.update);
+  for (const Parameter& parameter : info.parameters) {
+    if (options.parameters.contains(parameter.name)) series.parameters.erase(parameter.instead_of);
+    if (options.parameters.contains(parameter.instead_of)) series.parameters.erase(parameter.name);
+  }
   for (const auto& [parameter, value] : options.parameters)
     series.parameters[parameter] = value + 0.0;
   check_series(model, series);
@@ -189,9 +198,11 @@ std::vector<std::string> couplings_of(const Model& model) {
   const ModelInfo info = model.info();
   Series series{
       info.name, std::clamp(3, info.dims.front(), info.dims.back()), {}, info.updates.front()};
-  for (const Parameter& parameter : info.parameters)
+  for (const Parameter& parameter : info.parameters) {
+    if (!parameter.instead_of.empty()) continue;
     series.parameters[parameter.name] =
         parameter.whole ? parameter.least : (parameter.least + parameter.most) / 2;
+  }
   std::vector<std::string> names;
   for (const Quantity& quantity : model.plan({series, 8, 1}).schema.quantities) {
     if (quantity.role == Role::coupling || quantity.role == Role::auxiliary)

@@ -6,6 +6,16 @@
 
 namespace fixscale {
 
+Named<double> parameters_of(const Series& series) {
+  std::map<std::string, double> all = series.parameters;
+  all.insert({{kField, 0}, {kOccupancy, 1}});
+  return {all.begin(), all.end()};
+}
+
+Conditions conditions_of(const Point& point) {
+  return {point.series.dim, point.size, point.beta, parameters_of(point.series)};
+}
+
 std::string format_parameters(const Series& series) {
   std::string text = series.lattice;
   const auto add = [&](const std::string& word) { text += (text.empty() ? "" : " ") + word; };

@@ -7,6 +7,7 @@ namespace fixscale {
 DescribedModel potts_model() {
   ModelInfo info{.name = "potts",
                  .summary = "q states with the weight exp(beta sum delta(s, s'))",
+                 .updates = {"auto", "metropolis", kTempering, kMulticanonical},
                  .parameters = {{"q", "the number of states", 2, kMostColours, true}}};
   for (std::size_t states = 2; states <= kMostColours; ++states) {
     const auto q = static_cast<double>(states);

@@ -5,7 +5,7 @@ namespace fixscale {
 DescribedModel ising_model() {
   return {{.name = "ising",
            .summary = "spins +1 and -1 with the weight exp(beta sum s s')",
-           .updates = {"auto", "metropolis", "wolff", "swendsen-wang", kTempering},
+           .updates = {"auto", "metropolis", "wolff", "swendsen-wang", kTempering, kMulticanonical},
            .critical_points = {{2, {}, kSquareIsingBeta, "exact"},
                                {3, {}, kCubicIsingBeta, "arXiv:1806.03558"},
                                {2, {}, 0.2746530722, "exact", "triangular"},
@@ -23,14 +23,23 @@ DescribedModel ising_model() {
 DescribedModel blume_capel_model() {
   return {{.name = "blume-capel",
            .summary = "spins +1, 0 and -1 with the weight exp(beta sum s s' - D sum s^2)",
-           .parameters = {{"D", "the cost of a spin that is not 0", -20, 20}},
+           .updates = {"auto", "metropolis", kTempering, kMulticanonical},
+           .parameters = {{"D", "the cost of a spin that is not 0", -20, 20},
+                          {.name = "Delta",
+                           .meaning = "that cost as an energy, so that D = beta Delta",
+                           .least = -20,
+                           .most = 20,
+                           .instead_of = "D"}},
            .critical_points = {{3, {{"D", 0.655}}, 0.3877217, "arXiv:1004.4486"}},
            .note = "Clusters alone never change a 0, so there is no pure cluster update.",
            // Their leading corrections have opposite signs. The second beta is from runs of this
            // program.
            .calibrations = {{{"ising", 3, {}, "auto"}, kCubicIsingBeta},
                             {{"blume-capel", 3, {{"D", 1.15}}, "auto"}, 0.4756}}},
-          [](const auto& values) { return Physics{SpinKind::signs_and_zeros(values.at("D"))}; }};
+          [](const auto& values) {
+            if (values.contains("D")) return Physics{SpinKind::signs_and_zeros(values.at("D"))};
+            return Physics{SpinKind::signs_in_crystal_field(values.at("Delta"))};
+          }};
 }
 
 DescribedModel diluted_ising_model() {

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <map>
 
+#include "chain/bridge.hpp"
+
 namespace fixscale {
 namespace {
 
@@ -24,6 +26,8 @@ class Driver final : public TemperedChain {
         warm_up_(with_moves(recipe.mixture.warm_up)),
         opening_(with_moves(recipe.mixture.opening)) {
     next_samples();
+    if (const std::uint64_t steps = recipe.mixture.bridge_steps; steps > 0)
+      bridge_.emplace(description_, static_cast<Colours&>(*spins_), key, steps);
   }
 
   void warm_up() override {
@@ -59,6 +63,7 @@ class Driver final : public TemperedChain {
     state.real(spin_updates_);
     state.integer(done_);
     spins_->save(state);
+    if (bridge_) bridge_->save(state);
     return state.take();
   }
   void load(std::span<const std::uint64_t> words) override {
@@ -66,6 +71,7 @@ class Driver final : public TemperedChain {
     spin_updates_ = state.real();
     done_ = state.integer();
     spins_->load(state);
+    if (bridge_) bridge_->load(state);
     state.finish();
     read_samples();
   }
@@ -99,7 +105,7 @@ class Driver final : public TemperedChain {
   // The first move runs in one call until another is due.
   void advance(const Schedule& schedule, std::uint64_t count, bool warming) {
     while (count > 0) {
-      std::uint64_t now = count;
+      std::uint64_t now = bridge_ ? 1 : count;
       for (const auto& [turn, move] : std::span(schedule).subspan(1))
         now = turn.every == 1 ? 1 : std::min(now, turn.every - done_ % turn.every);
       count -= now;
@@ -111,6 +117,7 @@ class Driver final : public TemperedChain {
         }
         now = 1;
       }
+      if (bridge_) spin_updates_ += bridge_->advance();
     }
   }
 
@@ -123,6 +130,7 @@ class Driver final : public TemperedChain {
   Readings readings_;
   std::map<const MoveKind*, Move> moves_;
   Schedule update_, warm_up_, opening_;
+  std::optional<Bridge> bridge_;
   std::uint64_t done_ = 0;  ///< Updates since the start.
   double spin_updates_ = 0;
 };
@@ -136,6 +144,8 @@ std::string method_of(const Description& description, const Recipe& recipe) {
     if (times > 1) text += fmt::format(" {} times", times);
     if (every > 1) text += fmt::format(" every {} updates", every);
   }
+  if (const std::uint64_t steps = recipe.mixture.bridge_steps; steps > 0)
+    moves.push_back(fmt::format("an exchange with a multicanonical partner after {} of its moves", steps));
   const OrderParameter& order = description.order;
   return fmt::format(
       "{}{}{}{}", recipe.kernel, recipe.kernel.empty() ? "" : ": ", fmt::join(moves, ", "),
@@ -152,9 +162,11 @@ std::array<double, 2> range_of_beta_c(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const double strongest = hamiltonian.largest_field() - hamiltonian.field_strength();
   const double occupancy = hamiltonian.disorder.occupancy.value_or(1);
+  const double cost = spin.crystal_field != 0 ? 0 : std::max(spin.cost.value_or(0), 0.0);
+  const double coldest =
+      (36 + 4 * cost) / (description.ordering.share * hamiltonian.bond_strength() * occupancy);
   return {0.6 * freedoms / strongest,
-          (36 + 4 * std::max(spin.cost.value_or(0), 0.0)) /
-              (description.ordering.share * hamiltonian.bond_strength() * occupancy)};
+          std::min(coldest, kLargestCost / 2 / std::abs(spin.crystal_field))};
 }
 
 // In units of the root mean square of J, that is well above T_c: 1.1 for the cubic lattice, and

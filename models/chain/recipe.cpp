@@ -48,6 +48,7 @@ bool wants_single_replica(const Description& description) {
 Recipe recipe_of_kernel(const Description& description) {
   const std::string& update = description.series.update;
   if (update == kScalar) return plain_recipe(description);
+  if (update == kMulticanonical) return multicanonical_recipe(description);
   if (wants_single_replica(description)) {
     Recipe recipe = single_replica_recipe(description);
     const Traits lacking = recipe.mixture.update[0].move->needs & ~description.hamiltonian.traits();
@@ -88,7 +89,7 @@ bool can_pool(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   return description.series.update == "auto" && description.dim() == 3 &&
          !hamiltonian.disorder.any() && description.sites() < 3e5 &&
-         hamiltonian.spin.cost.value_or(0) < 1.5;
+         hamiltonian.spin.cost.value_or(0) < 1.5 && hamiltonian.spin.crystal_field == 0;
 }
 
 // Only there are its corrections described.

@@ -34,6 +34,7 @@ struct Mixture {
   std::uint64_t steps_per_sparse_pass = 1;
   std::uint64_t updates_per_exchange = 0;
   std::optional<std::uint64_t> sample_length = {};  ///< Usually as many steps as the warm-up.
+  std::uint64_t bridge_steps = 0;  ///< Of a `Bridge` after each update; only for colours.
 };
 
 /// How a point is simulated. It is a value, and holds no spins.
@@ -75,6 +76,7 @@ Recipe stencil_recipe(const Description& description, const StencilTuning& tunin
 Recipe single_replica_recipe(const Description& description);
 Recipe byte_clock_recipe(const Description& description);
 Recipe colour_recipe(const Description& description);
+Recipe multicanonical_recipe(const Description& description);
 Recipe vector_recipe(const Description& description);
 Recipe plain_recipe(const Description& description);
 

@@ -212,17 +212,11 @@ double bytes_of_neighbours(const Arrangement& arrangement) {
          static_cast<double>(arrangement.cell.links.size());
 }
 
-}  // namespace
-
-Recipe colour_recipe(const Description& description) {
+Recipe colours_in_regions(const Description& description, const RegionRule& rule) {
   const Arrangement arrangement(description);
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const bool holes = Colours::has_holes(description);
-  // Short rows spend much of their time on their ghosts, of which holes double the number.
-  const std::size_t shortest =
-      description.dim() > 3 ? 2 : (holes || hamiltonian.field_strength() > 0 ? 8 : 4);
-  const std::size_t regions =
-      RegionRule{1024, shortest, 64}.regions(arrangement.cell, arrangement.box);
+  const std::size_t regions = rule.regions(arrangement.cell, arrangement.box);
   const double links = hamiltonian.cell.neighbours() / 2;
   const double planes = static_cast<double>(Colours::digits_of(hamiltonian.spin)) +
                         (holes ? 2 : 0) + (hamiltonian.disorder.inverted ? links : 0);
@@ -240,6 +234,31 @@ Recipe colour_recipe(const Description& description) {
                 return std::make_unique<Colours>(description, arrangement, regions, key);
               },
           .make_meter = make_colour_meter};
+}
+
+}  // namespace
+
+Recipe colour_recipe(const Description& description) {
+  // Short rows spend much of their time on their ghosts, of which holes double the number.
+  const bool costly = Colours::has_holes(description) || description.hamiltonian.field_strength() > 0;
+  return colours_in_regions(description, {1024, description.dim() > 3 ? 2U : (costly ? 8U : 4U), 64});
+}
+
+// Every replica has to cross between the phases several times before it is measured, so they are
+// as few as can be. At the transitions of the Potts and Blume-Capel models in two dimensions, the
+// warm-up is five or more autocorrelation times.
+Recipe multicanonical_recipe(const Description& description) {
+  if (description.hamiltonian.disorder.any())
+    throw InputError(fmt::format("--update: {} needs a lattice without disorder; use {}", kMulticanonical, kTempering));
+  Recipe recipe = colours_in_regions(description, {0, 2, 64});
+  const double sites = description.sites();
+  Mixture& mixture = recipe.mixture;
+  mixture.bridge_steps = static_cast<std::uint64_t>(std::clamp(sites / 32, 4.0, 256.0));
+  mixture.updates_per_step = mixture.updates_per_warm_up_step = 2;
+  mixture.warm_up_steps = static_cast<std::uint64_t>(4 * std::pow(sites, 1.35) / static_cast<double>(mixture.bridge_steps));
+  mixture.updates_per_exchange = 0;
+  recipe.bytes = 2.2 * recipe.bytes + 1e5;
+  return recipe;
 }
 
 Recipe vector_recipe(const Description& description) {

@@ -186,6 +186,12 @@ Description describe(const Physics& physics, const Point& point) {
   all.box = growing_part(box_of(point.series, point.size));
   all.size = point.size;
   all.beta = point.beta;
+  if (SpinKind& spin = all.hamiltonian.spin; spin.crystal_field != 0) {
+    spin.cost = point.beta * spin.crystal_field;
+    if (std::abs(*spin.cost) > kLargestCost)
+      throw InputError(fmt::format("--beta: {} is too cold for Delta = {}; beta |Delta| may be {} at most",
+                                   point.beta, spin.crystal_field, kLargestCost));
+  }
   check_box(all.hamiltonian.cell, all.box, point.size);
   const std::size_t a = misfit(all);
   if (a == all.dim()) return all;

@@ -26,6 +26,8 @@ struct SpinKind {
   static SpinKind signs() { return {kSigns, 2}; }
   /// A spin may also be 0; any other has the weight exp(-cost).
   static SpinKind signs_and_zeros(double cost) { return {kSigns, 2, 1, cost}; }
+  /// The same, but any other has the energy `delta`. A point sets the cost.
+  static SpinKind signs_in_crystal_field(double delta) { return {kSigns, 2, 1, delta, {}, delta}; }
   static SpinKind colours(std::size_t q) { return {kColours, q}; }
   static SpinKind clock(std::size_t q) { return {kVectors, q, 2}; }
   static SpinKind clock_and_zeros(double cost) { return {kVectors, 6, 2, cost}; }
@@ -49,7 +51,12 @@ struct SpinKind {
   std::size_t components = 1;
   std::optional<double> cost = {};
   std::optional<double> lambda = {};
+  /// If it is not 0, the cost is beta times this, and E includes it. The kernels see only the cost.
+  double crystal_field = 0;
 };
+
+/// Single precision holds the exponential of a cost up to this.
+inline constexpr double kLargestCost = 40;
 
 /// What each sample draws anew. These are probabilities.
 struct Disorder {

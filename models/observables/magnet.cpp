@@ -61,8 +61,10 @@ void moments(Ledger& ledger) {
   if (quenched) channel.squared = {"m2", "abs_m"};
   channel.paired = ledger.description.overlap;
   ledger.measure(Stage::spins, names("e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"),
-                 [](const Readings& readings, std::size_t replica) {
-                   const auto [e, m2, f, g] = readings.moments[replica];
+                 [delta = ledger.description.hamiltonian.spin.crystal_field](
+                     const Readings& readings, std::size_t replica) {
+                   const auto [links, m2, f, g] = readings.moments[replica];
+                   const double e = links + delta * readings.occupied[replica];
                    return std::array{e, m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f, std::sqrt(m2)};
                  });
   ledger.report(Ledger::kThermal, magnet::energy());

@@ -34,9 +34,8 @@ class PlainMeter : public SpinMeter {
         add_component(r, c, readings.moments[r]);
       if (const double field = description_.hamiltonian.field_strength(); field > 0)
         readings.along_field[r] = spins_.along_field(own) / field;
-      readings.occupied[r] = readings.link_overlap[r] = 0;
-      for (std::size_t site = 0; spins_.spin.cost && site < own.size(); ++site)
-        readings.occupied[r] += spins_.occupied[site] != 0 && own[site] != SpinVector{} ? 1 : 0;
+      readings.occupied[r] = count_spins(own);
+      readings.link_overlap[r] = 0;
       if (!description_.overlap) continue;
       for (const PlainSpins::Bond& bond : spins_.bonds)
         readings.link_overlap[r] += value(r, bond.from, 0) * value(r, bond.to, 0);
@@ -45,10 +44,18 @@ class PlainMeter : public SpinMeter {
 
   void energies(std::span<double> of_replicas) override {
     for (std::size_t r = 0; r < PlainSpins::kReplicas; ++r)
-      of_replicas[r] = spins_.energy(spins_.replicas[r]);
+      of_replicas[r] = spins_.energy(spins_.replicas[r]) + spins_.spin.crystal_field * count_spins(spins_.replicas[r]);
   }
 
  private:
+  /// Those that are not 0, if they may be.
+  [[nodiscard]] double count_spins(const PlainSpins::Configuration& own) const {
+    double count = 0;
+    for (std::size_t site = 0; spins_.spin.cost && site < own.size(); ++site)
+      count += spins_.occupied[site] != 0 && own[site] != SpinVector{} ? 1 : 0;
+    return count;
+  }
+
   /// One component of what M sums. A colour is the unit vector to a corner of a simplex.
   [[nodiscard]] double value(std::size_t replica, std::size_t site, std::size_t c) const {
     const SpinVector& own = spins_.replicas[replica][site];

@@ -19,7 +19,7 @@ namespace fixscale {
 enum class Stage : std::uint8_t { spins, controls, clusters, twist, signs };
 
 struct Moments {
-  double energy = 0;
+  double energy = 0;  ///< Without a crystal field's, as in all the rates below.
   double m2 = 0;
   double mode = 0;         ///< |sum of s exp(2 pi i x / L)|^2, averaged over directions.
   double second_mode = 0;  ///< The same with 4 pi.
@@ -126,7 +126,7 @@ class SpinMeter {
   virtual ~SpinMeter() = default;
 
   virtual void measure(Stage stage, Readings& readings) = 0;
-  /// It changes nothing that the spins save.
+  /// With a crystal field's. It changes nothing that the spins save.
   virtual void energies(std::span<double> of_replicas) = 0;
 };
 

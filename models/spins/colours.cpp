@@ -200,10 +200,18 @@ void Colours::renew_ghosts() {
 }
 
 void Colours::exchange(Spins& other, std::span<const std::uint8_t> flags) {
+  swap_replicas(static_cast<Colours&>(other).words, flags);
+}
+
+void Colours::swap_replicas(Words& others, std::span<const std::uint8_t> flags) {
   std::array<std::uint64_t, kColumns> lanes{};
-  for (std::size_t lane = 0; lane < 64 * kColumns; ++lane)
-    lanes[lane / 64] |= std::uint64_t{flags[lane / 64 * places() + lane % places()]} << lane % 64;
-  swap_lanes(words, static_cast<Colours&>(other).words, lanes);
+  const std::size_t count = places();
+  for (std::size_t column = 0; column < kColumns; ++column) {
+    for (std::size_t place = 0; place < count; ++place)
+      lanes[column] |= std::uint64_t{flags[column * count + place]} << place;
+    lanes[column] *= first_place_lanes();
+  }
+  swap_lanes(words, others, lanes);
 }
 
 void Colours::save(StateWriter& state) const {

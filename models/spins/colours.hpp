@@ -58,6 +58,8 @@ class Colours final : public Spins {
   void exchange(Spins& other, std::span<const std::uint8_t> flags) override;
   void save(StateWriter& state) const override;
   void load(StateReader& state) override;
+  /// Like `exchange`, with a copy of `words`.
+  void swap_replicas(Words& others, std::span<const std::uint8_t> flags);
 
   [[nodiscard]] std::size_t places() const { return 64 / lattice.regions(); }
   [[nodiscard]] std::size_t replicas() const { return places() * kColumns; }

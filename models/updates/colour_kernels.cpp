@@ -21,20 +21,27 @@ HWY_INLINE Bits accepted_at(const std::array<Bits, kPlaces>& level, const Probab
       level, [&](std::size_t i) HWY_ATTR { return i < kCostly ? draw.hit[i] : draw.nearly_all; });
 }
 
+/// The nth of `count` in the order of a sweep.
+HWY_INLINE std::size_t in_turn(std::size_t n, std::size_t count, Heading heading) {
+  return heading == Heading::forwards ? n : count - 1 - n;
+}
+
 /// Moves each site in the lanes `accept(sites, shells, x, from, to, random)`.
 template <class Row, class Accept>
 HWY_NOINLINE HWY_FLATTEN void sweep_colour_slice(Colours& colours, const SweepChances& chances,
-                                                 const Reflections& reflections, std::size_t column,
+                                                 const Reflections& reflections, Heading heading, std::size_t column,
                                                  const Accept accept) {
   const RowLattice& lattice = colours.lattice;
   const ColourWriter<Row> writer(colours, column);
   RandomLanes random(colours.updates, column);
-  Offers offers(reflections);
+  Offers offers(reflections, heading, lattice.rows() * lattice.length());
   const bool lazy = chances.lazy;
-  for (std::size_t row = 0, length = lattice.length(); row < lattice.rows(); ++row) {
+  for (std::size_t r = 0, length = lattice.length(); r < lattice.rows(); ++r) {
+    const std::size_t row = in_turn(r, lattice.rows(), heading);
     const Row sites(colours, column, row);
     const std::span<const ShellChances> shells = chances.by_kind[lattice.kind(row)];
-    for (std::size_t x = 0, first = lattice.first_word(row); x < length; ++x) {
+    for (std::size_t n = 0, first = lattice.first_word(row); n < length; ++n) {
+      const std::size_t x = in_turn(n, length, heading);
       const typename Row::Spin from = sites.own(x);
       const typename Row::Spin to = offers.next(from);
       Bits accepted = accept(sites, shells, x, from, to, random);
@@ -105,10 +112,10 @@ struct OneShellInField {
 };
 
 void sweep_colour_words(Colours& colours, const SweepChances& chances,
-                        const Reflections& reflections) {
+                        const Reflections& reflections, Heading heading) {
   for_each_slice(colours, [&]<class Row>(std::size_t column) HWY_ATTR {
     const auto sweep = [&](const auto& accept) HWY_ATTR {
-      sweep_colour_slice<Row>(colours, chances, reflections, column, accept);
+      sweep_colour_slice<Row>(colours, chances, reflections, heading, column, accept);
     };
     if constexpr (!Row::kCountsTwice) {
       const std::uint64_t favoured = colours.field_gap > 0 ? 0 : ~std::uint64_t{0};
@@ -142,15 +149,17 @@ HWY_INLINE Bits exchanged_at(const std::array<Bits, 4>& level, const ShellChance
 }
 
 // An empty site proposes a random sign. From there on, both directions look at the same levels.
-void exchange_colour_words(Colours& colours, const SweepChances& chances) {
+void exchange_colour_words(Colours& colours, const SweepChances& chances, Heading heading) {
   const RowLattice& lattice = colours.lattice;
   for (std::size_t column = 0; column < kColumns; column += kSliceColumns) {
     const ColourWriter<RowWithZeros> writer(colours, column);
     RandomLanes random(colours.updates, column);
-    for (std::size_t row = 0, length = lattice.length(); row < lattice.rows(); ++row) {
+    for (std::size_t r = 0, length = lattice.length(); r < lattice.rows(); ++r) {
+      const std::size_t row = in_turn(r, lattice.rows(), heading);
       const RowWithZeros sites(colours, column, row);
       const std::span<const ShellChances> shells = chances.by_kind[lattice.kind(row)];
-      for (std::size_t x = 0, first = lattice.first_word(row); x < length; ++x) {
+      for (std::size_t n = 0, first = lattice.first_word(row); n < length; ++n) {
+        const std::size_t x = in_turn(n, length, heading);
         const Bits holes = sites.own_holes(x);
         const Colour<1> spin = sites.own(x).replaced(holes, {{random.uniform()}});
         Bits accepted = hn::Not(vacancies(colours, column, first + x));
@@ -310,12 +319,12 @@ HWY_EXPORT(bond_colour_words);
 HWY_EXPORT(pin_colour_words);
 HWY_EXPORT(permute_colour_words);
 
-void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections) {
-  HWY_DYNAMIC_DISPATCH(sweep_colour_words)(colours, chances, reflections);
+void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections, Heading heading) {
+  HWY_DYNAMIC_DISPATCH(sweep_colour_words)(colours, chances, reflections, heading);
 }
 
-void exchange_colours(Colours& colours, const SweepChances& chances) {
-  HWY_DYNAMIC_DISPATCH(exchange_colour_words)(colours, chances);
+void exchange_colours(Colours& colours, const SweepChances& chances, Heading heading) {
+  HWY_DYNAMIC_DISPATCH(exchange_colour_words)(colours, chances, heading);
 }
 
 void bathe_colours(Colours& colours, const Reflections& reflections) {

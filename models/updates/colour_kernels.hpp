@@ -37,9 +37,12 @@ struct Reflections {
   std::array<std::uint8_t, 61> turns{};
 };
 
-void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections);
+/// Backwards, each site has the same proposal as forwards.
+enum class Heading : std::uint8_t { forwards, backwards };
+
+void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections, Heading heading);
 /// One sweep that tries s -> 0, and 0 -> s with a random sign.
-void exchange_colours(Colours& colours, const SweepChances& chances);
+void exchange_colours(Colours& colours, const SweepChances& chances, Heading heading);
 /// Draws each spin anew from its own and the reflected colour, and 0 if spins can be.
 void bathe_colours(Colours& colours, const Reflections& reflections);
 /// Fortuin-Kasteleyn bonds on the satisfied links. The probabilities are by link.

@@ -52,8 +52,7 @@ void join_field(const Colours& spins, SweepChances& chances) {
     chances.joint.push_back(acceptance_of(spins.beta * (shell.cost(level) - gap)));
 }
 
-Move make_metropolis(Spins& any) {
-  auto& spins = static_cast<Colours&>(any);
+SweepChances chances_of_metropolis(const Colours& spins) {
   SweepChances chances = blank_chances(spins, 1);
   for (auto& own : chances.by_kind) {
     for (ShellChances& one : own) {
@@ -62,10 +61,15 @@ Move make_metropolis(Spins& any) {
     }
   }
   join_field(spins, chances);
-  return [&spins, chances, reflections = reflections_of(spins)](const Dose& dose) mutable {
+  return chances;
+}
+
+Move make_metropolis(Spins& any) {
+  auto& spins = static_cast<Colours&>(any);
+  return [&spins, chances = chances_of_metropolis(spins), reflections = reflections_of(spins)](const Dose& dose) mutable {
     for (std::uint64_t n = 0; n < dose.times; ++n) {
       shuffle(spins, reflections);
-      sweep_colours(spins, chances, reflections);
+      sweep_colours(spins, chances, reflections, Heading::forwards);
     }
     return static_cast<double>(dose.times) * spins.sites_of_all();
   };
@@ -73,8 +77,7 @@ Move make_metropolis(Spins& any) {
 
 // 0 -> s is proposed half as often as s -> 0, which the factor 2 in their ratio makes up for. That
 // and the cost of a spin are shared among the shells, by their strength.
-Move make_exchanges(Spins& any) {
-  auto& spins = static_cast<Colours&>(any);
+SweepChances chances_of_exchanges(const Colours& spins) {
   const double price = spins.spin.cost.value_or(0) - std::numbers::ln2;
   SweepChances chances = blank_chances(spins, 0.5);
   for (auto& own : chances.by_kind) {
@@ -90,9 +93,30 @@ Move make_exchanges(Spins& any) {
       }
     }
   }
-  return [&spins, chances](const Dose& dose) {
-    for (std::uint64_t n = 0; n < dose.times; ++n) exchange_colours(spins, chances);
+  return chances;
+}
+
+Move make_exchanges(Spins& any) {
+  auto& spins = static_cast<Colours&>(any);
+  return [&spins, chances = chances_of_exchanges(spins)](const Dose& dose) {
+    for (std::uint64_t n = 0; n < dose.times; ++n) exchange_colours(spins, chances, Heading::forwards);
     return static_cast<double>(dose.times) * spins.sites_of_all();
+  };
+}
+
+// Each site's move has detailed balance, and so has any sequence of them that reads the same
+// backwards.
+Move make_there_and_back(Spins& any) {
+  auto& spins = static_cast<Colours&>(any);
+  const bool zeros = spins.spin.cost.has_value();
+  return [&spins, zeros, chances = zeros ? chances_of_exchanges(spins) : chances_of_metropolis(spins),
+          reflections = reflections_of(spins)](const Dose& /*dose*/) mutable {
+    shuffle(spins, reflections);
+    for (const Heading heading : {Heading::forwards, Heading::backwards}) {
+      zeros ? exchange_colours(spins, chances, heading)
+            : sweep_colours(spins, chances, reflections, heading);
+    }
+    return 2 * spins.sites_of_all();
   };
 }
 
@@ -148,6 +172,7 @@ Move make_flood(Spins& any) {
 
 const MoveKind kMetropolis{"Metropolis", 0, make_metropolis};
 const MoveKind kExchanges{"exchanges with 0", kZeros, make_exchanges};
+const MoveKind kThereAndBack{"a sweep there and back", 0, make_there_and_back};
 const MoveKind kHeatBath{"a heat bath", 0, make_heat_bath};
 const MoveKind kFlood{"a flood", 0, make_flood};
 

@@ -72,17 +72,26 @@ class ColourWriter {
 class Offers {
  public:
   HWY_INLINE explicit Offers(const Reflections& reflections) : reflections_(reflections) {}
+  /// For a sweep over so many words.
+  HWY_INLINE Offers(const Reflections& reflections, Heading heading, std::size_t words)
+      : reflections_(reflections) {
+    if (heading == Heading::forwards) return;
+    turn_ = (words + 1) % reflections.turns.size();
+    step_ = reflections.turns.size() - 1;
+  }
 
   template <std::size_t kDigits>
   HWY_INLINE Colour<kDigits> next(const Colour<kDigits>& from) {
     if constexpr (kDigits == 1) return {{hn::Not(from.digits[0])}};
-    if (++turn_ == reflections_.turns.size()) turn_ = 0;
+    turn_ += step_;
+    if (turn_ >= reflections_.turns.size()) turn_ -= reflections_.turns.size();
     return from.permuted(reflections_.all[reflections_.turns[turn_]]);
   }
 
  private:
   const Reflections& reflections_;
   std::size_t turn_ = 0;
+  std::size_t step_ = 1;
 };
 
 /// The lanes in which the move raises the energy in the field.

@@ -48,6 +48,8 @@ namespace colours {
 /// Each shell of a site accepts the move on its own, which keeps detailed balance.
 extern const MoveKind kMetropolis;
 extern const MoveKind kExchanges;
+/// One of those sweeps, forwards and then backwards. Unlike one sweep, that has detailed balance.
+extern const MoveKind kThereAndBack;
 /// Slower, but it weighs all of a site's couplings against one another.
 extern const MoveKind kHeatBath;
 extern const MoveKind kFlood;

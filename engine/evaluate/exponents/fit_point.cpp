@@ -45,7 +45,7 @@ FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const
     std::erase_if(request.couplings,
                   [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
   FitPoint loaded{
-      Analysis(data.schema, {point.series.dim, point.size, point.beta}, data.pool, request),
+      Analysis(data.schema, conditions_of(point), data.pool, request),
       data.effort,
       std::move(data.warnings),
       std::move(data.ladders.chains),

@@ -151,6 +151,9 @@ class Chain {
 /// A model that lists this update, and sets `Plan::exchange_every`, makes a `TemperedChain` for it.
 inline constexpr const char* kTempering = "tempering";
 
+/// A scan turns to this update, if the model lists it, once a first-order transition slows the chains.
+inline constexpr const char* kMulticanonical = "multicanonical";
+
 /// One rung of a ladder, whose chains differ only in beta and in their keys.
 class TemperedChain : public Chain {
  public:
@@ -174,6 +177,7 @@ struct Parameter {
   bool whole = false;  ///< Such a number names another model, so no study chooses it.
   /// If it has one, it may be left out, and is no part of a series at that value.
   std::optional<double> usual = std::nullopt;
+  std::string instead_of = {};  ///< Another parameter. A series has one of the two.
 };
 
 struct CriticalPoint {

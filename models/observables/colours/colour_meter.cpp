@@ -76,11 +76,13 @@ class ColourMeter : public SpinMeter {
   void energies(std::span<double> of_replicas) override {
     counts_.count(for_energy(), {0, 1});
     for (std::size_t r = 0; r < replicas_; ++r) of_replicas[r] = energy(r);
+    for (std::size_t r = 0; spins_.spin.crystal_field != 0 && r < replicas_; ++r)
+      of_replicas[r] += spins_.spin.crystal_field * (sites_of(0, r) + sites_of(1, r));
   }
 
  private:
   [[nodiscard]] ColourCounts::Depth for_energy() const {
-    return spins_.field_gap != 0 ? ColourCounts::kOrder : ColourCounts::kEnergyAlone;
+    return spins_.field_gap != 0 || spins_.spin.crystal_field != 0 ? ColourCounts::kOrder : ColourCounts::kEnergyAlone;
   }
   double sites_of(std::size_t colour, std::size_t r) {
     double sum = 0;

@@ -39,7 +39,11 @@ class SignMeter : public SpinMeter {
   }
 
   void energies(std::span<double> of_replicas) override {
-    measure_energies(layout_, spins_.planes, of_replicas);
+    const double delta = spins_.spin.crystal_field;
+    if (delta == 0) return measure_energies(layout_, spins_.planes, of_replicas);
+    fields_.count(layout_, spins_.planes, sums_);
+    for (std::size_t r = 0; r < sums_.size(); ++r)
+      of_replicas[r] = sums_[r].energy + delta * sums_[r].occupied;
   }
 
  private:

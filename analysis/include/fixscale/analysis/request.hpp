@@ -26,6 +26,7 @@ struct Conditions {
   int dim = 0;
   int size = 0;
   double beta = 0;
+  Named<double> parameters = {};  ///< A primary or a quantity of the same name hides one.
 };
 
 /// What to compute from a point's data.

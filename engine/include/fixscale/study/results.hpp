@@ -207,6 +207,10 @@ struct Status {
   std::vector<LadderStatus> ladders = {};
 };
 
+/// Its own, and the field and the occupancy also where they have their usual values.
+Named<double> parameters_of(const Series& series);
+Conditions conditions_of(const Point& point);
+
 /// ising 3D wolff, with the parameters after the model.
 std::string format_series(const Series& series);
 std::string format_parameters(const Series& series);
