@@ -13,6 +13,7 @@
 #include "diagnose/equilibrium.hpp"
 #include "reweight/controls.hpp"
 #include "reweight/expansion.hpp"
+#include "reweight/maximum.hpp"
 #include "reweight/regression.hpp"
 #include "reweight/scaling_point.hpp"
 #include "schema/names.hpp"
@@ -293,6 +294,35 @@ Named<Curve> Analysis::curves_of(const std::vector<std::string>& names) const {
     }
   }
   return curves;
+}
+
+double Analysis::spread() const { return plain_ ? plain_->spread() : 0; }
+
+Named<Estimate> Analysis::standard_at(double beta) const {
+  Named<Estimate> all;
+  if (!plain_ || !unmixed_.empty()) return all;
+  const double shift = beta - conditions_.beta;
+  const Eigen::ArrayXd unfitted = leverages({}, plain_->jackknife());
+  for (const Quantity& quantity : schema_.quantities) {
+    if (quantity.role == Role::control) continue;
+    const Taylor& taylor = (*plain_)[quantity.name];
+    Estimate estimate = make_estimate(taylor.truncated(request_.order.value_or(Taylor::kMaxOrder)).at(shift),
+                                      plain_->jackknife(), unfitted, true);
+    if (estimate.error && (std::abs(shift) <= 1e-12 * beta || reaches(taylor, shift, spread(), *estimate.error)))
+      all.emplace_back(quantity.name, std::move(estimate));
+  }
+  return all;
+}
+
+std::optional<Peak> Analysis::peak_of(const std::string& name) const {
+  if (!plain_ || !unmixed_.empty()) return std::nullopt;
+  const Taylor& taylor = (*plain_)[name];
+  const std::optional<Resamples> shift = find_maximum(taylor, plain_->jackknife(), spread());
+  if (!shift) return std::nullopt;
+  const Eigen::ArrayXd unfitted = leverages({}, plain_->jackknife());
+  Peak peak{make_estimate(taylor.at(*shift), plain_->jackknife(), unfitted, true),
+            make_estimate(conditions_.beta + *shift, plain_->jackknife(), unfitted, true)};
+  return peak.height.error && peak.beta.error ? std::optional(std::move(peak)) : std::nullopt;
 }
 
 void Analysis::add_standard(Results& results) const {

@@ -44,6 +44,13 @@ class Analysis {
   [[nodiscard]] Estimate mean_of(const std::string& name) const;
   /// The couplings around the simulated beta, as far as the series reach.
   [[nodiscard]] Named<Curve> curves() const;
+  [[nodiscard]] Named<Curve> curves_of(const std::vector<std::string>& names) const;
+  /// Every standard result that reaches `beta`, with its deviations. None if the replicas do not mix.
+  [[nodiscard]] Named<Estimate> standard_at(double beta) const;
+  /// The highest maximum of a quantity within reach, if the data determine its place.
+  [[nodiscard]] std::optional<Peak> peak_of(const std::string& name) const;
+  /// Reweighting reaches about 1/spread in beta. 0 without results.
+  [[nodiscard]] double spread() const;
   /// For the global fit. Null with too few blocks, or if the replicas do not mix.
   [[nodiscard]] std::shared_ptr<const ScalingPoint> scaling_point(
       const std::vector<ScalingQuantity>& quantities) const;
@@ -51,7 +58,6 @@ class Analysis {
   [[nodiscard]] const Results& outline() const { return outline_; }
 
  private:
-  [[nodiscard]] Named<Curve> curves_of(const std::vector<std::string>& names) const;
   void add_standard(Results& results) const;
   void add_fixed(Results& results, const std::optional<Tuning>& tuning) const;
 

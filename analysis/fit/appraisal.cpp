@@ -11,7 +11,6 @@ namespace fixscale {
 
 namespace {
 
-constexpr double kSmallestChance = 1e-4;
 // The logarithm of the odds from which the data have decided.
 constexpr double kDecisiveEvidence = 5;
 // In natural units. With larger terms, chi^2 has long curved valleys that its curvature misjudges.

@@ -111,6 +111,15 @@ Fitted with_more_error(Fitted fitted, double variance) {
   return fitted;
 }
 
+FittedValue over_power(FittedValue logarithm, double power, std::string divisor) {
+  FittedValue shown = std::move(logarithm);
+  shown.value = std::exp(shown.value) / std::pow(shown.size, power);
+  shown.fitted = std::exp(shown.fitted) / std::pow(shown.size, power);
+  shown.error *= shown.value;
+  shown.divisor = std::move(divisor);
+  return shown;
+}
+
 Fitted inverse(const Fitted& fitted) {
   const double slope = 1 / (fitted.value * fitted.value);
   return {1 / fitted.value, slope * fitted.statistical, slope * fitted.systematic,

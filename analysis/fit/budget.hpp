@@ -46,6 +46,8 @@ class Budget {
 
 /// Adds to the systematic error.
 Fitted with_more_error(Fitted fitted, double variance);
+/// From a logarithm to the quantity itself, over L^power.
+FittedValue over_power(FittedValue logarithm, double power, std::string divisor);
 /// Of 1/x, from that of x.
 Fitted inverse(const Fitted& fitted);
 

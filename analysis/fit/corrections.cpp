@@ -204,7 +204,8 @@ class Gauge {
                 .omega_width = assumed_.omega_error,
                 .leading = assumed_.leading ? leading : 0,
                 .higher = has_own_leading() ? leading : 0,
-                .reference = reference_};
+                .reference = reference_,
+                .held = assumed_.held};
     if (assumed_.leading && !has_own_leading())
       made.leading = std::ranges::max(sizes, {}, &TermSizes::fast).fast;
     for (std::size_t s = 0; s < series_.size(); ++s) made.terms.push_back(terms(s, sizes[s]));

@@ -31,6 +31,7 @@ struct Assumptions {
   std::vector<double> further = {};  ///< The exponents of further irrelevant fields.
   int min_size = 0;
   bool frees_omega = false;  ///< In the last fit. The terms are measured with it as given.
+  std::optional<Published> held = {};  ///< The exponents, if they are not fitted.
 };
 /// Empty if omega is unknown.
 std::optional<Assumptions> assumptions_of(const FitOptions& options);

@@ -147,14 +147,10 @@ void write_values(const PowerFit& fit, Exponents& exponents) {
                         value,
                         std::sqrt(row.data->covariance(row.entry, row.entry)),
                         value - misfit(i++)};
-      if (quantity.kind != Kind::coupling) {
-        const double power = std::pow(
-            shown.size,
-            parameters(quantity.kind == Kind::slope ? PowerLaw::kThermal : PowerLaw::kMagnetic));
-        shown.value = std::exp(shown.value) / power;
-        shown.fitted = std::exp(shown.fitted) / power;
-        shown.error *= shown.value;
-      }
+      if (quantity.kind == Kind::slope)
+        shown = over_power(shown, parameters(PowerLaw::kThermal), "L^(1/ν)");
+      if (quantity.kind == Kind::susceptibility)
+        shown = over_power(shown, parameters(PowerLaw::kMagnetic), exponents.eta ? "L^(2 − η)" : "L^power");
       exponents.values.push_back(std::move(shown));
     }
   }
@@ -183,7 +179,7 @@ void write_findings(const std::vector<Appraisal>& appraisals, const std::vector<
   std::ranges::copy(best.warnings, std::back_inserter(exponents.warnings));
   write_results(best, exponents);
   write_trials(appraisals, min_sizes, exponents);
-  if (exponents.nu) write_slopes(best.measured.fit, exponents);
+  if (exponents.nu && !exponents.held) write_slopes(best.measured.fit, exponents);
   write_values(best.measured.fit, exponents);
   advise_on_boundary(best, exponents);
 }

@@ -4,6 +4,9 @@
 #include <set>
 
 #include "fit/findings.hpp"
+#include "fit/kinds/drift_fit.hpp"
+#include "fit/kinds/first_order.hpp"
+#include "fit/kinds/vortex_fit.hpp"
 #include "fixscale/internal/classes.hpp"
 #include "laws/crossings.hpp"
 
@@ -75,8 +78,14 @@ int smallest_size(const std::vector<int>& sizes, const FitOptions& options) {
 }
 
 Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
-  if (class_named(options.universality).transition == Transition::first_order)
+  const UniversalityClass known = class_named(options.universality);
+  const bool steep = Coexistence(series).is_near();
+  if (known.transition == Transition::kosterlitz_thouless && !steep)
+    return locate_vortices(series, {.clock_states = known.clock_states});
+  if (steep || !known.has_exponents()) {
+    if (const std::optional<DriftFit> fit = fit_best_drift(series, steep || known.transition == Transition::first_order)) return fit->beta_c;
     return last_crossing(series).value_or(Fitted{series.beta});
+  }
   const std::vector<ScalingSeries> alone{series};
   const PowerFit fit = locating_fit(alone, options);
   return fit.estimate(fit.law().beta_c(0));
@@ -89,15 +98,30 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
   exponents_.amplitude.resize(series_.size());
   const UniversalityClass known = class_named(options_.universality);
   if (!known.caveat.empty()) warn("no-power-law", known.caveat);
-  if (known.transition != Transition::continuous) {
+  if (known.transition == Transition::none || known.transition == Transition::undecided) {
     exponents_.transition = known.transition;
-    if (known.transition == Transition::first_order) give_first_order();
-    return;
+  } else if (known.transition == Transition::first_order || shows_coexistence()) {
+    give_first_order();
+  } else if (series_.size() == 1 && known.transition == Transition::kosterlitz_thouless) {
+    if (fit_vortices(series_[0], {.clock_states = known.clock_states}, exponents_))
+      exponents_.transition = known.transition;
+  } else if (known.has_exponents()) {
+    fit_power_law();
+  } else if (give_drift()) {
+    exponents_.transition = Transition::continuous;
+  } else {
+    warn_of_no_scaling();
   }
+}
+
+void GlobalFit::fit_power_law() {
   if (const auto assumed = assumptions_of(options_); assumed && assumed->leading)
     exponents_.assumed_omega = assumed->omega;
-  if (grows_as_the_volume() || !has_enough_sizes() || !make_appraisals()) return;
-  if (contradicts_class() && !make_appraisals()) return;
+  if (!has_enough_sizes() || leaves_tricritical_point()) return;
+  bool found = make_appraisals();
+  if (found && contradicts_class()) found = make_appraisals();
+  if (options_.known_exponents && !exponents_.contradicts_class) found = hold_exponents(found);
+  if (!found) return;
   exponents_.transition = Transition::continuous;
   if (!assumptions_of(options_)) {
     warn("omega",
@@ -105,8 +129,45 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
          "or --omega for smaller errors");
   }
   check_omega();
-  rest_on_own_omega();
+  if (!exponents_.held) rest_on_own_omega();
   write_findings(appraisals_, min_sizes_, exponents_);
+  if (series_.size() != 1) return;
+  const Coexistence coexistence(series_[0]);
+  // Effective exponents can draw beta_c away, and the drift of a coupling needs none.
+  if (!is_earned() || coexistence.is_near()) give_drift();
+  if (!coexistence.is_near()) return;
+  exponents_.transition = Transition::undecided;
+  warn("first-order", "the slopes grow nearly as the volume, as at a tricritical point or a weak transition of "
+       "first order; the exponents are effective ones, and larger sizes must decide");
+}
+
+// A law with slow terms can fit such sizes well, and yet has the exponents of neither fixed point.
+bool GlobalFit::leaves_tricritical_point() {
+  constexpr double kSteep = 0.65;
+  const Coexistence coexistence(series_[0]);
+  if (series_.size() != 1 || !coexistence.recedes() || coexistence.steepness.value_or(Fitted{}).value < kSteep)
+    return false;
+  warn("crossover", "the sizes are still near a tricritical point, so no exponents are given; add larger sizes");
+  exponents_.assumed_omega.reset();
+  if (give_drift()) exponents_.transition = Transition::continuous;
+  return true;
+}
+
+// The free fit comes first, since only that can contradict the class.
+bool GlobalFit::hold_exponents(bool found) {
+  const UniversalityClass known = class_named(options_.universality);
+  std::optional<Assumptions> assumed = assumptions_of(options_);
+  if (known.published.empty() || !assumed) {
+    warn("wrong-class", "--exponents known needs a class with known exponents, so they are fitted; give --class");
+    return found;
+  }
+  if (!found) return false;
+  assumed->held = known.published[0];
+  std::optional<Appraisal> held = appraise(series_, *assumed, min_sizes_);
+  if (!held) return true;
+  appraisals_ = {std::move(*held)};
+  exponents_.held = true;
+  return true;
 }
 
 bool GlobalFit::is_earned() const {
@@ -114,15 +175,11 @@ bool GlobalFit::is_earned() const {
          !exponents_.contradicts_class;
 }
 
-bool GlobalFit::grows_as_the_volume() {
+bool GlobalFit::shows_coexistence() {
   for (const ScalingSeries& one : series_) {
-    const std::optional<Fitted> power = local_power(one, ScalingQuantity::Kind::slope, 2.0 / 3);
-    if (!power || power->value <= kFirstOrderShare * one.dim || power->error >= 0.04 * one.dim)
-      continue;
-    warn("first-order", fmt::format("the slopes of {} grow as L^{:.2f}, about as the volume; the "
-                                    "transition looks to be of first order, and has no exponents",
-                                    one.name, power->value));
-    give_first_order();
+    const Coexistence coexistence(one);
+    if (!coexistence.is_clear()) continue;
+    if (series_.size() > 1) warn("first-order", one.name + " is of first order, and has no exponents");
     return true;
   }
   return false;
@@ -131,12 +188,14 @@ bool GlobalFit::grows_as_the_volume() {
 void GlobalFit::give_first_order() {
   exponents_.transition = Transition::first_order;
   exponents_.assumed_omega.reset();
-  if (series_.size() != 1) return;
-  give_crossing(last_crossing(series_[0]));
-  if (!exponents_.beta_c[0]) {
-    warn("too-few-sizes",
-         "beta_c needs results near it at three sizes, each 4/3 of the last or more");
-  }
+  if (series_.size() == 1) fit_first_order(series_[0], exponents_);
+}
+
+bool GlobalFit::give_drift() {
+  if (series_.size() != 1) return false;
+  const std::optional<DriftFit> fit = fit_best_drift(series_[0], Coexistence(series_[0]).is_near());
+  if (fit) fit->write_to(exponents_);
+  return fit.has_value();
 }
 
 void GlobalFit::give_crossing(const std::optional<Fitted>& beta_c) {
@@ -144,6 +203,12 @@ void GlobalFit::give_crossing(const std::optional<Fitted>& beta_c) {
   exponents_.beta_c[0] = beta_c;
   exponents_.beta_c_budget[0] = {{"statistical", beta_c->statistical},
                                  {"corrections", beta_c->systematic}};
+}
+
+void GlobalFit::warn_of_no_scaling() {
+  warn("no-scaling",
+       "the data do not determine a scaling law; simulate near a critical point, run for longer, "
+       "or add larger sizes");
 }
 
 bool GlobalFit::has_enough_sizes() {
@@ -214,24 +279,28 @@ bool GlobalFit::is_continuous() {
   const bool vouched = exponents_.assumed_omega && series_[0].covariance.size() > 0;
   if (!(power.value >
         (vouched && slopes_grow(series_[0]) ? 1 : kDisagreementInErrors) * power.error)) {
-    warn("no-scaling",
-         "the data do not determine a scaling law; simulate near a critical point, run for longer, "
-         "or add larger sizes");
+    warn_of_no_scaling();
     // A class vouches that there is a transition.
-    if (series_.size() == 1 && (exponents_.assumed_omega || exponents_.contradicts_class))
+    if (series_.size() == 1 && (exponents_.assumed_omega || exponents_.contradicts_class) && !give_drift())
       give_crossing(common_crossing(series_[0]));
     return false;
   }
   const double dim = series_[0].dim;
   if (power.value <= (best()->crossover ? kSuspectShare : kFirstOrderShare) * dim) return true;
-  const bool clear =
-      power.value > kFirstOrderShare * dim && power.value - 2 * power.error > kSuspectShare * dim;
+  // Where the data have Rxi and U4, those have had their say.
+  const Coexistence coexistence(series_[0]);
+  const bool clear = !coexistence.order && power.value > kFirstOrderShare * dim &&
+                     power.value - 2 * power.error > kSuspectShare * dim;
   warn("first-order",
        fmt::format("the slopes tend to grow as L^({:.2f} +- {:.2f}), about as the volume; the "
                    "transition {} of first order, so no exponents are given",
                    power.value, power.error, clear ? "looks to be" : "may be"));
-  give_first_order();
-  if (!clear) exponents_.transition = Transition::undecided;
+  exponents_.assumed_omega.reset();
+  if (clear) {
+    give_first_order();
+  } else {
+    give_drift();
+  }
   return false;
 }
 

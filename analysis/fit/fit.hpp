@@ -19,7 +19,8 @@ int smallest_size(const std::vector<int>& sizes, const FitOptions& options);
 /// A first estimate from one series with three sizes or more, by the law of its transition.
 Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options);
 
-/// The global fit of the series of one universality class, each of which has a size.
+/// The global fit of the series of one universality class, each of which has a size. It decides
+/// the kind of the transition, and fits the law of that kind.
 class GlobalFit {
  public:
   GlobalFit(std::vector<ScalingSeries> series, FitOptions options);
@@ -39,9 +40,16 @@ class GlobalFit {
                                                         std::array<double, 2> values) const;
 
  private:
-  bool grows_as_the_volume();
+  bool shows_coexistence();
   void give_first_order();
+  /// Takes beta_c from the drift of a coupling, if that finds one.
+  bool give_drift();
   void give_crossing(const std::optional<Fitted>& beta_c);
+  void warn_of_no_scaling();
+  void fit_power_law();
+  bool leaves_tricritical_point();
+  /// `found` and the result tell whether there are exponents.
+  bool hold_exponents(bool found);
   bool has_enough_sizes();
   /// False if they give no exponents.
   bool make_appraisals();

@@ -10,6 +10,9 @@
 
 namespace fixscale {
 
+/// A law with a less likely chi^2 does not fit.
+inline constexpr double kSmallestChance = 1e-4;
+
 /// Infinite if the factorisation failed.
 double log_determinant(const Eigen::LLT<Eigen::MatrixXd>& cholesky);
 

@@ -71,6 +71,10 @@ Eigen::VectorXd PowerLaw::first_guess() const {
   guess(kThermal) = local_power(fullest, Kind::slope, 0.3).value_or(Fitted{1}).value;
   guess(kMagnetic) = local_power(fullest, Kind::susceptibility, 0.3).value_or(Fitted{2}).value;
   guess(kOmega) = ansatz_.omega;
+  if (const std::optional<Published>& held = ansatz_.held) {
+    guess(kThermal) = 1 / held->nu.value;
+    guess(kMagnetic) = 2 - held->eta.value;
+  }
   std::vector<bool> known(quantities().size());
   for (std::size_t s = 0; s < series().size(); ++s) {
     for (Eigen::Index i = 0; i < std::ssize(series()[s].quantities); ++i) {
@@ -96,6 +100,10 @@ Eigen::VectorXd PowerLaw::first_guess() const {
 Eigen::VectorXd PowerLaw::universal_widths(double leading) const {
   Eigen::VectorXd widths = Eigen::VectorXd::Constant(universal_count(), kUnconstrained);
   widths(kOmega) = ansatz_.omega_width;
+  if (const std::optional<Published>& held = ansatz_.held) {
+    widths(kThermal) = held->nu.error / std::pow(held->nu.value, 2);
+    widths(kMagnetic) = held->eta.error;
+  }
   const double g = ansatz_.higher > 0 ? ansatz_.higher * leading / ansatz_.leading : 0;
   for (std::size_t q = 0; q < quantities().size(); ++q) {
     const double constant = quantities()[q].kind == Kind::susceptibility ? 0 : 10 * kUnconstrained;

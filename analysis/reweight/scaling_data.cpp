@@ -18,6 +18,15 @@ Eigen::ArrayXd weights_of(const SizeData& point) {
   return (variance > 0).select(variance.inverse(), 0);
 }
 
+// Between two phases nearly all noise is that of their weights. It moves the entries along a curve,
+// which leaves the straight line of the covariance by about the square of their relative error. The
+// first entry, a coupling, tells that.
+Eigen::MatrixXd with_curvature(const SizeData& point) {
+  Eigen::MatrixXd covariance = point.covariance;
+  if (point.has(0)) covariance.diagonal() *= 1 + std::min(36 * covariance(0, 0) / std::pow(point.value(0), 2), 0.01);
+  return covariance;
+}
+
 }  // namespace
 
 void SizeData::square_deviations() {
@@ -29,6 +38,32 @@ void SizeData::square_deviations() {
 
 Eigen::Index ScalingSeries::entry_of(ScalingQuantity::Kind kind) const {
   return std::ranges::find(quantities, kind, &ScalingQuantity::kind) - quantities.begin();
+}
+
+Eigen::Index ScalingSeries::entry_of(ScalingQuantity::Moment moment) const {
+  return std::ranges::find(quantities, moment, &ScalingQuantity::moment) - quantities.begin();
+}
+
+ScalingSeries ScalingSeries::with_only(const std::vector<Eigen::Index>& entries) const {
+  const auto part_of = [](const Eigen::MatrixXd& matrix, const std::vector<Eigen::Index>& kept) {
+    return matrix.size() > 0 ? Eigen::MatrixXd(matrix(kept, kept)) : matrix;
+  };
+  ScalingSeries part = *this;
+  part.quantities.clear();
+  for (const Eigen::Index entry : entries) part.quantities.push_back(quantity(entry));
+  part.sizes.clear();
+  std::vector<Eigen::Index> places;
+  for (Eigen::Index first = 0; const SizeData& data : sizes) {
+    if (std::ranges::any_of(entries, [&](Eigen::Index entry) { return data.has(entry); })) {
+      part.sizes.push_back({data.size, data.cpu_seconds, data.spread, data.value(entries), data.first(entries),
+                            data.second(entries), data.covariance(entries, entries),
+                            {part_of(data.first_noise.cross, entries), part_of(data.first_noise.own, entries)}});
+      for (const Eigen::Index entry : entries) places.push_back(first + entry);
+    }
+    first += std::ssize(quantities);
+  }
+  part.covariance = part_of(covariance, places);
+  return part;
 }
 
 double chance_of(double chi2, double dof) {
@@ -85,7 +120,7 @@ SizeData average(const std::vector<SizeData>& points, bool& contradict) {
   double chi2 = 0;
   auto dof = -static_cast<double>((totals > 0).count());
   for (const SizeData& point : points) {
-    const Eigen::MatrixXd own = invert_covariance(point.covariance);
+    const Eigen::MatrixXd own = invert_covariance(with_curvature(point));
     const Eigen::VectorXd distance = point.value - mean.value;
     precision += own;
     pull += own * distance;

@@ -22,7 +22,7 @@ struct ScalingQuantity {
   Eigen::Index parent = 0;  ///< Of a slope: the entry whose derivative in beta it is.
   bool auxiliary = false;   ///< Such a coupling may have larger corrections.
   /// The quantities of a magnet, on which an analytic background acts in a known way.
-  enum class Moment : std::uint8_t { other, chi, u4, u6, r_xi, r_xi2, r_f, r_mf };
+  enum class Moment : std::uint8_t { other, chi, u4, u6, r_xi, r_xi2, r_f, r_mf, helicity };
   Moment moment = Moment::other;
   double wave_number = 1;  ///< Of `r_xi`: the factor by which the cell's exceeds 2 pi / L.
   /// Such a coupling is an observable times a power of L, and has a factor that changes with beta.
@@ -52,7 +52,17 @@ struct SizeData {
 
   /// Sets all covariances to the products of the deviations.
   void square_deviations();
-  [[nodiscard]] bool has(Eigen::Index i) const { return covariance(i, i) > 0; }
+  [[nodiscard]] bool has(Eigen::Index i) const { return i < value.size() && covariance(i, i) > 0; }
+};
+
+/// The energies of two phases, from a size whose replicas all stay in the phase of their start.
+struct PhaseGap {
+  int size = 0;
+  double beta = 0;
+  double gap = 0;  ///< Per site.
+  double error = 0;
+  double slope = 0;  ///< In beta.
+  double reach = 0;  ///< The change of beta up to which that is enough.
 };
 
 struct ScalingSeries {
@@ -70,7 +80,16 @@ struct ScalingSeries {
   std::optional<double> control_scale = std::nullopt;
   bool is_held = false;   ///< The data are all at one beta, which is taken for beta_c.
   bool gives_eta = true;  ///< Else its `susceptibility` is some observable with a power of its own.
+  bool is_square = false;  ///< Or a cube, with periodic boundaries.
+  bool is_twisted = false;  ///< Some boundary is antiperiodic.
+  std::string volume = "L^dim";
+  int lattice_dim = 0;  ///< That of the formula `volume`.
+  std::vector<PhaseGap> gaps = {};
 
+  /// The same with only those entries, which are no slopes.
+  [[nodiscard]] ScalingSeries with_only(const std::vector<Eigen::Index>& entries) const;
+  /// The first entry that is that moment, or the number of entries.
+  [[nodiscard]] Eigen::Index entry_of(ScalingQuantity::Moment moment) const;
   [[nodiscard]] double analytic_scale() const { return control_scale.value_or(beta); }
 
   /// The first entry of that kind, or the number of entries.

@@ -19,7 +19,7 @@ using Interval = std::pair<double, double>;
 
 /// A list picks values; FROM:TO picks all between.
 std::vector<Interval> parse_filter(std::string_view text,
-                                   std::vector<double> (*parse_values)(std::string_view)) {
+                                   std::vector<double> (*parse_list)(std::string_view)) {
   if (std::ranges::count(text, ':') == 1) {
     const std::vector<std::string> ends = split(text, ':');
     const double from = parse_real(ends[0]);
@@ -27,8 +27,8 @@ std::vector<Interval> parse_filter(std::string_view text,
     return {{std::min(from, to), std::max(from, to)}};
   }
   std::vector<Interval> intervals;
-  for (const double value : parse_values(text)) {
-    intervals.emplace_back(value * (1 - 1e-12), value * (1 + 1e-12));
+  for (const double value : parse_list(text)) {
+    intervals.emplace_back(value - 1e-12 * std::abs(value), value + 1e-12 * std::abs(value));
   }
   return intervals;
 }
@@ -118,6 +118,22 @@ void add_query_options(Options& options, Query& query) {
       },
       query);
   add_filter(
+      options, {"param", "NAME=V1,V2,...", "only these values of a parameter; also FROM:TO", true},
+      [](std::string_view text) {
+        Named<std::vector<Interval>> filters;
+        for (const auto& [name, list] : split_lists(text)) filters.emplace_back(name, parse_filter(list, parse_values));
+        return filters;
+      },
+      [](const auto& filters, const Point& point) {
+        Named<double> own = parameters_of(point.series);
+        own.emplace_back(point.series.control, point.beta);
+        return std::ranges::all_of(filters, [&](const auto& filter) {
+          const double* const value = find_named(own, filter.first);
+          return value != nullptr && passes(filter.second, *value);
+        });
+      },
+      query);
+  add_filter(
       options, {"model", "NAME", "only the series of this model"}, lower_case,
       [](const auto& model, const Point& point) { return point.series.model == model; }, query);
   add_filter(
@@ -151,6 +167,13 @@ void add_fit_options(Options& options, FitOptions& fit) {
       {"boundary", "KIND",
        "of imported data: periodic or open (default: as ingested, or else the data decide)"},
       parse_boundary, fit.boundary);
+  add_exponents_option(options, "known holds nu and eta at the values of the class (default: free)", fit.known_exponents);
+}
+
+void add_exponents_option(Options& options, const std::string& help, bool& known) {
+  const std::vector<std::string> words{"free", "known"};
+  options.add({"exponents", "HOW", help, false, words},
+              [=](std::string_view text) { return Choice{words}(text) == "known"; }, known);
 }
 
 void add_progress_option(Options& options, std::string& style) {

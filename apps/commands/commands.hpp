@@ -63,6 +63,7 @@ void add_reweighting_options(Options& options, Request& request);
 void add_fixing_options(Options& options, Request& request);
 void add_query_options(Options& options, Query& query);
 void add_fit_options(Options& options, FitOptions& fit);
+void add_exponents_option(Options& options, const std::string& help, bool& known);
 void add_progress_option(Options& options, std::string& style);
 /// The first of the formats is the default.
 void add_format_option(Options& options, const std::vector<std::string>& formats,

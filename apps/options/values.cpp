@@ -199,12 +199,17 @@ std::vector<double> parse_reals(std::string_view text) {
   return betas;
 }
 
-std::vector<double> parse_field(std::string_view text) {
+std::vector<double> parse_values(std::string_view text) {
+  if (text.find(':') != std::string_view::npos) return parse_range(text, parse_real);
   const std::vector<std::string> parts = split(text, ',');
   if (parts.size() == 2) return parse_reals(text);
-  std::vector<double> field(parts.size());
-  std::ranges::transform(parts, field.begin(), parse_real);
-  return field;
+  std::vector<double> values(parts.size());
+  std::ranges::transform(parts, values.begin(), parse_real);
+  // Such as 0,5,0,75.
+  if (parts.size() > 3 && std::ranges::all_of(parts, is_digits) && !std::ranges::is_sorted(values) &&
+      !std::ranges::is_sorted(values, std::greater()))
+    return parse_reals(text);
+  return values;
 }
 
 double parse_temperature(std::string_view text) { return beta_of(parse_real(text)); }
@@ -231,9 +236,43 @@ Named<double> parse_assignments(std::string_view text, std::optional<double> bar
   return entries;
 }
 
-std::map<std::string, double> parse_parameters(std::string_view text) {
-  const Named<double> given = parse_assignments(text);
-  return {given.begin(), given.end()};
+Named<std::string> split_lists(std::string_view text) {
+  Named<std::string> lists;
+  for (const std::string& part : split(text, ',')) {
+    const std::size_t sign = part.find('=');
+    if (sign == std::string::npos && !lists.empty()) {
+      lists.back().second += "," + part;
+      continue;
+    }
+    const std::string name(trim(std::string_view(part).substr(0, sign)));
+    if (!is_name(name) || sign == std::string::npos) throw InputError(fmt::format("'{}' is not NAME=VALUE", part));
+    if (find_named(lists, name) != nullptr) throw InputError(name + " is given twice");
+    lists.emplace_back(name, part.substr(sign + 1));
+  }
+  return lists;
+}
+
+Named<std::vector<double>> parse_parameters(std::string_view text) {
+  Named<std::vector<double>> lists;
+  for (const auto& [name, list] : split_lists(text)) lists.emplace_back(name, parse_values(list));
+  return lists;
+}
+
+Named<double> parse_precision(std::string_view text) {
+  Named<double> errors;
+  for (const auto& [name, value] : split_lists(text)) {
+    const std::string_view number = trim(value);
+    if (!number.ends_with('%')) {
+      errors.emplace_back(name, parse_real(number));
+      continue;
+    }
+    if (name == "nu" || name == "eta")
+      throw InputError(fmt::format("{} takes a total error, such as {}=1e-3", name, name));
+    const double percent = parse_real(number.substr(0, number.size() - 1));
+    const bool of_t_c = name == kCriticalTemperature;
+    errors.emplace_back(of_t_c ? kCriticalTemperatureInPercent : name, of_t_c ? percent : percent / 100);
+  }
+  return errors;
 }
 
 Named<std::string> parse_definitions(std::string_view text) {

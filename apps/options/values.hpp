@@ -40,17 +40,22 @@ double parse_memory(std::string_view text);
 std::vector<int> parse_sizes(std::string_view text);
 /// X, X1,X2,... or FROM:TO:COUNT.
 std::vector<double> parse_reals(std::string_view text);
+/// The same for a parameter, which is often whole: only two whole numbers, or many in no order, are
+/// taken for decimal commas.
+std::vector<double> parse_values(std::string_view text);
 /// A temperature above 0, as beta.
-/// One number, or the components of a vector.
-std::vector<double> parse_field(std::string_view text);
 double parse_temperature(std::string_view text);
 /// Like `parse_reals`; a range is even in T.
 std::vector<double> parse_temperatures(std::string_view text);
 inline std::vector<std::string> parse_list(std::string_view text) { return split(text, ','); }
 /// NAME=VALUE,... With `bare`, a name alone has that value.
 Named<double> parse_assignments(std::string_view text, std::optional<double> bare = std::nullopt);
-/// The assignments of --param.
-std::map<std::string, double> parse_parameters(std::string_view text);
+/// NAME=A,B,...,NAME=...: each name with the text of its list.
+Named<std::string> split_lists(std::string_view text);
+/// The same with the values of each list.
+Named<std::vector<double>> parse_parameters(std::string_view text);
+/// NAME=ERROR,..., where an error may be in per cent.
+Named<double> parse_precision(std::string_view text);
 /// NAME=FORMULA,...
 Named<std::string> parse_definitions(std::string_view text);
 

@@ -1,9 +1,13 @@
 #include "output/fit_output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <set>
 
 #include "fixscale/internal/temperature.hpp"
 #include "fixscale/study/json.hpp"
+#include "output/line_output.hpp"
 
 namespace fixscale {
 
@@ -35,21 +39,50 @@ Named<std::optional<Fitted>> results_with_powers(const JointFit& fit) {
   return results;
 }
 
+/// Those of the other kinds of transition, as far as it has them.
+Named<std::optional<Fitted>> further_results(const Exponents& exponents) {
+  Named<std::optional<Fitted>> results{{"second_beta_c", exponents.second_beta_c},
+                                       {"second_T_c", temperature_of(exponents.second_beta_c)},
+                                       {"latent_heat", exponents.latent_heat},
+                                       {"shift", exponents.shift}};
+  std::erase_if(results, [](const auto& result) { return !result.second; });
+  return results;
+}
+
 void write_csv(const StudyFit& fits, std::ostream& out) {
-  out << "model,parameters,dim,update,quantity,value,error,statistical,systematic\n";
+  std::vector<Series> all(fits.series.size());
+  std::ranges::transform(fits.series, all.begin(), &SeriesFit::series);
+  const std::vector<std::string> varying = varying_parameters(all);
+  out << "model,parameters,dim,update,quantity,value,error,statistical,systematic,transition" << csv_heads(varying) << '\n';
   for (const JointFit& fit : every_fit(fits)) {
-    const Series series = fit.series.size() == 1
-                              ? fit.series[0]
-                              : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
-    for (const auto& [name, result] : results_with_powers(fit)) {
-      out << fmt::format("{},{},{},{},{},{}\n", csv_text(series.model),
+    const bool alone = fit.series.size() == 1;
+    const Series series = alone ? fit.series[0] : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
+    Named<std::optional<Fitted>> results = results_with_powers(fit);
+    if (alone && series.control.empty()) results.emplace_back("T_c", temperature_of(fit.exponents.beta_c[0]));
+    std::ranges::copy(further_results(fit.exponents), std::back_inserter(results));
+    for (const auto& [name, result] : results) {
+      out << fmt::format("{},{},{},{},{},{},{}{}\n", csv_text(series.model),
                          csv_text(format_parameters(series)), series.dim, csv_text(series.update),
                          csv_text(name),
                          result ? fmt::format("{},{},{},{}", result->value, result->error,
                                               result->statistical, result->systematic)
-                                : ",,,");
+                                : ",,,",
+                         name_of(fit.exponents.transition), csv_parameters(varying, alone ? parameters_of(series) : Named<double>()));
     }
   }
+}
+
+/// The same as a scan's table, in LaTeX.
+void write_latex_line(const StudyFit& fits, std::ostream& out) {
+  const std::vector<Row> rows = line_rows(line_of(fits), &fits);
+  out << "\\begin{tabular}{" << std::string(rows[0].size(), 'l') << "}\n\\hline\n";
+  const char* rule = "\\hline\n";
+  for (Row row : rows) {
+    std::ranges::transform(row, row.begin(), latex_text);
+    out << fmt::format("{} \\\\\n", fmt::join(row, " & "));
+    out << std::exchange(rule, "");
+  }
+  out << "\\hline\n\\end{tabular}\n\n";
 }
 
 void write_latex(const StudyFit& fits, std::ostream& out) {
@@ -96,12 +129,18 @@ Warnings leading_warnings(const StudyFit& fit) {
 
 Warnings all_warnings(const StudyFit& fit) {
   Warnings warnings = fit.warnings;
+  std::set<std::string> known;
+  for (const Warning& warning : warnings) known.insert(format_warning(warning));
   for (const JointFit& one : every_fit(fit)) {
     for (const Warning& warning : one.exponents.warnings) {
-      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+      if (known.insert(format_warning(warning)).second) warnings.push_back(warning);
     }
   }
   return warnings;
+}
+
+bool has_power_law(const Exponents& exponents) {
+  return exponents.transition != Transition::first_order && exponents.transition != Transition::kosterlitz_thouless;
 }
 
 std::string title_of(const JointFit& fit) {
@@ -111,20 +150,24 @@ std::string title_of(const JointFit& fit) {
 }
 
 std::string basis_of(const Exponents& exponents) {
-  if (exponents.trials.empty()) return "";
+  if (exponents.trials.empty()) return exponents.law;
   const Trial& best = exponents.trials[0];
   std::string leading = exponents.amplitude[0] ? "fitted, with omega unknown" : "left out";
   if (exponents.omega) leading = "fitted, and so is omega";
   if (exponents.assumed_omega)
     leading = fmt::format("fitted, with omega = {}", *exponents.assumed_omega);
-  return fmt::format("From L = {}, chi2/dof = {:.0f}/{}. The leading correction is {}.",
-                     best.min_size, best.chi2, best.dof, leading);
+  return fmt::format("From L = {}, chi2/dof = {:.0f}/{}. The leading correction is {}.{}{}{}",
+                     best.min_size, best.chi2, best.dof, leading,
+                     exponents.held ? " nu and eta are held at the values of the class." : "",
+                     exponents.law.empty() ? "" : " ", exponents.law);
 }
 
 std::vector<Row> exponent_rows(const JointFit& fit, bool with_couplings) {
   Named<std::optional<Fitted>> results = results_with_powers(fit);
   if (fit.series.size() == 1 && fit.series[0].control.empty())
     results.emplace(results.begin() + 3, "T_c", temperature_of(fit.exponents.beta_c[0]));
+  std::ranges::copy(further_results(fit.exponents), std::back_inserter(results));
+  if (!has_power_law(fit.exponents)) results.erase(results.begin(), results.begin() + 2);
   if (fit.exponents.omega) results.emplace_back("omega", fit.exponents.omega);
   for (const ImprovedPoint& point : fit.improved)
     results.emplace_back("improved " + point.parameter, point.value);
@@ -193,12 +236,12 @@ std::vector<Row> trial_rows(const Exponents& exponents) {
 }
 
 void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
-  context.out << paragraph(title_of(fit) + ": exponents", context.columns)
+  context.out << paragraph(title_of(fit) + ": " + (has_power_law(fit.exponents) ? "exponents" : name_of(fit.exponents.transition)), context.columns)
               << indented_table(exponent_rows(fit, whole), context.columns);
-  if (fit.exponents.trials.empty()) return;
+  if (basis_of(fit.exponents).empty()) return;
   if (fit.series.size() > 1)
     context.out << '\n' << indented_table(series_rows(fit), context.columns);
-  if (whole)
+  if (whole && !fit.exponents.trials.empty())
     context.out << '\n'
                 << indented_table(budget_rows(fit), context.columns) << '\n'
                 << indented_table(trial_rows(fit.exponents), context.columns);
@@ -211,13 +254,18 @@ void write_fits(const StudyFit& fit, const std::string& format, const Context& c
   } else if (format == "csv") {
     write_csv(fit, context.out);
   } else if (format == "latex") {
+    if (is_a_scan(fit)) write_latex_line(fit, context.out);
     write_latex(fit, context.out);
   } else {
     const char* gap = "";
-    for (const JointFit& one : every_fit(fit)) {
+    // Beyond a few values, only the table of the scan is shown.
+    constexpr std::size_t kMostInFull = 6;
+    const bool in_full = fit.series.size() <= kMostInFull || !is_a_scan(fit);
+    for (const JointFit& one : in_full ? every_fit(fit) : std::vector<JointFit>()) {
       context.out << std::exchange(gap, "\n");
       write_fit_table(one, true, context);
     }
+    if (is_a_scan(fit)) context.out << gap << indented_table(line_rows(line_of(fit), &fit), context.columns);
   }
 }
 

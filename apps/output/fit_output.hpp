@@ -17,6 +17,8 @@ Warnings leading_warnings(const StudyFit& fit);
 /// Each once.
 Warnings all_warnings(const StudyFit& fit);
 
+/// False for the kinds of transition that have no exponents.
+bool has_power_law(const Exponents& exponents);
 std::string title_of(const JointFit& fit);
 /// The smallest size, the quality of the fit, and what it assumes.
 std::string basis_of(const Exponents& exponents);

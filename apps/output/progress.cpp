@@ -12,6 +12,7 @@
 #include <set>
 
 #include "fixscale/study/json.hpp"
+#include "output/line_output.hpp"
 #include "output/results_output.hpp"
 #include "output/text.hpp"
 
@@ -67,7 +68,7 @@ std::vector<Row> shown_rows(const Progress& progress) {
 Lines table_lines(const Progress& progress, std::size_t width) {
   Lines lines;
   for (const std::vector<Row>& rows :
-       {history_rows(progress), plan_rows(progress), shown_rows(progress)}) {
+       {line_rows(progress.line), history_rows(progress), plan_rows(progress), shown_rows(progress)}) {
     if (!lines.empty() && !rows.empty()) lines.emplace_back();
     std::ranges::copy(align(rows, width), std::back_inserter(lines));
   }

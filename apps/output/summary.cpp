@@ -1,9 +1,12 @@
 #include "output/summary.hpp"
 
+#include <fmt/format.h>
+
 #include <string>
 #include <vector>
 
 #include "output/fit_output.hpp"
+#include "output/line_output.hpp"
 #include "output/results_output.hpp"
 
 namespace fixscale {
@@ -38,12 +41,35 @@ void write_points(const Study& study, Observer& observer, const Context& context
   for (const PointResults& point : points) pass_on(point.results.diagnostics, observer);
 }
 
+void write_line(const Study& study, const FitOptions& options, Observer& observer, const Context& context) {
+  constexpr std::size_t kMostWarnings = 20;
+  const StudyFit fit = study.fit({}, options);
+  if (fit.series.size() == 1) {
+    write_fit_table(as_joint(fit.series[0]), false, context);
+  } else {
+    context.out << indented_table(line_rows(line_of(fit), &fit), context.columns);
+  }
+  context.out.flush();
+  Warnings warnings = fit.warnings;
+  for (const SeriesFit& one : fit.series) std::ranges::copy(one.exponents.warnings, std::back_inserter(warnings));
+  if (const std::size_t count = warnings.size(); count > kMostWarnings) {
+    warnings.resize(kMostWarnings);
+    warnings.push_back({"more-warnings", fmt::format("there are {} more warnings; 'fixscale fit' gives all", count - kMostWarnings)});
+  }
+  pass_on(warnings, observer);
+}
+
 }  // namespace
 
 void write_summary(const Study& study, const std::string& folder, Observer& observer,
                    const Context& context) {
-  const std::vector<Point> points = study.contents(kMostShards).points;
-  if (points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
+  const Contents contents = study.contents(kMostShards);
+  const std::vector<Point>& points = contents.points;
+  if (contents.is_scan && !points.empty()) {
+    FitOptions options;
+    options.known_exponents = contents.known_exponents;
+    write_line(study, options, observer, context);
+  } else if (points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
     const StudyFit fit = study.fit();
     pass_on(leading_warnings(fit), observer);
     for (const JointFit& one : leading_fits(fit)) {
@@ -54,7 +80,8 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
   } else if (!points.empty() && points.size() <= kMostListedPoints) {
     write_points(study, observer, context);
   }
-  observer.notice("for more: fixscale fit " + folder + ", or fixscale query " + folder);
+  observer.notice(fmt::format("for more: fixscale fit {0}{1}, or fixscale {2} {0}", folder,
+                              contents.known_exponents ? " --exponents known" : "", contents.is_scan ? "report" : "query"));
 }
 
 }  // namespace fixscale

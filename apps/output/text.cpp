@@ -192,6 +192,21 @@ std::string csv_number(std::optional<double> number) {
   return number ? fmt::format("{}", *number) : "";
 }
 
+std::string csv_heads(const std::vector<std::string>& names) {
+  std::string cells;
+  for (const std::string& name : names) cells += "," + csv_text(name);
+  return cells;
+}
+
+std::string csv_parameters(const std::vector<std::string>& names, const Named<double>& values) {
+  std::string cells;
+  for (const std::string& name : names) {
+    const double* const value = find_named(values, name);
+    cells += "," + csv_number(value != nullptr ? std::optional(*value) : std::nullopt);
+  }
+  return cells;
+}
+
 std::string html_text(std::string_view text) {
   std::string escaped;
   for (const char letter : printable(text)) {

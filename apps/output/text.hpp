@@ -41,11 +41,14 @@ std::string indented_table(const std::vector<Row>& rows, std::size_t width, std:
 
 /// One line that cannot steer a terminal and is of bounded length.
 std::string printable(std::string_view text);
-/// A cell that a spreadsheet reads as this text, never as a formula.
 /// The cells model, parameters, dim, update, L and beta. A control parameter joins the others.
 std::string csv_place(Point point);
+/// A cell that a spreadsheet reads as this text, never as a formula.
 std::string csv_text(std::string_view text);
 std::string csv_number(std::optional<double> number);
+/// Further cells, each after a comma: the names of some parameters, and their values.
+std::string csv_heads(const std::vector<std::string>& names);
+std::string csv_parameters(const std::vector<std::string>& names, const Named<double>& values);
 std::string html_text(std::string_view text);
 std::string latex_text(std::string_view text);
 /// In math mode.

@@ -55,6 +55,13 @@ void Monitor::note_review(const PlanFit& fit, double seconds) {
   cpu_at_review_ = campaign_.agenda.total().cpu_seconds;
 }
 
+void Monitor::note_line(std::vector<LinePoint> line, double seconds) {
+  results_ = {};
+  results_.line = std::move(line);
+  planning_seconds_ += seconds;
+  cpu_at_review_ = campaign_.agenda.total().cpu_seconds;
+}
+
 // The latest fit takes the place of the one before, until that is worth keeping as history.
 void Monitor::note_fit(const Exponents& exponents, Warnings warnings, double elapsed) {
   results_.warnings = std::move(warnings);
@@ -94,7 +101,7 @@ Progress Monitor::account() const {
   for (const std::uint32_t p : agenda.points) {
     timed = timed || agenda.goal(p).is_time();
     if (agenda.is_done(p)) ++progress.points_done;
-    if (!plan_.empty())
+    if (!plan_.empty() && !agenda.is_scan())
       progress.plan.push_back(
           {agenda.point(p), agenda.manifest.points[p].share, agenda.tallies[p].cpu_seconds});
   }
@@ -124,6 +131,10 @@ Progress Monitor::account() const {
 
 // It stays on this thread, so that no chain waits and its cost is known.
 void Monitor::report(Progress progress, const Snapshots& snapshots, bool last) {
+  if (campaign_.agenda.is_scan()) {
+    progress.line = results_.line;
+    return campaign_.observer.progress(progress);
+  }
   tbb::task_arena alone(1);
   const auto take_turn = [&](Pace& pace, double least_pause, const auto& analysis) {
     const double start = thread_cpu_time();

@@ -17,6 +17,8 @@ class Monitor {
 
   /// Shows the fit of a review. No report may be under way.
   void note_review(const PlanFit& fit, double seconds);
+  /// Likewise, for the fits of a scan.
+  void note_line(std::vector<LinePoint> line, double seconds);
 
   /// Empty unless a report is due. It may run beside the chains and the other methods.
   std::function<void()> report_if_due();
@@ -47,7 +49,7 @@ class Monitor {
   std::atomic<bool> reporting_ = false;
 
   // These belong to the report that is under way.
-  Progress results_;  ///< Only what is shown, the exponents and the warnings.
+  Progress results_;  ///< Only what is shown, the exponents, the line and the warnings.
   Pace evaluations_;
   Pace fits_{1};
 };

@@ -14,12 +14,16 @@
 #include "mpi/leader.hpp"
 #include "plan/precision.hpp"
 #include "plan/review.hpp"
+#include "plan/scan/scan_plan.hpp"
+#include "plan/self_planning.hpp"
 
 namespace fixscale {
 namespace {
 
 // A round lasts this many times as long as the review before it, which bounds the cost of planning.
 constexpr double kRoundOverReview = 40;
+// A scan needs many rounds, since each takes it only to the next sizes.
+constexpr double kRoundOverReviewOfAScan = 12;
 // Apart from that, rounds grow with the data, up to a limit.
 constexpr double kRoundOverPast = 0.6;
 constexpr double kLongestRound = 1800;
@@ -38,7 +42,8 @@ class Rounds {
 
   bool work() {
     if (agenda_.is_planned()) {
-      follow_plan();
+      if (!agenda_.is_scan()) follow_plan();
+      if (agenda_.is_scan()) follow_scan();
     } else {
       reach_goals();
     }
@@ -130,12 +135,19 @@ class Rounds {
   /// In seconds of the wall clock. The last round takes all that would be too short for another.
   [[nodiscard]] double round_length() const {
     const double past = agenda_.total().cpu_seconds / campaign_.workers();
-    const double length = std::max(
-        {std::min(kRoundOverPast * past, kLongestRound), kRoundOverReview * review_seconds_, 1.0});
+    const double shortest = agenda_.is_scan() ? std::max(kRoundOverReviewOfAScan * review_seconds_, 0.3)
+                                              : std::max(kRoundOverReview * review_seconds_, 1.0);
+    const double length = std::max(std::min(kRoundOverPast * past, kLongestRound), shortest);
     return campaign_.seconds_left() < 2 * length ? campaign_.seconds_left() : length;
   }
 
-  /// False if it was cancelled.
+  [[nodiscard]] Outlook outlook(const StudyIndex& study) const {
+    const auto shards = std::ranges::count_if(study.shards(), ShardLock::is_claimed_by_a_run);
+    return {campaign_.capacity, round_length() * campaign_.workers(),
+            campaign_.seconds_left() * campaign_.workers(), std::max(1.0, static_cast<double>(shards))};
+  }
+
+  /// False if it was cancelled, or if the transition turns out to have no exponents to plan for.
   bool review() {
     const double start = steady_time();
     const double cpu_start = process_cpu_time();
@@ -143,11 +155,8 @@ class Rounds {
     const PlanFit fit(study, loader(study), campaign_.models, agenda_.goal(agenda_.points[0]).plan,
                       cancelled_);
     if (campaign_.must_stop()) return false;
-    const auto shards = std::ranges::count_if(study.shards(), ShardLock::is_claimed_by_a_run);
-    Review review = review_plan(agenda_, fit, campaign_.models,
-                                {campaign_.capacity, round_length() * campaign_.workers(),
-                                 campaign_.seconds_left() * campaign_.workers(),
-                                 std::max(1.0, static_cast<double>(shards))});
+    if (fit.basis().fit.exponents().transition == Transition::first_order && turn_to_scan(agenda_)) return false;
+    Review review = review_plan(agenda_, fit, campaign_.models, outlook(study));
     agenda_ = std::move(review.next);
     hopeless_ = review.hopeless ? hopeless_ + 1 : 0;
     // A stall is no cost that the next review will have again.
@@ -162,12 +171,8 @@ class Rounds {
     if (tasks_by_share(agenda_, campaign_.models).empty())
       pass(tasks_for_first_fit(agenda_, campaign_.models), false);
     for (bool first = true; !campaign_.must_stop() && review() && !is_done(); first = false) {
-      if (hopeless_ == kMostHopelessReviews) {
-        agenda_.manifest.state = Manifest::State::stopped;
-        campaign_.save_manifest();
-        throw std::runtime_error(
-            "--precision: the data do not give that exponent; 'fixscale fit' says why");
-      }
+      if (hopeless_ == kMostHopelessReviews)
+        give_up("--precision: the data do not give that exponent; 'fixscale fit' says why");
       double seconds = round_length();
       if (const double forecast = agenda_.manifest.cpu_forecast;
           forecast > 0 && !agenda_.goal(agenda_.points[0]).is_time()) {
@@ -181,6 +186,35 @@ class Rounds {
       campaign_.save_manifest();
       pass(tasks_by_share(agenda_, campaign_.models), true, seconds);
     }
+  }
+
+  void follow_scan() {
+    if (snapshots_) *snapshots_ = Snapshots(0);
+    monitor_.note_line({}, 0);
+    ScanPlan plan;
+    pass(tasks_of_new_values(agenda_, campaign_.models), false);
+    while (!campaign_.must_stop()) {
+      const double start = steady_time();
+      const StudyIndex study(campaign_.shard.study);
+      plan.assess(agenda_, study, campaign_.models, cancelled_);
+      if (campaign_.must_stop()) return;
+      review_seconds_ = steady_time() - start;
+      Review review = plan.review(agenda_, campaign_.models, outlook(study));
+      agenda_ = std::move(review.next);
+      monitor_.note_line(plan.line(), steady_time() - start);
+      if (review.hopeless) give_up("--precision: the data give no T_c for some values; 'fixscale fit' says why");
+      choose_rungs(campaign_);
+      campaign_.save_manifest();
+      std::vector<Task> tasks = tasks_by_share(agenda_, campaign_.models);
+      if (tasks.empty()) return;
+      pass(std::move(tasks), true, review.useful_seconds / campaign_.workers());
+    }
+  }
+
+  [[noreturn]] void give_up(const char* reason) {
+    agenda_.manifest.state = Manifest::State::stopped;
+    campaign_.save_manifest();
+    throw std::runtime_error(reason);
   }
 
   Campaign& campaign_;
@@ -198,6 +232,7 @@ class Rounds {
 
 std::optional<Snapshots> snapshots_for(const Campaign& campaign) {
   const Agenda& agenda = campaign.agenda;
+  if (agenda.is_scan()) return std::nullopt;
   if (agenda.is_planned()) return Snapshots(kMostHeldPointsOfAPlan);
   const bool reviewed =
       agenda.points.size() <= kMostWatchedPoints &&

@@ -13,7 +13,7 @@
 
 #include "campaign/new_ladders.hpp"
 #include "campaign/rounds.hpp"
-#include "campaign/search.hpp"
+#include "campaign/first_betas.hpp"
 #include "campaign/stock.hpp"
 #include "plan/box_options.hpp"
 #include "plan/self_planning.hpp"
@@ -81,19 +81,15 @@ std::vector<std::string> set_agenda(const RunCall& options, Campaign& campaign) 
   return notes;
 }
 
-/// Lets the points of `--beta auto` wait for their search, unless the series has a beta.
-void await_beta(RunCall& options, const Campaign& campaign) {
+/// `--beta auto` makes no search for a series that has a beta.
+void note_known_beta(const RunCall& options, const Campaign& campaign) {
   const Manifest& manifest = campaign.agenda.manifest;
   const Series series = choose_series(campaign.models, options, manifest);
   std::set<double> known;
   for (const PointEntry& entry : manifest.points) {
     if (manifest.series[entry.series].series == series) known.insert(entry.beta);
   }
-  if (known.contains(kAwaitedBeta)) return;
-  if (known.empty()) {
-    options.betas = {kAwaitedBeta};
-    return;
-  }
+  if (known.empty() || known.contains(kAwaitedBeta)) return;
   campaign.observer.notice(fmt::format(
       "--beta auto: no search is made, since the series has beta = {}{} already; give a value to "
       "add one, or start another study",
@@ -225,12 +221,16 @@ Outcome run_campaign(RunCall& options, Campaign& campaign) {
   std::vector<std::string> warnings;
   open_shard(options, campaign, warnings);
   complete_options(campaign.models, campaign.agenda.manifest, options);
-  if (options.auto_sizes && options.goal.is_time() && !options.seconds &&
-      std::ranges::all_of(campaign.agenda.manifest.goals, &std::string::empty, &Goal::plan)) {
+  // Without a goal of its own, a plan goes on with the one that the study has.
+  const Manifest& manifest = campaign.agenda.manifest;
+  const bool has_goal = std::ranges::any_of(manifest.goals, [&](const Goal& goal) {
+    return !goal.plan.empty() && (!goal.is_time() || manifest.seconds_left > 0 || !options.goal.scan);
+  });
+  if ((options.auto_sizes || options.goal.scan) && options.goal.is_time() && !options.seconds && !has_goal) {
     options.seconds = kDefaultSecondsOfAPlan;
     campaign.limits.deadline = campaign.start + kDefaultSecondsOfAPlan;
   }
-  if (options.find_beta) await_beta(options, campaign);
+  if (options.find_beta && options.scan.empty()) note_known_beta(options, campaign);
   // Once to refuse bad input before anything is created, and again when no other writer can be.
   set_agenda(options, campaign);
   if (!take_lock(campaign)) return Outcome::unstarted;

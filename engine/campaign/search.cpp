@@ -9,14 +9,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "campaign/new_ladders.hpp"
 #include "coupling/analysis.hpp"
 #include "coupling/crossing.hpp"
 #include "evaluate/point_data.hpp"
+#include "fit/kinds/landmarks.hpp"
 #include "fixscale/errors.hpp"
-#include "fixscale/internal/classes.hpp"
 #include "fixscale/internal/number.hpp"
-#include "plan/planning.hpp"
+#include "plan/self_planning.hpp"
 #include "schedule/flow.hpp"
 #include "store/recovery.hpp"
 
@@ -27,6 +26,7 @@ constexpr int kSmallestSize = 4;
 constexpr int kLargestFirstSize = 128;
 constexpr double kBetaRatio = 1.2;
 constexpr double kFewestLastCells = 4096;
+constexpr double kFewestLastCellsOfAScan = 256;
 constexpr int kLargestPilotOfAPlan = 16;  // The plan follows beta_c from there on.
 constexpr double kScanMeasurements = 2e4;
 constexpr double kMostPilotMeasurements = 3e6;
@@ -43,14 +43,15 @@ constexpr std::uint32_t kChains = 2;
 
 class Search {
  public:
-  /// For the series of this point.
-  Search(Campaign& campaign, const PointEntry& waiting)
+  /// For the series of this point. `second` asks for the colder transition of a clock.
+  Search(Campaign& campaign, const PointEntry& waiting, bool second = false)
       : campaign_(campaign),
         entry_(campaign.agenda.manifest.series[waiting.series]),
         system_(campaign.agenda.manifest.system(waiting)),
         goal_(campaign.agenda.manifest.goals[waiting.goal]),
         quota_(static_cast<double>(waiting.quota)),
-        range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range) {
+        range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range),
+        landmarks_(entry_.schema, entry_.schema.universality, second) {
     for (const PointEntry& entry : campaign.agenda.manifest.points) {
       if (entry.series == waiting.series) sizes_.insert(entry.size);
     }
@@ -62,28 +63,19 @@ class Search {
   /// Where it looks.
   [[nodiscard]] std::array<double, 2> range() const { return range_; }
 
+  /// Whether plain chains got stuck in their phases, and multicanonical ones took over.
+  [[nodiscard]] bool has_met_barrier() const { return met_barrier_; }
+
   /// Empty if nothing crosses, or if the campaign had to stop.
-  std::optional<double> find_beta() {
-    std::optional<Node> crossing = scan();
-    if (!crossing) return std::nullopt;
-    const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
-    for (int size = first_size_;; size = next_size(size)) {
-      const int next = next_size(size);
-      const bool last = system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
-      const std::optional<Node> better =
-          home_in(size, crossing->beta, measurements_for(next, last));
-      if (campaign_.must_stop()) return std::nullopt;
-      if (!better) {
-        campaign_.observer.notice(
-            fmt::format("--beta auto: L = {} and {} do not cross", size, next));
-        break;
-      }
-      crossing = better;
-      campaign_.observer.notice(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
-                                            size, next, crossing->beta, crossing->error));
-      if (last || has_had_its_time()) break;
-    }
-    return parse_number(fmt::format("{:.7g}", crossing->beta));
+  std::optional<double> find_beta(std::optional<double> guess) {
+    std::optional<double> beta = follow_crossing(guess);
+    if (!stuck_ || campaign_.must_stop()) return beta;
+    tidy_up(std::nullopt);
+    entry_.series.update = kMulticanonical;
+    landmarks_ = Landmarks(entry_.schema, "first-order");
+    stuck_ = false;
+    met_barrier_ = true;
+    return follow_crossing(guess);
   }
 
   /// Deletes the short runs that are too small or too far from `beta` to be of use to a fit.
@@ -92,7 +84,7 @@ class Search {
     const Manifest runs = open_manifest(shard_, damage);
     for (const PointEntry& entry : runs.points) {
       const Point point = runs.point(entry);
-      const bool useful = beta && entry.size >= *sizes_.begin() &&
+      const bool useful = beta && !goal_.scan && entry.size >= *sizes_.begin() &&
                           std::abs(entry.beta / *beta - 1) < 2 * reach_in_beta(entry.size);
       if (!useful && point.series == entry_.series) remove(point);
     }
@@ -101,6 +93,38 @@ class Search {
   }
 
  private:
+  std::optional<double> follow_crossing(std::optional<double> guess) {
+    std::optional<Node> crossing = guess ? home_in(first_size_, *guess, kScanMeasurements) : std::nullopt;
+    if (!crossing && !must_stop()) crossing = scan();
+    if (!crossing) return std::nullopt;
+    const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
+    for (int size = first_size_;; size = next_size(size)) {
+      const int next = next_size(size);
+      const bool last = goal_.scan && goal_.own_sizes
+                            ? system_.cells(next) >= kFewestLastCellsOfAScan
+                            : system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
+      const std::optional<Node> better =
+          home_in(size, crossing->beta, measurements_for(next, last));
+      if (must_stop()) return std::nullopt;
+      if (!better) {
+        tell(
+            fmt::format("--beta auto: L = {} and {} do not cross", size, next));
+        break;
+      }
+      crossing = better;
+      tell(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
+                                            size, next, crossing->beta, crossing->error));
+      if (last || has_had_its_time()) break;
+    }
+    return parse_number(fmt::format("{:.7g}", crossing->beta));
+  }
+
+  [[nodiscard]] bool must_stop() const { return stuck_ || campaign_.must_stop(); }
+  /// A scan has too many searches to tell of each.
+  void tell(const std::string& text) const {
+    if (!goal_.scan) campaign_.observer.notice(text);
+  }
+
   void remove(const Point& point) const {
     std::error_code ignored;
     std::filesystem::remove(shard_.pack_file(point), ignored);
@@ -141,6 +165,7 @@ class Search {
   [[nodiscard]] double reach_in_beta(int size) const { return std::pow(system_.cells(size), -0.5); }
 
   [[nodiscard]] double measurements_for(int larger_size, bool last) const {
+    if (goal_.scan && goal_.own_sizes) return kScanMeasurements;
     double wanted = std::min(kLastStageCells / system_.cells(larger_size), kMostPilotMeasurements) /
                     (last ? 1 : 10);
     if (!goal_.is_time() && !goal_.has_precision())
@@ -186,8 +211,8 @@ class Search {
 
   /// The curves of one short run. It has `seconds`, and at the first sizes more if it has no result
   /// yet.
-  [[nodiscard]] Named<Curve> short_run(int size, double beta, double measurements,
-                                       double seconds) const {
+  Named<Curve> short_run(int size, double beta, double measurements,
+                                       double seconds) {
     constexpr std::uint64_t kFewestSteps = 8;
     const Point point{entry_.series, size, beta};
     const Plan plan = model_.plan(point);
@@ -211,21 +236,23 @@ class Search {
     Request request;
     request.controls = false;
     request.own_targets = true;
-    return Analysis(data.schema, conditions_of(point), data.pool, request).curves();
+    const Analysis analysis(data.schema, conditions_of(point), data.pool, request);
+    stuck_ = can_turn_multicanonical(model_, entry_) &&
+             std::ranges::count(analysis.outline().diagnostics, "unmixed", &Warning::code) > 0;
+    return landmarks_.curves(analysis, size);
   }
 
   /// Where `size` and the next one cross. It runs at one of the rising betas after the other, until
   /// they do.
-  [[nodiscard]] std::optional<Node> cross(int size, const std::vector<double>& betas,
-                                          double measurements) const {
+  std::optional<Node> cross(int size, const std::vector<double>& betas, double measurements) {
     const double seconds =
         kShareOfTimePerSet * time_of_call() / static_cast<double>(2 * betas.size());
     CurveSet curves;
-    const std::string& preferred = entry_.schema.crossing;
+    const std::string& preferred = landmarks_.preferred();
     for (const double beta : betas) {
       for (const int length : {size, next_size(size)}) {
         curves.add(length, beta, short_run(length, beta, measurements, seconds));
-        if (campaign_.must_stop()) return {};
+        if (must_stop()) return {};
       }
       // Another coupling has its turn only at the end, since it may cross far from beta_c.
       if (const CurveSet::Family* const family = find_named(curves.families(), preferred);
@@ -239,7 +266,7 @@ class Search {
 
   /// The first crossing of the smallest sizes. Where the first steps are wider than reweighting
   /// reaches, finer ones follow.
-  [[nodiscard]] std::optional<Node> scan() const {
+  std::optional<Node> scan() {
     const auto scan_from = [&](double first, double ratio, double count) {
       std::vector<double> betas(static_cast<std::size_t>(count));
       for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
@@ -254,14 +281,14 @@ class Search {
   }
 
   /// Widens the search around `beta` until the sizes cross.
-  [[nodiscard]] std::optional<Node> home_in(int size, double beta, double measurements) const {
+  std::optional<Node> home_in(int size, double beta, double measurements) {
     std::vector<double> betas{beta};
-    for (int tries = 1; tries <= kTriesPerStage && !campaign_.must_stop(); ++tries) {
+    for (int tries = 1; tries <= kTriesPerStage && !must_stop(); ++tries) {
       if (const auto crossing = cross(size, betas, measurements)) return crossing;
       if (has_had_its_time()) break;
       const double step = tries * beta * reach_in_beta(next_size(size));
       betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));
-      betas.push_back(betas.back() + step);
+      betas.push_back(std::min(betas.back() + step, std::max(range_[1], 1.01 * betas.back())));
     }
     return std::nullopt;
   }
@@ -274,58 +301,19 @@ class Search {
   Goal goal_;
   double quota_;
   std::array<double, 2> range_;
+  Landmarks landmarks_;
   std::set<int> sizes_;
   int first_size_ = kSmallestSize;
+  bool stuck_ = false;  ///< In the last run, and multicanonical chains could do better.
+  bool met_barrier_ = false;
 };
-
-/// Leaves the shard as if the call had not added its points, apart from the record of the call.
-[[noreturn]] void give_up(Campaign& campaign, const std::string& reason) {
-  Agenda& agenda = campaign.agenda;
-  std::set<std::uint32_t> unbegun;
-  for (const std::uint32_t p : agenda.points) {
-    if (agenda.tallies[p].stored_chains == 0) unbegun.insert(agenda.manifest.points[p].series);
-  }
-  agenda.points.clear();
-  agenda.manifest.remove_points([&](const PointEntry& entry) {
-    return unbegun.contains(entry.series) && entry.stored_chains == 0 &&
-           (entry.awaits_beta() || !agenda.manifest.goals[entry.goal].plan.empty());
-  });
-  agenda.manifest.remove_empty_series();
-  agenda.manifest.seconds_left = 0;
-  agenda.manifest.state = Manifest::State::finished;
-  campaign.save_manifest();
-  if (std::error_code ignored; agenda.manifest.points.empty()) {
-    const std::filesystem::path file = campaign.shard.manifest_file();
-    for (const std::filesystem::path& one : {previous_of(file), file, file.parent_path()})
-      std::filesystem::remove(one, ignored);
-  }
-  throw InputError(fmt::format("--beta auto: {}; sweep a range with --beta FROM:TO:COUNT", reason));
-}
 
 }  // namespace
 
-bool search_for_betas(Campaign& campaign) {
-  for (const std::uint32_t p : campaign.agenda.points) {
-    const PointEntry& entry = campaign.agenda.manifest.points[p];
-    if (!entry.awaits_beta()) continue;
-    if (const Schema& schema = campaign.agenda.manifest.series[entry.series].schema;
-        schema.frustrated && class_named(schema.universality).transition == Transition::undecided)
-      give_up(campaign, "M is not the order parameter, since " + frustration_of(schema));
-    Search search(campaign, entry);
-    const std::optional<double> beta = search.find_beta();
-    if (campaign.must_stop()) return false;
-    if (beta) {
-      give_beta(campaign.models, entry.series, *beta, campaign.agenda.manifest);
-      choose_rungs(campaign);
-      campaign.save_manifest();
-    }
-    search.tidy_up(beta);
-    const auto [first, last] = search.range();
-    if (!beta)
-      give_up(campaign,
-              fmt::format("the couplings do not cross between {:.2g} and {:.2g}", first, last));
-  }
-  return true;
+SearchResult search_for_beta(Campaign& campaign, const PointEntry& waiting, std::optional<double> guess, bool second) {
+  Search search(campaign, waiting, second);
+  const std::optional<double> beta = search.find_beta(guess);
+  return {beta, search.range(), search.has_met_barrier(), [search, beta] { search.tidy_up(beta); }};
 }
 
 }  // namespace fixscale

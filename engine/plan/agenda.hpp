@@ -20,6 +20,7 @@ struct Agenda {
   }
   /// Whether the points share the time as their fit needs it.
   [[nodiscard]] bool is_planned() const { return !points.empty() && !goal(points[0]).plan.empty(); }
+  [[nodiscard]] bool is_scan() const { return !points.empty() && goal(points[0]).scan; }
   /// Whether a counted goal is met. A time goal never is.
   [[nodiscard]] bool is_done(std::uint32_t p) const {
     return !goal(p).is_time() && !manifest.points[p].awaits_beta() &&

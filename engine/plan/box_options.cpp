@@ -97,9 +97,12 @@ void tidy_box(RunOptions& options) {
     options.wave_vector =
         tidy_list("--wave-vector", *options.wave_vector, tidy_wave_number, "", false, options.dim);
   if (options.occupancy) options.parameters[kOccupancy] = *options.occupancy;
+}
+
+void tidy_field(const ModelInfo& model, RunOptions& options) {
+  if (options.field.size() > (model.scalar_field ? 1 : kFieldComponents.size()))
+    options.scan[kField] = std::exchange(options.field, {});
   if (options.field.empty()) return;
-  if (options.field.size() > kFieldComponents.size())
-    throw InputError("--field: give one number, or Hx,Hy,Hz");
   const bool single = options.field.size() == 1;
   options.parameters[kField] = single ? options.field[0] : 0;
   for (std::size_t c = 0; c < kFieldComponents.size(); ++c)

@@ -9,4 +9,7 @@ namespace fixscale {
 /// InputError.
 void tidy_box(RunOptions& options);
 
+/// Turns --field into parameters, or into a scan if it has more numbers than components.
+void tidy_field(const ModelInfo& model, RunOptions& options);
+
 }  // namespace fixscale

@@ -5,6 +5,14 @@
 
 namespace fixscale {
 
+double level_for(double budget, const std::function<double(double)>& cost) {
+  double low = -100;
+  double high = 100;
+  for (int halvings = 0; halvings < 40; ++halvings)
+    (cost(std::exp((low + high) / 2)) > budget ? high : low) = (low + high) / 2;
+  return std::exp(high);
+}
+
 // Enough for some hundred blocks, and for the warm-up not to be most of the cost.
 std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan) {
   if (plan.schema.quenched) return 400 * entry.cadence.measurements_per_sample();

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "plan/agenda.hpp"
 
 namespace fixscale {
+
+/// The level at which `cost`, which rises with it, uses up the budget.
+double level_for(double budget, const std::function<double(double)>& cost);
 
 /// The measurements from which a point has covariances that a fit can use.
 std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan);

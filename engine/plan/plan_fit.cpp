@@ -11,12 +11,6 @@ namespace {
 // In units of its reach. A point that is further from beta_c is simulated there anew.
 constexpr double kTolerableOffset = 0.35;
 
-/// To about eight digits, for the names of folders.
-double rounded(double beta) {
-  const double scale = std::pow(10, 7 - std::floor(std::log10(beta)));
-  return std::round(beta * scale) / scale;
-}
-
 /// Whether `beta` lies between an estimate of beta_c and the last crossing of a coupling, or within
 /// `tolerance` of that range. In a crossover the couplings cross far apart, and a pilot on larger
 /// sizes may have known better than any of them.
@@ -80,6 +74,11 @@ Warnings PlanFit::warnings() const {
   return all;
 }
 
+double rounded_beta(double beta) {
+  const double scale = std::pow(10, 7 - std::floor(std::log10(beta)));
+  return std::round(beta * scale) / scale;
+}
+
 double beta_for(const System& system, const ScalingSeries& series, int size, double usual,
                 const Fitted& beta_c) {
   if (series.sizes.empty()) return usual;
@@ -88,7 +87,7 @@ double beta_for(const System& system, const ScalingSeries& series, int size, dou
       largest.spread * std::sqrt(system.volume(size) / system.volume(largest.size));
   const bool too_far = std::abs(usual - beta_c.value) > 3 * beta_c.error &&
                        !may_be_critical(series, usual, beta_c.value, kTolerableOffset / spread);
-  return too_far ? rounded(beta_c.value) : usual;
+  return too_far ? rounded_beta(beta_c.value) : usual;
 }
 
 }  // namespace fixscale

@@ -51,6 +51,9 @@ class PlanFit {
   bool together_ = false;
 };
 
+/// To about eight digits, for the names of folders.
+double rounded_beta(double beta);
+
 /// The beta at which to simulate a size: the `usual` one, unless that is too far from beta_c.
 double beta_for(const System& system, const ScalingSeries& series, int size, double usual,
                 const Fitted& beta_c);

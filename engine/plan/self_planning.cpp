@@ -6,6 +6,11 @@
 #include <optional>
 #include <vector>
 
+#include "fixscale/internal/classes.hpp"
+#include "plan/box_options.hpp"
+#include "plan/scan/grid.hpp"
+#include "store/limits.hpp"
+
 namespace fixscale {
 
 namespace {
@@ -20,7 +25,7 @@ std::optional<Goal> matching_plan(const RunCall& options, const Manifest& manife
   for (auto entry = manifest.points.rbegin(); entry != manifest.points.rend(); ++entry) {
     const Goal& goal = manifest.goals[entry->goal];
     const Series& series = manifest.series[entry->series].series;
-    if (goal.plan == format_series(series) && !difference(options, series)) return goal;
+    if ((goal.scan || goal.plan == format_series(series)) && !difference(options, series)) return goal;
   }
   return std::nullopt;
 }
@@ -64,7 +69,7 @@ std::vector<std::uint32_t> start_series(const Models& models, const Series& seri
   };
   if (const auto old = points_of_series(); !beta && !old.empty())
     beta = manifest.points[old[old.size() / 2]].beta;
-  if (!beta) beta = require_known_beta(model, series);
+  if (!beta) beta = known_beta(model.info(), series).value_or(kAwaitedBeta);
   RunCall call = call_for(series, first_sizes(model, series, *beta, capacity), *beta);
   call.settings = settings;
   plan_points(models, call, capacity, manifest);
@@ -112,25 +117,76 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
   return points;
 }
 
-}  // namespace
+/// The points of one value of a scan, of all its updates. A new one gets its first sizes.
+std::vector<std::uint32_t> start_value(const Models& models, const RunCall& options, std::size_t values,
+                                       const Capacity& capacity, Manifest& manifest) {
+  const Series series = choose_series(models, options, manifest);
+  const System system(series, {});
+  std::vector<bool> own;
+  own.reserve(manifest.series.size());
+  for (const SeriesEntry& entry : manifest.series)
+    own.push_back(entry.series.parameters == series.parameters && System(entry.series, {}) == system &&
+                  (entry.series.update == series.update || entry.series.update == kMulticanonical));
+  std::vector<std::uint32_t> points;
+  for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+    if (own[manifest.points[p].series] && manifest.goals[manifest.points[p].goal].scan) points.push_back(p);
+  }
+  if (!points.empty() && options.sizes.empty()) return points;
+  const std::size_t before = manifest.points.size();
+  std::optional<double> beta = options.betas.empty() ? std::nullopt : std::optional(options.betas[0]);
+  if (options.sizes.empty()) {
+    points = start_series(models, series, beta, options.settings, capacity, manifest);
+  } else {
+    RunCall plain = options;
+    plain.goal = {};
+    points = plan_points(models, plain, capacity, manifest);
+  }
+  for (std::size_t p = before; p < manifest.points.size(); ++p)
+    suit_to_scan(static_cast<std::uint32_t>(p), values, capacity, manifest);
+  return points;
+}
 
-void complete_options(const Models& models, const Manifest& manifest, RunCall& options) {
-  const bool for_points =
-      options.goal.measurements > 0 || options.goal.samples > 0 || !options.goal.precision.empty();
-  const bool means_to_start =
-      options.dim || options.model || options.seconds || !options.goal.exponents.empty();
-  // The command that began a plan must resume it, also if it has a --beta.
-  const bool may_plan =
-      manifest.points.empty() ||
-      (!options.betas.empty() && matching_plan(options, manifest).value_or(Goal{}).own_sizes);
-  if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points &&
-      means_to_start)
-    options.auto_sizes = true;
-  if (!options.auto_sizes || !options.betas.empty() || matching_plan(options, manifest)) return;
+/// `old` is the goal of the scan so far.
+std::vector<std::uint32_t> plan_scan(const Models& models, RunCall options, const std::optional<Goal>& old,
+                                     const Capacity& capacity, Manifest& manifest) {
+  const bool names_values = options.auto_sizes || !options.sizes.empty() || !options.scan.empty();
+  Goal goal{.exponents = options.goal.exponents, .plan = kCriticalTemperature, .own_sizes = options.sizes.empty(), .scan = true,
+            .known_exponents = options.known_exponents};
+  if (old && old->scan) {
+    if (goal.exponents.empty()) goal.exponents = old->exponents;
+    goal.known_exponents = goal.known_exponents || old->known_exponents;
+    if (!names_values) goal.own_sizes = old->own_sizes;
+  }
+  std::vector<std::uint32_t> points;
+  if (names_values) {
+    std::size_t values = 1;
+    for (const auto& [name, list] : options.scan) values *= list.size();
+    // The multicanonical series that a plan has added pass no update on.
+    const auto first = std::ranges::find_if(manifest.series, [&](const SeriesEntry& entry) {
+      return entry.series.model == options.model.value_or(manifest.series.back().series.model);
+    });
+    if (!options.update && first != manifest.series.end() && manifest.series.back().series.update == kMulticanonical)
+      options.update = first->series.update;
+    for_each_value(options, [&](const RunCall& one) {
+      std::ranges::copy(start_value(models, with_beta(models, one, manifest), values, capacity, manifest),
+                        std::back_inserter(points));
+    });
+  } else {
+    for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
+      const PointEntry& entry = manifest.points[p];
+      if (manifest.goals[entry.goal].scan && !difference(options, manifest.series[entry.series].series))
+        points.push_back(p);
+    }
+    check_resumed(models, options.settings, points, capacity, manifest);
+  }
+  std::vector<std::uint32_t> changed = points;
+  std::erase_if(changed, [&](std::uint32_t p) { return manifest.goals[manifest.points[p].goal] == goal; });
+  if (!changed.empty()) set_goal(manifest, changed, goal);
+  return points;
+}
 
-  const Series last = manifest.series.empty() ? Series{models.front()->info().name, 0, {}, ""}
-                                              : manifest.series.back().series;
-  const ModelInfo info = find_model(models, options.model.value_or(last.model)).info();
+/// Takes the improved point of a model that has one, unless the options name another.
+void choose_improved_point(const ModelInfo& info, const Series& last, RunCall& options) {
   // Only the whole numbers may be given, and all of them must.
   if (!std::ranges::all_of(info.parameters, [&](const Parameter& one) {
         return one.whole == options.parameters.contains(one.name);
@@ -148,6 +204,89 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
   options.calibrate = true;
 }
 
+/// Whether its kind of transition, or its logarithms, leave T_c as all that a plan can be for.
+bool lacks_exponents(const Models& models, const Series& series) {
+  const Model& model = find_model(models, series.model);
+  const std::vector<int> sizes = offered_sizes(model, series, kAwaitedBeta, 32, {1, HUGE_VAL});
+  if (sizes.empty()) return false;
+  const UniversalityClass known = class_named(model.plan({series, sizes[0], kAwaitedBeta}).schema.universality);
+  return known.logarithms || known.transition == Transition::first_order ||
+         known.transition == Transition::kosterlitz_thouless;
+}
+
+}  // namespace
+
+void complete_options(const Models& models, const Manifest& manifest, RunCall& options) {
+  const Series last = manifest.series.empty() ? Series{models.front()->info().name, 0, {}, ""}
+                                              : manifest.series.back().series;
+  const ModelInfo info = find_model(models, options.model.value_or(last.model)).info();
+  tidy_field(info, options);
+  Goal& goal = options.goal;
+  const auto wants = [&](auto is_wanted) {
+    return std::ranges::any_of(goal.exponents, is_wanted, &Named<double>::value_type::first);
+  };
+  const bool for_points = goal.measurements > 0 || goal.samples > 0 || !goal.precision.empty();
+  const bool for_t_c = options.known_exponents || wants(is_critical_temperature);
+  const bool has_lists = !options.scan.empty();
+  const Goal latest = manifest.points.empty() ? Goal{} : manifest.goals[manifest.points.back().goal];
+  const std::optional<Goal> old = matching_plan(options, manifest);
+  // A further value of a parameter is planned as the last one was.
+  const bool is_further = latest.own_sizes && !options.parameters.empty() &&
+      std::ranges::all_of(manifest.series, [&](const SeriesEntry& entry) {
+        return entry.has_no_crossing || difference(options, entry.series);
+      });
+  const bool means_to_start = options.dim || options.model || options.seconds || !goal.exponents.empty() ||
+                              has_lists || is_further || for_t_c;
+  // The command that began a plan must resume it, also if it has a --beta.
+  const bool may_plan = manifest.points.empty() || has_lists || is_further ||
+                        (for_t_c && !old.value_or(Goal{}).scan) ||
+                        (!options.betas.empty() && old.value_or(Goal{}).own_sizes);
+  if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points && means_to_start)
+    options.auto_sizes = true;
+  options.searches_if_need_be = for_t_c || (has_lists && (options.auto_sizes || !options.sizes.empty()));
+  if (options.auto_sizes && options.betas.empty() && !old && !has_lists && !for_t_c)
+    choose_improved_point(info, last, options);
+  goal.scan = for_t_c || (options.auto_sizes && !wants(is_exponent) &&
+                          (has_lists || (is_further && latest.scan) ||
+                           lacks_exponents(models, choose_series(models, options, manifest))));
+}
+
+RunCall with_beta(const Models& models, RunCall options, const Manifest& manifest) {
+  if (!options.betas.empty() || !(options.find_beta || options.searches_if_need_be)) return options;
+  const Series series = choose_series(models, options, manifest);
+  const bool has_points = std::ranges::any_of(manifest.points, [&](const PointEntry& entry) {
+    return manifest.series[entry.series].series == series;
+  });
+  if (!has_points && (options.find_beta || !known_beta(find_model(models, series.model).info(), series)))
+    options.betas = {kAwaitedBeta};
+  return options;
+}
+
+// Small blocks and few chains keep the files, and the time to read them, small.
+void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity, Manifest& manifest) {
+  constexpr std::uint32_t kBlocksOfAScan = 256;
+  PointEntry& entry = manifest.points[point];
+  const Settings& settings = manifest.series[entry.series].settings;
+  if (!settings.blocks) entry.blocks = kBlocksOfAScan;
+  if (!settings.chains)
+    entry.chains = std::min(entry.chains, static_cast<std::uint32_t>((2 * capacity.cpus + values - 1) / values));
+}
+
+bool turn_to_scan(Agenda& agenda) {
+  const Goal goal = agenda.goal(agenda.points[0]);
+  const auto series = [&](std::uint32_t p) { return agenda.manifest.points[p].series; };
+  if (!goal.own_sizes || !goal.is_time() ||
+      std::ranges::count(agenda.points, series(agenda.points[0]), series) < std::ssize(agenda.points))
+    return false;
+  set_goal(agenda.manifest, agenda.points, {.plan = kCriticalTemperature, .own_sizes = true, .scan = true});
+  return true;
+}
+
+bool can_turn_multicanonical(const Model& model, const SeriesEntry& entry) {
+  return entry.series.update == "auto" && !entry.schema.quenched &&
+         std::ranges::count(model.info().updates, kMulticanonical) > 0;
+}
+
 std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& options,
                                      const Capacity& capacity, Manifest& manifest) {
   const bool for_plan =
@@ -161,7 +300,16 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
   // A call that only resumes passes over a plan that is done.
   const bool idle =
       old && goal.is_time() && !options.seconds && !options.auto_sizes && !is_open(*old, manifest);
-  if (old && !idle && (old->own_sizes || !options.auto_sizes)) {
+  const bool resumes_scan = old && old->scan && !idle && goal.exponents.empty();
+  if (goal.scan || resumes_scan) {
+    const std::optional<Goal> latest = manifest.points.empty() ? std::nullopt : std::optional(manifest.goals[manifest.points.back().goal]);
+    return plan_scan(models, options, old ? old : latest, capacity, manifest);
+  }
+  if (old && old->scan && !idle) {
+    RunCall anew = options;
+    anew.auto_sizes = true;
+    points = start_plan(models, anew, capacity, manifest, goal);
+  } else if (old && !idle && (old->own_sizes || !options.auto_sizes)) {
     if (goal.exponents.empty()) goal.exponents = old->exponents;
     goal.plan = old->plan;
     goal.own_sizes = old->own_sizes;
@@ -176,11 +324,13 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
       points.push_back(plan_points(models, call, capacity, manifest).at(0));
     }
   } else if (options.auto_sizes) {
-    points = start_plan(models, options, capacity, manifest, goal);
+    points = start_plan(models, with_beta(models, options, manifest), capacity, manifest, goal);
   } else {
     RunCall plain = options;
     plain.goal.exponents.clear();
-    points = plan_points(models, plain, capacity, manifest);
+    for_each_value(plain, [&](const RunCall& one) {
+      std::ranges::copy(plan_points(models, with_beta(models, one, manifest), capacity, manifest), std::back_inserter(points));
+    });
     if (goal.exponents.empty()) {
       const auto is_planned = [&](std::uint32_t p) {
         return !manifest.goals[manifest.points[p].goal].plan.empty();

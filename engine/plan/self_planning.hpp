@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "plan/agenda.hpp"
 #include "plan/planning.hpp"
 
 namespace fixscale {
@@ -11,6 +12,16 @@ namespace fixscale {
 
 /// Decides whether the call leaves the sizes to the study, and fills in the parameters for that.
 void complete_options(const Models& models, const Manifest& manifest, RunCall& options);
+
+/// Lets a series without points wait for --beta auto, if the call asks for that or needs it.
+RunCall with_beta(const Models& models, RunCall options, const Manifest& manifest);
+
+/// Gives a new point of a scan over so many values its chains and blocks.
+void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity, Manifest& manifest);
+/// Makes a plan for exponents one for T_c. False unless it is of one series, with time as its goal.
+bool turn_to_scan(Agenda& agenda);
+/// Whether a plan may add the same series with that update.
+bool can_turn_multicanonical(const Model& model, const SeriesEntry& entry);
 
 /// Like `plan_points`. Either all of the points that it returns are of one plan, or none is.
 std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& options,

@@ -65,6 +65,31 @@ void check_formulas(const char* option, const Named<std::string>& formulas) try 
   throw InputError(fmt::format("{}: {}", option, error.what()));
 }
 
+void check_scan(const RunOptions& options) {
+  double values = 1;
+  for (const auto& [name, list] : options.scan) {
+    if (list.empty() || options.parameters.contains(name))
+      throw InputError(fmt::format("--param: give {} one list of values", name));
+    for (const double value : list) check_finite("--param", Named<double>{{name, value}});
+    values *= static_cast<double>(list.size());
+  }
+  if (values > kMaxScanValues)
+    throw InputError(fmt::format("--param: the lists give {} series; a scan has {} at most", values, kMaxScanValues));
+  const auto count = [&](auto is_counted) {
+    return std::ranges::count_if(options.precision, is_counted, &Named<double>::value_type::first);
+  };
+  const bool for_t_c = count(is_critical_temperature) > 0 || options.known_exponents;
+  if (count(is_exponent) > 0 && (for_t_c || values > 1))
+    throw InputError("--precision: nu and eta are goals of one series, and not beside a list, T_c or --exponents known");
+  if ((options.auto_sizes || for_t_c || count(is_exponent) > 0) &&
+      (options.measurements || options.samples || count(is_of_the_fit) < std::ssize(options.precision))) {
+    throw InputError(
+        "a study that plans itself takes --time, or --precision of nu, eta or T_c, but no goal for "
+        "single points");
+  }
+  if (for_t_c && options.betas.size() > 1) throw InputError("a plan for T_c takes one --beta, or auto");
+}
+
 }  // namespace
 
 void check(const RunOptions& options) {
@@ -88,20 +113,14 @@ void check(const RunOptions& options) {
   check_range("--samples", options.samples, 1, 100'000'000'000);
   check_range("--measurements", options.measurements, 1, kMostRows);
   for (const auto& [name, error] : options.precision) {
-    if (error > 0 && error < 1) continue;
+    if (is_critical_temperature(name)) check_positive("--precision T_c", error, 1e12);
+    if (is_critical_temperature(name) || (error > 0 && error < 1)) continue;
     throw InputError(fmt::format("--precision: {}={} is no {} error between 0 and 1", name, error,
                                  is_exponent(name) ? "total" : "relative"));
   }
   if (options.auto_sizes && !options.sizes.empty())
     throw InputError("--sizes: give values or auto, not both");
-  const auto exponents =
-      std::ranges::count_if(options.precision, is_exponent, &Named<double>::value_type::first);
-  if ((options.auto_sizes || exponents > 0) &&
-      (options.measurements || options.samples || exponents < std::ssize(options.precision))) {
-    throw InputError(
-        "a study that plans itself takes --time, or --precision of nu and eta, but no goal for "
-        "single points");
-  }
+  check_scan(options);
   if (options.auto_sizes && options.betas.size() > 1)
     throw InputError("--sizes auto: give one --beta, or auto");
   check_duration("--time", options.seconds);
@@ -176,7 +195,8 @@ void check(const FitOptions& options) {
   check_range("--min-size", options.min_size, 0, kLargestSize);
   if (options.omega.size() > 4) throw InputError("--omega: give 4 exponents at most");
   for (const double omega : options.omega) check_range("--omega", omega, 0.01, 10);
-  if (options.universality.empty() || !options.omega.empty() || !options.corrections) return;
+  if (options.universality.empty() || !options.omega.empty() || !options.corrections ||
+      class_named(options.universality).clock_states > 0) return;
   std::vector<std::string> names;
   for (const UniversalityClass& known : universality_classes()) {
     if (known.name == options.universality) return;

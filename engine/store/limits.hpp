@@ -10,6 +10,11 @@ namespace fixscale {
 inline constexpr std::size_t kMostImportedReplicas = 20'000;
 
 inline bool is_exponent(const std::string& name) { return name == "nu" || name == "eta"; }
+inline bool is_critical_temperature(const std::string& name) {
+  return name == kCriticalTemperature || name == kCriticalTemperatureInPercent;
+}
+/// Whether a precision is that of a result of the fit, and not of single points.
+inline bool is_of_the_fit(const std::string& name) { return is_exponent(name) || is_critical_temperature(name); }
 
 // The limits that hold for any study. Each throws InputError, naming the option and its value.
 

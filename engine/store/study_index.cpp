@@ -109,10 +109,11 @@ void StudyIndex::add(const Manifest& manifest) {
     const std::size_t index = own_index.emplace_back(index_of(entry.series));
     if (index == series_.size()) {
       by_key_.emplace(System::key_of(entry.series), index);
-      series_.push_back({entry.series, entry.schema, {}});
+      series_.push_back({entry.series, entry.schema, {}, {}, entry.has_no_crossing});
       continue;
     }
     SeriesPoints* const known = &series_[index];
+    known->has_no_crossing = known->has_no_crossing || entry.has_no_crossing;
     try {
       if (known->schema != entry.schema) known->schema = common_schema(known->schema, entry.schema);
     } catch (const InputError& error) {
@@ -124,6 +125,8 @@ void StudyIndex::add(const Manifest& manifest) {
   }
   std::set<std::uint32_t> searching;
   for (const PointEntry& point : manifest.points) {
+    has_scan_ = has_scan_ || manifest.goals[point.goal].scan;
+    holds_exponents_ = holds_exponents_ || manifest.goals[point.goal].known_exponents;
     if (point.awaits_beta()) {
       if (!searching.insert(point.series).second) continue;
       warnings_.push_back(

@@ -31,6 +31,7 @@ struct SeriesPoints {
   Schema schema;
   std::vector<Place> places;
   std::vector<Holding> holdings = {};  ///< Ordered by place and shard.
+  bool has_no_crossing = false;  ///< As in `SeriesEntry`, in some shard.
 
   [[nodiscard]] std::span<const Holding> holdings_of(std::size_t i) const;
   [[nodiscard]] Point point(std::size_t i) const {
@@ -53,7 +54,10 @@ class StudyIndex {
   [[nodiscard]] std::size_t index_of(const Series& series) const;
   /// False if a merge was cut off, or a shard cannot be read.
   [[nodiscard]] bool is_whole() const { return whole_; }
-  /// About those, and about manifests that are damaged or at odds with one another.
+  /// Whether some points have the plan of a scan, and whether that is for T_c alone.
+  [[nodiscard]] bool has_scan() const { return has_scan_; }
+  [[nodiscard]] bool holds_exponents() const { return holds_exponents_; }
+  /// About merges and shards, and about manifests that are damaged or at odds with one another.
   [[nodiscard]] const Warnings& warnings() const { return warnings_; }
 
  private:
@@ -66,6 +70,8 @@ class StudyIndex {
   std::multimap<std::string, std::size_t> by_key_;  ///< Of their systems.
   Warnings warnings_;
   bool whole_ = true;
+  bool has_scan_ = false;
+  bool holds_exponents_ = false;
 };
 
 }  // namespace fixscale

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "fixscale/internal/temperature.hpp"
 #include "study/json_parts.hpp"
 
@@ -48,6 +50,16 @@ void add_exponents(const Exponents& exponents, Json& json) {
   json["gamma"] = json_of(exponents.gamma);
   json["beta"] = json_of(exponents.beta);
   json["alpha"] = json_of(exponents.alpha);
+  json["exponents_held"] = exponents.held;
+  json["latent_heat"] = json_of(exponents.latent_heat);
+  json["shift"] = json_of(exponents.shift);
+  json["second_beta_c"] = json_of(exponents.second_beta_c);
+  json["second_T_c"] = json_of(temperature_of(exponents.second_beta_c));
+  json["values"] = Json::array();
+  for (const FittedValue& one : exponents.values) {
+    json["values"].push_back({{"series", one.series}, {"quantity", one.quantity}, {"divisor", one.divisor}, {"L", one.size},
+                              {"value", one.value}, {"error", one.error}, {"fitted", one.fitted}});
+  }
   json["powers"] = Json::object();
   for (const auto& [name, power] : exponents.powers) json["powers"][name] = json_of(power);
   json["budget"] = Json::object();
@@ -104,7 +116,9 @@ Json joint_json(const JointFit& joint) {
 }  // namespace
 
 std::string to_json(const StudyFit& fit) {
-  Json json{{"schema", kJsonSchema}, {"series", Json::array()}, {"joint", Json::array()}};
+  // A scan has many series, and each takes far less memory as text.
+  std::string text = fmt::format(R"({{"schema":{},"series":[)", kJsonSchema);
+  const char* comma = "";
   for (const auto& [series, universality, exponents, updates] : fit.series) {
     Json entry = json_of(series);
     entry.update({{"updates", updates},
@@ -117,10 +131,11 @@ std::string to_json(const StudyFit& fit) {
                              [](const Trial& trial) { return trial.beta_c[0]; }),
                  entry);
     add_exponents(exponents, entry);
-    json["series"].push_back(std::move(entry));
+    text += std::exchange(comma, ",") + dump(entry);
   }
-  for (const JointFit& joint : fit.joint) json["joint"].push_back(joint_json(joint));
-  return dump(json);
+  Json joint = Json::array();
+  for (const JointFit& one : fit.joint) joint.push_back(joint_json(one));
+  return text + R"(],"joint":)" + dump(joint) + "}";
 }
 
 }  // namespace fixscale

@@ -204,7 +204,14 @@ std::string to_json(const Progress& progress) {
     json["exponents"].push_back(
         {{"elapsed", step.elapsed}, {"nu", json_of(step.nu)}, {"eta", json_of(step.eta)}});
   }
-  if (!progress.plan.empty()) json["planning_seconds"] = progress.planning_seconds;
+  for (const LinePoint& point : progress.line) {
+    Json entry = json_of(point.series);
+    entry.update({{"transition", name_of(point.transition)},
+                  {"T_c", json_of(temperature_of(point.beta_c))},
+                  {"largest_L", point.largest_size}});
+    json["line"].push_back(std::move(entry));
+  }
+  if (!progress.plan.empty() || !progress.line.empty()) json["planning_seconds"] = progress.planning_seconds;
   add_warnings(progress.warnings, json);
   return dump(json);
 }

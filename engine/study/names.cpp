@@ -12,6 +12,13 @@ Named<double> parameters_of(const Series& series) {
   return {all.begin(), all.end()};
 }
 
+LinePoint line_point_of(const SeriesFit& fit) {
+  const Exponents& own = fit.exponents;
+  LinePoint point{fit.series, own.transition, own.beta_c[0], own.second_beta_c, own.latent_heat};
+  for (const FittedValue& value : own.values) point.largest_size = std::max(point.largest_size, value.size);
+  return point;
+}
+
 Conditions conditions_of(const Point& point) {
   return {point.series.dim, point.size, point.beta, parameters_of(point.series)};
 }

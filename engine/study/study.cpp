@@ -56,7 +56,7 @@ Outcome Study::run(const RunOptions& options, const Supervision& supervision) co
   check(options);
   Goal goal{options.measurements.value_or(0), {}, options.samples.value_or(0)};
   for (const auto& entry : options.precision)
-    (is_exponent(entry.first) ? goal.exponents : goal.precision).push_back(entry);
+    (is_of_the_fit(entry.first) ? goal.exponents : goal.precision).push_back(entry);
   return run_study(models_, {options, folder_, goal}, observer_of(supervision),
                    stop_of(supervision), supervision.team);
 }
@@ -94,7 +94,7 @@ Contents Study::contents(std::size_t most_shards) const {
   if (const std::size_t shards = find_shards(folder_).size(); shards > most_shards)
     return {{}, shards};
   const StudyIndex index(folder_);
-  Contents contents{{}, index.shards().size()};
+  Contents contents{{}, index.shards().size(), index.has_scan(), index.holds_exponents()};
   for (const SeriesPoints& series : index.series()) {
     for (std::size_t i = 0; i < series.places.size(); ++i)
       contents.points.push_back(series.point(i));

@@ -15,6 +15,9 @@ DescribedModel::DescribedModel(ModelInfo info, PhysicsOf physics)
   info_.any_lattice = info_.any_box = true;
   if (info_.updates.empty()) info_.updates = {"auto", "metropolis", kTempering};
   info_.updates.emplace_back(kScalar);
+  Values largest;
+  for (const Parameter& parameter : info_.parameters) largest[parameter.name] = parameter.most;
+  info_.scalar_field = physics_(largest).spin.components == 1;
 }
 
 std::vector<Parameter> DescribedModel::parameters(const Series& series) const {

@@ -255,7 +255,7 @@ Recipe multicanonical_recipe(const Description& description) {
   Mixture& mixture = recipe.mixture;
   mixture.bridge_steps = static_cast<std::uint64_t>(std::clamp(sites / 32, 4.0, 256.0));
   mixture.updates_per_step = mixture.updates_per_warm_up_step = 2;
-  mixture.warm_up_steps = static_cast<std::uint64_t>(4 * std::pow(sites, 1.35) / static_cast<double>(mixture.bridge_steps));
+  mixture.warm_up_steps = static_cast<std::uint64_t>(6 * std::pow(sites, 1.35) / static_cast<double>(mixture.bridge_steps));
   mixture.updates_per_exchange = 0;
   recipe.bytes = 2.2 * recipe.bytes + 1e5;
   return recipe;

@@ -77,23 +77,23 @@ Eigen::VectorXd eigenvalues(const UnitCell& cell, const WaveVector& q) {
   return Solver(transform(cell, q), Eigen::EigenvaluesOnly).eigenvalues();
 }
 
-struct Peak {
+struct Maximum {
   WaveVector q{};
   double height = 0;
 };
 
-Peak peak_at(const UnitCell& cell, const WaveVector& q) {
+Maximum peak_at(const UnitCell& cell, const WaveVector& q) {
   return {q, eigenvalues(cell, q).maxCoeff()};
 }
 
 /// One of each pair q and -q, the highest first. The grid is as fine as about a second allows.
-std::vector<Peak> scan_grid(const UnitCell& cell) {
+std::vector<Maximum> scan_grid(const UnitCell& cell) {
   const double cost =
       std::pow(2 * cell.sites.size(), 3) + 10 * static_cast<double>(cell.links.size());
   int steps = 24;
   while (steps > 3 && std::pow(steps, cell.dim()) * (cost + 1000) > 5e8) steps /= 2;
   const Box grid{std::vector(cell.dim(), Box::Axis{steps == 3 ? 2 : steps})};
-  std::vector<Peak> peaks;
+  std::vector<Maximum> peaks;
   for (std::size_t n = 0; n < static_cast<std::size_t>(grid.cells()); ++n) {
     UnitCell::Offset at = grid.coordinates(n);
     WaveVector q{};
@@ -103,29 +103,29 @@ std::vector<Peak> scan_grid(const UnitCell& cell) {
     }
     if (grid.number(grid.step({}, at).cell) >= n) peaks.push_back(peak_at(cell, q));
   }
-  std::ranges::stable_sort(peaks, std::greater(), &Peak::height);
+  std::ranges::stable_sort(peaks, std::greater(), &Maximum::height);
   return peaks;
 }
 
 /// The highest point at this distance, along the axes and the diagonals of pairs of them.
-Peak highest_around(const UnitCell& cell, const WaveVector& centre, double step) {
-  Peak best{{}, -HUGE_VAL};
+Maximum highest_around(const UnitCell& cell, const WaveVector& centre, double step) {
+  Maximum best{{}, -HUGE_VAL};
   for (std::size_t i = 0; i < 2 * cell.dim(); ++i) {
     for (std::size_t j = i; j < 2 * cell.dim(); ++j) {
       if (j != i && j / 2 == i / 2) continue;
       WaveVector q = centre;
       for (const std::size_t k : {i, j}) q[k / 2] = centre[k / 2] + (k % 2 == 0 ? step : -step);
-      if (const Peak peak = peak_at(cell, q); peak.height > best.height) best = peak;
+      if (const Maximum peak = peak_at(cell, q); peak.height > best.height) best = peak;
     }
   }
   return best;
 }
 
-Peak climb(const UnitCell& cell, Peak peak, double tie) {
+Maximum climb(const UnitCell& cell, Maximum peak, double tie) {
   constexpr int kMostSteps = 40;
   double step = 4 * kProbe;
   for (int n = 0; n < kMostSteps && step >= kProbe / 8; ++n) {
-    const Peak next = highest_around(cell, peak.q, step);
+    const Maximum next = highest_around(cell, peak.q, step);
     if (next.height > peak.height + tie) {
       peak = next;
     } else {
@@ -136,7 +136,7 @@ Peak climb(const UnitCell& cell, Peak peak, double tie) {
 }
 
 /// Appends the eigenvectors at the peak's height, each with the mean square 1.
-void add_modes(const UnitCell& cell, const Peak& peak, double tie, std::vector<Wave>& waves) {
+void add_modes(const UnitCell& cell, const Maximum& peak, double tie, std::vector<Wave>& waves) {
   const Solver solver(transform(cell, peak.q));
   const std::size_t sites = cell.sites.size();
   const std::size_t first = waves.size();
@@ -172,20 +172,20 @@ void keep_signs(Wave& wave) {
     amplitude = counts(amplitude) ? (amplitude.real() > 0 ? size : -size) : 0;
 }
 
-Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Peak> peaks) {
+Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Maximum> peaks) {
   const double top = peaks[0].height;
   const double tie = kTie * std::abs(top);
   const std::size_t climbs = std::min<std::size_t>(peaks.size(), cell.sites.size() > 16 ? 2 : 12);
   for (std::size_t i = 0; i < climbs; ++i) {
-    if (const Peak higher = climb(cell, peaks[i], tie); higher.height > top + tie)
+    if (const Maximum higher = climb(cell, peaks[i], tie); higher.height > top + tie)
       return {Ordering::kIncommensurate, {{{higher.q, {}}}}};
   }
-  std::erase_if(peaks, [&](const Peak& peak) { return peak.height < top - tie; });
+  std::erase_if(peaks, [&](const Maximum& peak) { return peak.height < top - tie; });
   // Rounding must not decide which mode comes first.
-  std::ranges::sort(peaks, std::greater(), &Peak::q);
+  std::ranges::sort(peaks, std::greater(), &Maximum::q);
   if (peaks.size() > kMostRealWeights) return {Ordering::kDegenerate, {}};
   OrderParameter order;
-  for (const Peak& peak : peaks) {
+  for (const Maximum& peak : peaks) {
     if (highest_around(cell, peak.q, kProbe).height > top - tie) return {Ordering::kDegenerate, {}};
     add_modes(cell, peak, 100 * tie, order.waves);
   }
@@ -203,7 +203,7 @@ Ordering find_ordering(const UnitCell& cell) {
       return {Ordering::kUnfrustrated, {{*signs}}};
   }
   if (cell.sites.size() > kMostSitesOfASpectrum) return {Ordering::kTooLarge, {}};
-  const std::vector<Peak> peaks = scan_grid(cell);
+  const std::vector<Maximum> peaks = scan_grid(cell);
   Ordering ordering = ordering_of_peaks(cell, peaks);
   double strength = 0;
   for (const UnitCell::Link& link : cell.links) strength += 2 * std::abs(link.coupling);

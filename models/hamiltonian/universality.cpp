@@ -18,6 +18,7 @@ std::string class_of_symmetry(const SpinKind& spin, std::size_t dim) {
     return dim > 2 || spin.states > 4 ? "first-order" : fmt::format("potts{}-2d", spin.states);
   if (dim > 3) return dim == 4 ? "marginal-4d" : "mean-field-5d";
   if (ising || spin.states == 4) return fmt::format("ising-{}d", dim);
+  if (dim == 2 && spin.states > 0) return class_of_clock(static_cast<int>(spin.states));
   if (dim == 2) return spin.components == 2 ? "kosterlitz-thouless" : "no-transition";
   return fmt::format("o{}-3d", spin.components);
 }
@@ -72,11 +73,14 @@ std::string class_in_a_field(const Description& description) {
 }
 
 // Harris: disorder changes a class whose specific heat diverges. In the others it decays too slowly
-// for the class to be of use.
-std::string class_with_disorder(const std::string& pure, const Disorder& disorder) {
+// for the class to be of use. In two dimensions it is marginal or nearly so, and it makes every
+// transition of first order continuous.
+std::string class_with_disorder(const std::string& pure, const Disorder& disorder, std::size_t dim) {
   if (disorder.occupancy.value_or(1) == 1 && disorder.inverted.value_or(0) == 0) return pure;
   if (pure == "ising-3d") return "random-ising-3d";
-  return pure == "kosterlitz-thouless" || pure == "no-transition" ? pure : "";
+  const Transition kind = class_named(pure).transition;
+  if (kind == Transition::kosterlitz_thouless || kind == Transition::none || pure == "marginal-4d") return pure;
+  return dim == 2 ? "disordered-2d" : "";
 }
 
 std::string class_of(const Description& description) {
@@ -97,7 +101,7 @@ std::string class_of(const Description& description) {
   if (!ordering.is_known() || !ordering.order.is_collinear(dim) ||
       !ordering.order.overlaps(description.order))
     return field && description.order.is_uniform() ? "in-a-field" : "";
-  return field ? class_in_a_field(description) : class_with_disorder(pure, hamiltonian.disorder);
+  return field ? class_in_a_field(description) : class_with_disorder(pure, hamiltonian.disorder, dim);
 }
 
 std::string frustration_of(const Description& description) {

@@ -156,7 +156,7 @@ void helicity(Ledger& ledger) {
                    return std::array{readings.moments[replica].energy, sums.stiffness,
                                      sums.current2};
                  });
-  ledger.report(Ledger::kStiffness, {"helicity", "stiffness - beta*current2"});
+  ledger.report(Ledger::kStiffness, magnet::helicity());
 }
 
 }  // namespace fixscale::observe

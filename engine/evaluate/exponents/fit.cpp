@@ -4,12 +4,17 @@
 #include <cmath>
 #include <regex>
 #include "evaluate/exponents/powers.hpp"
+#include "evaluate/in_order.hpp"
 #include "fit/fit.hpp"
+#include "fit/kinds/vortex_fit.hpp"
 #include "fixscale/internal/classes.hpp"
 
 namespace fixscale {
 
 namespace {
+
+// The cost of a joint fit grows faster than its series, and those of a scan are seldom all near one fixed point.
+constexpr std::size_t kMostJoinedSeries = 12;
 
 std::string class_of(const SeriesPoints& series, const Models& models, const FitOptions& options) {
   if (!options.universality.empty()) return options.universality;
@@ -155,57 +160,81 @@ JointFit fit_jointly(const SeriesClass& group, std::vector<ScalingSeries> data,
   return joint;
 }
 
-void fit_class(const StudyIndex& study, const SeriesClass& group, const Query& query,
-               StudyFit& fits) {
-  const ClassData read = read_class(group, from_files(study), query);
-  std::vector<SeriesFit> own;
-  own.reserve(read.members.size());
+/// A clock's colder transition, which `first` has not found.
+void add_second_transition(const SystemPoints& system, const StudyLoader& load, const Query& query,
+                           const FitOptions& options, OwnFit& first) {
+  const int states = class_named(options.universality).clock_states;
+  if (states == 0 || first.critical.refused) return;
+  const CriticalSeries& critical = first.second.emplace(
+      read_critical(system.points, [&](std::size_t i) { return system.load(load, i); }, query, options, true));
+  Exponents found;
+  found.beta_c.resize(1);
+  found.beta_c_budget.resize(1);
+  if (!critical.refused) fit_vortices(critical.data, {.clock_states = states, .second = true}, found);
+  Exponents& exponents = first.fit.exponents;
+  exponents.second_beta_c = found.beta_c[0];
+  std::ranges::copy(critical.warnings, std::back_inserter(found.warnings));
+  for (Warning& warning : found.warnings) {
+    warning.series = critical.data.name;
+    warning.text = "the second transition: " + warning.text;
+    exponents.warnings.push_back(std::move(warning));
+  }
+}
+
+/// The joint fit of those members of a class that have its exponents.
+void join_class(const SeriesClass& group, std::span<const OwnFit> members, StudyFit& fits) {
   std::vector<const SeriesFit*> joined;
   std::vector<ScalingSeries> data;
   Warnings of_data;
-  for (const auto& [series, critical] : read.members) {
-    fits.lost_chains = fits.lost_chains || critical.lost_chains;
-    Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
-    if (critical.refused) exponents.warnings.clear();
-    check_susceptibility(series, exponents);
-    add_powers(*group.members[own.size()], from_files(study), query, group.options, exponents);
-    const bool in_class = !exponents.contradicts_class;
-    const bool joins = in_class && !critical.data.sizes.empty() && critical.data.gives_eta &&
-                       !critical.data.is_held &&
-                       std::ranges::count(exponents.warnings, "first-order", &Warning::code) == 0;
-    own.push_back({series, in_class ? group.name : "",
-                   with_warnings(std::move(exponents), critical.data.name, critical.warnings),
-                   group.members[own.size()]->updates});
-    name_the_control(series.control, own.back().exponents.warnings);
-    if (!joins) continue;
-    joined.push_back(&own.back());
+  for (const auto& [fit, critical, second] : members) {
+    const Exponents& exponents = fit.exponents;
+    if (exponents.contradicts_class || critical.data.sizes.empty() || !critical.data.gives_eta ||
+        critical.data.is_held || exponents.transition == Transition::first_order ||
+        std::ranges::count(exponents.warnings, "first-order", &Warning::code) > 0)
+      continue;
+    joined.push_back(&fit);
     data.push_back(critical.data);
     std::ranges::copy(critical.warnings, std::back_inserter(of_data));
   }
   if (joined.size() > 1) fits.joint.push_back(fit_jointly(group, std::move(data), joined, of_data));
-  std::ranges::move(own, std::back_inserter(fits.series));
 }
 
 }  // namespace
 
+OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const StudyLoader& load, const Query& query) {
+  const Series& series = system.points.series;
+  CriticalSeries critical = read_leading(system, load, query, group.options);
+  Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
+  if (critical.refused) exponents.warnings.clear();
+  check_susceptibility(series, exponents);
+  add_powers(system, load, query, group.options, exponents);
+  const bool in_class = !exponents.contradicts_class &&
+      (exponents.transition != Transition::first_order || class_named(group.name).transition == Transition::first_order);
+  OwnFit own{{series, in_class ? group.name : "",
+              with_warnings(std::move(exponents), critical.data.name, critical.warnings), system.updates},
+             std::move(critical), {}};
+  add_second_transition(system, load, query, group.options, own);
+  name_the_control(series.control, own.fit.exponents.warnings);
+  return own;
+}
+
 std::vector<SeriesClass> sort_into_classes(const std::vector<SystemPoints>& systems,
                                            const Models& models, const FitOptions& options) {
   std::vector<SeriesClass> classes;
+  std::map<std::tuple<std::string, int, std::string, std::string>, std::size_t> indices;
   for (const SystemPoints& system : systems) {
     const SeriesPoints& one = system.points;
     const std::string name = class_of(one, models, options);
-    auto group = std::ranges::find_if(classes, [&](const SeriesClass& known) {
-      return !name.empty() && known.name == name &&
-             known.members[0]->points.series.dim == one.series.dim &&
-             known.members[0]->points.series.control == one.series.control &&
-             known.members[0]->points.schema.shape == one.schema.shape &&
-             class_named(name).caveat.empty();
-    });
-    if (group == classes.end()) group = classes.insert(group, {name, options, {}});
+    const UniversalityClass known = class_named(name);
+    std::size_t index = classes.size();
+    if (!name.empty() && known.has_exponents() && known.caveat.empty())
+      index = indices.try_emplace({name, one.series.dim, one.series.control, one.schema.shape}, index).first->second;
+    if (index == classes.size()) classes.push_back({name, options, {}});
+    SeriesClass* const group = &classes[index];
     group->members.push_back(&system);
     group->options.universality = name;
     std::vector<double>& omega = group->options.omega;
-    if (omega.empty() && class_named(name).omega.empty() && one.schema.omega)
+    if (omega.empty() && known.omega.empty() && one.schema.omega)
       omega = {*one.schema.omega};
   }
   return classes;
@@ -234,10 +263,36 @@ StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& q
   std::vector<SystemPoints> systems = join_updates(study.series(), query, &searches);
   for (SystemPoints& system : systems)
     check_couplings(system, from_files(study), query, options, fits.warnings);
-  for (const SeriesClass& group : sort_into_classes(systems, models, options))
-    fit_class(study, group, query, fits);
-  std::ranges::sort(fits.series, {},
-                    [&](const SeriesFit& fit) { return study.index_of(fit.series); });
+  const std::vector<SeriesClass> classes = sort_into_classes(systems, models, options);
+  std::vector<std::pair<const SeriesClass*, const SystemPoints*>> jobs;
+  for (const SeriesClass& group : classes) {
+    for (const SystemPoints* system : group.members) jobs.emplace_back(&group, system);
+  }
+  std::vector<OwnFit> members;
+  std::map<std::size_t, SeriesFit> by_index;
+  in_order(
+      jobs.size(), query,
+      [&](std::size_t k) { return std::pair(k, fit_alone(*jobs[k].second, *jobs[k].first, from_files(study), query)); },
+      [&](auto& made) {
+        auto& [k, own] = made;
+        const SeriesClass& group = *jobs[k].first;
+        fits.lost_chains = fits.lost_chains || own.critical.lost_chains;
+        by_index.emplace(study.index_of(own.fit.series), own.fit);
+        if (group.members.size() <= kMostJoinedSeries) members.push_back(std::move(own));
+        if (members.size() == group.members.size()) join_class(group, std::exchange(members, {}), fits);
+      });
+  // A value of a scan at which nothing crossed has no points.
+  for (std::size_t s = 0; s < study.series().size(); ++s) {
+    const SeriesPoints& one = study.series()[s];
+    if (!one.has_no_crossing || !one.places.empty() || (query.wanted && !query.wanted({one.series}))) continue;
+    Exponents& exponents = by_index.emplace(s, SeriesFit{one.series, "", {}}).first->second.exponents;
+    exponents.transition = class_named(one.schema.universality).transition == Transition::none ? Transition::none : Transition::undecided;
+    exponents.beta_c.resize(1);
+    exponents.beta_c_budget.resize(1);
+    exponents.amplitude.resize(1);
+    exponents.warnings = {no_crossing(one.series)};
+  }
+  for (auto& [index, fit] : by_index) fits.series.push_back(std::move(fit));
   return fits;
 }
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <set>
 
+#include "diagnose/phases.hpp"
 #include "fit/fit.hpp"
 #include "reweight/scaling_point.hpp"
 #include "schema/matching.hpp"
@@ -21,13 +22,18 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
   return {.name = format_series(series.series),
           .dim = thermal ? growing_axes(series.series) : std::max(series.series.dim, 2),
           .beta = series.places[0].beta,
-          .quantities = scaling_quantities(series.schema, query.request),
+          .quantities = scaling_quantities(series.schema, query.request,
+ class_named(options.universality).transition == Transition::kosterlitz_thouless),
           .sizes = {},
           .boundary = boundary,
           .free_shape = !series.series.shape.empty() ||
                         (!series.series.cell.empty() &&
                          series.schema.shape.starts_with(series.series.lattice)),
-          .control_scale = thermal ? std::nullopt : std::optional(1.0)};
+          .control_scale = thermal ? std::nullopt : std::optional(1.0),
+          .is_square = boundary == Boundary::periodic && series.schema.shape.empty() && series.series.lattice.empty(),
+          .is_twisted = series.series.boundary.find("anti") != std::string::npos,
+          .volume = series.schema.volume,
+          .lattice_dim = series.series.dim};
 }
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
@@ -52,6 +58,11 @@ FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const
       data.is_spare,
       data.shares_run,
       std::move(names)};
+  const Channel& first = data.schema.channels[0];
+  if (const auto found = first.exponent == "-beta" && !data.schema.quenched ? gap_between_starts(data.pool) : std::nullopt) {
+    const double volume = System(point.series, data.schema).volume(point.size);
+    loaded.phases = {point.size, point.beta, found->gap / volume, found->error / volume, found->slope / volume, 2 / found->spread};
+  }
   Results outline = loaded.analysis.outline();
   outline.measurements = data.effort.measurements;
   check_thermalization(data.starts, outline);

@@ -23,6 +23,7 @@ struct FitPoint {
   bool is_spare = false;
   bool shares_run = false;
   std::vector<std::string> quantities = {};
+  std::optional<PhaseGap> phases = {};
 };
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,

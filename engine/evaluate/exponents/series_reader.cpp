@@ -19,6 +19,8 @@
 #include "evaluate/exponents/energy_check.hpp"
 #include "evaluate/exponents/fit_point.hpp"
 #include "fit/fit.hpp"
+#include "fit/kinds/landmarks.hpp"
+#include "fit/kinds/vortex_fit.hpp"
 #include "fixscale/internal/classes.hpp"
 
 namespace fixscale {
@@ -49,7 +51,20 @@ struct ReadPoint {
   LadderChains ladder_chains;
   bool is_spare = false;
   bool shares_run = false;
+  std::optional<PhaseGap> phases = {};
+  Pace pace = {};
 };
+
+Pace pace_of(std::size_t index, const FitPoint& point) {
+  const Results& outline = point.analysis.outline();
+  Pace pace{.index = index, .tau = 0.5, .cpu_seconds = point.effort.cpu_seconds};
+  for (const auto& [name, tau] : outline.tau_int) pace.tau = std::max(pace.tau, tau.value_or(0));
+  pace.samples = static_cast<double>(outline.measurements) / (2 * pace.tau);
+  pace.tau *= static_cast<double>(std::max<std::uint64_t>(point.effort.cadence.measure_every, 1));
+  pace.mixes = std::ranges::count(outline.diagnostics, "unmixed", &Warning::code) == 0;
+  pace.keeps_phases = point.phases.has_value();
+  return pace;
+}
 
 using Reweighted = std::pair<const ReadPoint*, SizeData>;
 
@@ -84,16 +99,37 @@ std::vector<SizeData> join_ladders(const std::vector<Reweighted>& near, Warnings
 class Reader {
  public:
   Reader(const SeriesPoints& series, const PointLoader& load, const Query& query,
-         const FitOptions& options)
+         const FitOptions& options, bool second)
       : series_(series),
         load_(load),
         query_(query),
         options_(options),
         blank_(blank_series(series, query, options)),
-        transition_(class_named(options.universality).transition) {}
+        transition_(class_named(options.universality).transition),
+        landmarks_(series.schema, options.universality, second) {}
 
   CriticalSeries read() {
+    CriticalSeries critical = settle();
+    for (const ReadPoint& point : points_) {
+      if (!point.is_spare) critical.paces.push_back(point.pace);
+      if (point.phases) critical.data.gaps.push_back(*point.phases);
+    }
+    return critical;
+  }
+
+ private:
+  [[nodiscard]] bool is_second() const { return landmarks_.vortices().value_or(VortexAnsatz{}).second; }
+  [[nodiscard]] Fitted locate(const ScalingSeries& data) const {
+    return is_second() ? locate_vortices(data, *landmarks_.vortices()) : locate_beta_c(data, options_);
+  }
+
+  /// Moves the reference to beta_c.
+  CriticalSeries settle() {
     double beta = survey();
+    if (is_second() && !crosses_) {
+      const Warning why{"out-of-reach", "it lies beyond the simulated beta", blank_.name};
+      return {blank_, {why}, false, {}, true};
+    }
     if (auto fault = blank_.quantities.empty() ? no_coupling() : energy_check_.fault()) {
       fault->series = format_series(series_.series);
       CriticalSeries refused{blank_, {*fault}, lost_chains(), {}, true};
@@ -104,7 +140,7 @@ class Reader {
     for (int moves = 0;; ++moves) {
       if (cancelled(query_)) return critical;
       if (critical.data.sizes.size() < 3) return critical;
-      const Fitted beta_c = locate_beta_c(critical.data, options_);
+      const Fitted beta_c = locate(critical.data);
       critical.beta_error = beta_c.error;
       const double reach = 1 / critical.data.sizes.back().spread;
       if (!(std::abs(beta_c.value - beta) > kNearEnough * reach)) return critical;
@@ -129,22 +165,23 @@ class Reader {
     }
   }
 
- private:
   [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
-    const auto [analysis, effort, warnings, ladder_chains, is_spare, shares_run, quantities] =
-        load_for_fit(series_, load_, query_, index);
+    const FitPoint loaded = load_for_fit(series_, load_, query_, index);
+    const auto& [analysis, effort, warnings, ladder_chains, is_spare, shares_run, quantities, phases] = loaded;
     ReadPoint read{index,
                    effort.cpu_seconds,
                    0,
                    effort.lost_chains,
                    analysis.outline().short_blocks,
                    warnings,
-                   with_curves ? analysis.curves() : Named<Curve>(),
+                   with_curves ? landmarks_.curves(analysis, series_.places[index].size) : Named<Curve>(),
                    analysis.scaling_point(blank_.quantities),
                    EnergyCheck::read(analysis),
                    ladder_chains,
                    is_spare,
-                   shares_run};
+                   shares_run,
+                   phases,
+                   pace_of(index, loaded)};
     const bool too_few =
         read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
     if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
@@ -163,7 +200,7 @@ class Reader {
     const std::vector<std::size_t> wanted = points_to_fit(series_, query_, options_, too_small_);
     if (wanted.empty()) return series_.places[0].beta;
 
-    const bool several = std::ranges::any_of(wanted, [&](std::size_t i) {
+    const bool several = is_second() || std::ranges::any_of(wanted, [&](std::size_t i) {
       return series_.places[i].beta != series_.places[wanted[0]].beta;
     });
     std::vector<double> betas;
@@ -181,22 +218,37 @@ class Reader {
         });
     if (betas.empty()) return series_.places[0].beta;
     std::ranges::sort(betas);
-    if (betas.front() == betas.back()) return betas[0];
-    const std::optional<Node> crossing = find_crossing(curves, series_.schema.crossing);
-    return crossing ? crossing->beta : betas[betas.size() / 2];
+    if (betas.front() == betas.back() && !is_second()) return betas[0];
+    const std::optional<Node> crossing = find_crossing(curves, landmarks_.preferred());
+    crosses_ = crossing.has_value();
+    if (!crossing) return betas[betas.size() / 2];
+    // At a first-order transition Rxi crosses beyond the reach of the large sizes, and U4 does not.
+    const std::optional<Node> other = find_crossing(curves, "U4");
+    return other && sizes_reaching(other->beta) > sizes_reaching(crossing->beta) ? other->beta : crossing->beta;
+  }
+
+  [[nodiscard]] std::size_t sizes_reaching(double beta) const {
+    std::set<int> sizes;
+    for (const ReadPoint& point : points_) {
+      const auto& [size, own] = series_.places[point.index];
+      if (point.spread > 0 && std::abs(own - beta) * point.spread <= ScalingPoint::kReach) sizes.insert(size);
+    }
+    return sizes.size();
   }
 
   [[nodiscard]] CriticalSeries gather(double beta) const {
     CriticalSeries critical{blank_, too_small_, false, {}};
     critical.data.beta = beta;
-    if (transition_ != Transition::continuous && transition_ != Transition::first_order)
-      return critical;
+    if (transition_ == Transition::none || transition_ == Transition::undecided) return critical;
     for (auto first = points_.begin(); first != points_.end();) {
       const int size = series_.places[first->index].size;
       const auto last = std::find_if(first, points_.end(), [&](const ReadPoint& point) {
         return series_.places[point.index].size != size;
       });
-      gather_size(size, {std::exchange(first, last), last}, critical);
+      const std::span<const ReadPoint> own{std::exchange(first, last), last};
+      // Such a size gives the latent heat instead, if others give beta_c.
+      if (critical.data.sizes.size() < 3 || !std::ranges::all_of(own, [](const ReadPoint& point) { return point.phases.has_value(); }))
+        gather_size(size, own, critical);
     }
     for (Warning& warning : critical.warnings) warning.series = critical.data.name;
     return critical;
@@ -275,6 +327,8 @@ class Reader {
   const FitOptions& options_;
   ScalingSeries blank_;
   Transition transition_;
+  Landmarks landmarks_;
+  bool crosses_ = false;
   Warnings too_small_;
   EnergyCheck energy_check_{series_};
   std::vector<ReadPoint> points_;
@@ -283,10 +337,17 @@ class Reader {
 }  // namespace
 
 CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load,
-                             const Query& query, const FitOptions& options) {
-  if (series.schema.channels[0].conjugate.empty())
-    return read_critical_means(series, load, query, options);
-  CriticalSeries critical = Reader(series, load, query, options).read();
+                             const Query& query, const FitOptions& options, bool second) {
+  const bool has_derivatives = !series.schema.channels[0].conjugate.empty();
+  if (class_named(options.universality).transition == Transition::kosterlitz_thouless &&
+      (!has_derivatives || series.schema.frustrated)) {
+    const Warning why{"no-power-law", has_derivatives ? "with frustration the law of a Kosterlitz-Thouless transition need not hold, so nothing is fitted"
+                                      : "the law of a Kosterlitz-Thouless transition needs the energy of single measurements, so nothing is fitted",
+                      format_series(series.series)};
+    return {blank_series(series, query, options), {why}, false, {}, true};
+  }
+  if (!has_derivatives) return read_critical_means(series, load, query, options);
+  CriticalSeries critical = Reader(series, load, query, options, second).read();
   if (series.schema.frustrated)
     critical.warnings.insert(critical.warnings.begin(),
                              {"frustrated", frustration_of(series.schema), critical.data.name});

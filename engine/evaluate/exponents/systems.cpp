@@ -43,13 +43,15 @@ PointData SystemPoints::load(const StudyLoader& load_own, std::size_t index) con
 std::vector<SystemPoints> join_updates(const std::vector<SeriesPoints>& series, const Query& query,
                                        const StudyIndex* searches, const std::string& leading) {
   std::vector<SystemPoints> systems;
+  std::map<std::string, std::vector<std::size_t>> by_key;
   for (const SeriesPoints& one : series) {
     const std::vector<std::size_t> wanted = wanted_points(one, query);
     if (wanted.empty()) continue;
-    auto own = std::ranges::find_if(systems,
-                                    [&](SystemPoints& known) { return admit(one, known.points); });
-    if (own == systems.end())
-      own = systems.insert(own, SystemPoints{{one.series, one.schema, {}}, {}, {}});
+    std::vector<std::size_t>& alike = by_key[System::key_of(one.series)];
+    const auto known = std::ranges::find_if(alike, [&](std::size_t s) { return admit(one, systems[s].points); });
+    const std::size_t index = known != alike.end() ? *known : alike.emplace_back(systems.size());
+    if (index == systems.size()) systems.push_back({{one.series, one.schema, {}}, {}, {}});
+    SystemPoints* const own = &systems[index];
     if (format_series(one.series) == leading) own->points.series = one.series;
     own->updates.push_back(one.series.update);
     for (const std::size_t i : wanted) own->sources.push_back({&one, i, nullptr});

@@ -118,6 +118,7 @@ void write_all_series(const Group& root, const std::vector<SeriesEntry>& all) {
     const Group group = root.add_group("series-" + std::to_string(i));
     write_series(group, all[i].series);
     if (all[i].layout != kFirstLayout) group.set("layout", all[i].layout);
+    if (all[i].has_no_crossing) group.set<std::uint64_t>("no_crossing", 1);
     for (const auto& [name, member] : kSettingFields)
       set_optional(group, name, all[i].settings.*member);
     const auto same = std::ranges::find_if(
@@ -141,7 +142,8 @@ std::vector<SeriesEntry> read_all_series(const Group& root) {
     SeriesEntry entry{read_series(group),
                       holder ? all[*holder].schema : read_schema(group),
                       {},
-                      get_optional<std::string>(group, "layout").value_or(kFirstLayout)};
+                      get_optional<std::string>(group, "layout").value_or(kFirstLayout),
+ group.has("no_crossing")};
     for (const auto& [name, member] : kSettingFields)
       entry.settings.*member = get_optional<std::uint64_t>(group, name);
     all.push_back(std::move(entry));
@@ -242,6 +244,8 @@ void write_manifest_to(const Group& root, const Manifest& manifest) {
     group.set("plan", manifest.goals[i].plan);
     group.set<std::uint64_t>("own_sizes", manifest.goals[i].own_sizes ? 1 : 0);
     write_named(group, "exponent", manifest.goals[i].exponents);
+    if (manifest.goals[i].scan) group.set<std::uint64_t>("scan", 1);
+    if (manifest.goals[i].known_exponents) group.set<std::uint64_t>("known_exponents", 1);
   }
   const Group calls = root.add_group("calls");
   for (const auto& [name, member] : kCallFields) {
@@ -275,6 +279,8 @@ Manifest read_manifest_from(const Group& root) {
     goal.plan = group.get<std::string>("plan");
     goal.own_sizes = group.get<std::uint64_t>("own_sizes") != 0;
     goal.exponents = read_named(group, "exponent");
+    goal.scan = group.has("scan");
+    goal.known_exponents = group.has("known_exponents");
   }
   const Group calls = root.group("calls");
   for (const auto& [name, member] : kCallFields) {
@@ -315,7 +321,7 @@ void Manifest::remove_points(const std::function<bool(const PointEntry&)>& is_un
 
 void Manifest::remove_empty_series() {
   for (auto s = static_cast<std::uint32_t>(series.size()); s-- > 0;) {
-    if (std::ranges::count(points, s, &PointEntry::series) > 0) continue;
+    if (std::ranges::count(points, s, &PointEntry::series) > 0 || series[s].has_no_crossing) continue;
     series.erase(series.begin() + s);
     for (PointEntry& entry : points) entry.series -= entry.series > s ? 1 : 0;
   }

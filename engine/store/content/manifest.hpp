@@ -21,13 +21,15 @@ namespace fixscale {
 /// When a point is done: when all parts are met. With none, time is the goal.
 struct Goal {
   std::uint64_t measurements = 0;
-  Named<double> precision;       ///< Relative errors.
+  Named<double> precision = {};       ///< Relative errors.
   std::uint64_t samples = 0;     ///< Of disorder.
-  Named<double> exponents = {};  ///< Total errors of nu and eta.
+  Named<double> exponents = {};  ///< Total errors of nu and eta, or of T_c.
   /// If the study plans itself: the name of the series that the user asked for. The points with
   /// this goal then share the time as the fit needs it.
   std::string plan = {};
   bool own_sizes = false;  ///< The plan may add points.
+  bool scan = false;       ///< The plan is for T_c of each of its series, and not for exponents.
+  bool known_exponents = false;  ///< Its fits hold them.
 
   [[nodiscard]] bool has_precision() const { return !precision.empty() || !exponents.empty(); }
   [[nodiscard]] bool is_time() const {
@@ -41,6 +43,7 @@ struct SeriesEntry {
   Schema schema;                      ///< Names the results of points that have no data yet.
   Settings settings;                  ///< The last ones given; new points inherit them.
   std::string layout = kFirstLayout;  ///< That of the model which gave the schema.
+  bool has_no_crossing = false;  ///< The search of a scan has failed, and left it without points.
 
   bool operator==(const SeriesEntry&) const = default;
 };

@@ -210,6 +210,7 @@ struct ModelInfo {
   /// At least four that --sizes auto starts with; empty for the usual ones.
   std::vector<int> first_sizes = {};
   bool any_box = false;  ///< If not, a series has no shape, boundary or wave vector.
+  bool scalar_field = false;  ///< The field has one component, so several numbers are a scan.
 };
 
 class Model {

@@ -29,6 +29,7 @@ struct FitOptions {
   /// The universality class, in place of the series' own.
   std::string universality;
   Boundary boundary = Boundary::unknown;  ///< Of imported data.
+  bool known_exponents = false;  ///< Holds nu and eta at the values of the class.
 };
 
 struct Fitted {
@@ -59,6 +60,7 @@ struct FittedValue {
   double value = 0;
   double error = 0;
   double fitted = 0;
+  std::string divisor = {};  ///< That power, in words; empty for a coupling.
 };
 
 /// What one slope says of nu, if it is given an exponent of its own.
@@ -90,6 +92,14 @@ struct Exponents {
   Named<Fitted> couplings;                       ///< Their critical values.
   std::vector<std::optional<Fitted>> beta_c;     ///< By series.
   std::vector<std::optional<Fitted>> amplitude;  ///< By series: of L^-omega in the first coupling.
+
+  bool held = false;  ///< Nu and eta are those of the class.
+  // Of a first-order transition.
+  std::optional<Fitted> latent_heat;  ///< Per site.
+  std::optional<Fitted> shift;        ///< The specific heat peaks at beta_c + shift / V.
+  /// Of a clock: the colder transition, where its spins order.
+  std::optional<Fitted> second_beta_c;
+  std::string law;  ///< What the results rest on, in words, unless that is a `Trial`.
 
   Named<ErrorParts> budget;               ///< By exponent.
   std::vector<ErrorParts> beta_c_budget;  ///< By series.

@@ -72,6 +72,12 @@ struct Node {
 /// A quantity as a function of beta, in rising order.
 using Curve = std::vector<Node>;
 
+/// A maximum against beta.
+struct Peak {
+  Estimate height;
+  Estimate beta;
+};
+
 struct BinningLevel {
   double length;  ///< In measurements.
   double bins;

@@ -35,6 +35,11 @@ struct UniversalityClass {
   std::vector<Published> published = {};  ///< The most precise comes first.
   int smallest_size = 6;                  ///< Below it, corrections are no powers of L.
   std::string caveat = {};                ///< Empty if the usual power laws hold.
+  bool logarithms = false;  ///< They multiply the power laws, so no exponents are fitted.
+  /// Of a clock in two dimensions, which has a second transition. 0 for any other class.
+  int clock_states = 0;
+
+  [[nodiscard]] bool has_exponents() const { return transition == Transition::continuous && !logarithms; }
 };
 
 // docs/exponents.md has the sources of omega. The couplings of the Ising classes are those quoted
@@ -45,8 +50,8 @@ inline const std::vector<UniversalityClass>& universality_classes() {
     return Fitted{.value = value, .error = error};
   };
   constexpr const char* kLogarithms =
-      "logarithms multiply this model's power laws, so the exponents are effective ones, and their "
-      "errors do not cover the distance to the true ones";
+      "logarithms multiply this model's power laws, and no lattice is large enough to tell them "
+      "from a change of the exponents, so only beta_c is fitted";
   static const std::vector<UniversalityClass> classes{
       {.name = "ising-2d",
        .omega = {2},
@@ -96,22 +101,16 @@ inline const std::vector<UniversalityClass>& universality_classes() {
        .cube = {1.4899, 2.56, 0.6516, {}, 1.595, 0.59, 0.147},
        .published = {{known(2.45, 0.15), known(-0.375, 0.01), "Monte Carlo, arXiv:0809.3329"}},
        .smallest_size = 4},
-      {.name = "potts4-2d", .caveat = kLogarithms},
-      // Over the sizes that can be reached, powers of 1/ln L fall about like these.
-      {.name = "marginal-4d", .omega = {0.25, 1}, .caveat = kLogarithms},
+      {.name = "potts4-2d", .caveat = kLogarithms, .logarithms = true},
+      {.name = "marginal-4d", .caveat = kLogarithms, .logarithms = true},
+      {.name = "disordered-2d", .caveat = kLogarithms, .logarithms = true},
       {.name = "mean-field-5d",
        .omega = {0.5, 1},
        .caveat = "above four dimensions the exponents are those of mean-field theory, but sizes "
                  "scale otherwise; the fit gives 2/dim in place of nu, and 2 - dim/2 in place of "
                  "eta"},
-      {.name = "first-order",
-       .transition = Transition::first_order,
-       .caveat = "this transition is of first order, and has no exponents; beta_c is where the "
-                 "largest sizes cross"},
-      {.name = "kosterlitz-thouless",
-       .transition = Transition::kosterlitz_thouless,
-       .caveat = "this model has a Kosterlitz-Thouless transition, where xi is no power of beta - "
-                 "beta_c and the couplings merge instead of crossing, so nothing is fitted"},
+      {.name = "first-order", .transition = Transition::first_order},
+      {.name = "kosterlitz-thouless", .transition = Transition::kosterlitz_thouless},
       {.name = "no-transition",
        .transition = Transition::none,
        .caveat = "in two dimensions this model orders only at T = 0, so nothing is fitted"},
@@ -130,10 +129,17 @@ inline const std::vector<UniversalityClass>& universality_classes() {
   return classes;
 }
 
+inline std::string class_of_clock(int states) { return "clock" + std::to_string(states) + "-2d"; }
+
 /// A name that is not listed gives a continuous transition of which nothing else is known.
 inline UniversalityClass class_named(const std::string& name) {
   const auto found = std::ranges::find(universality_classes(), name, &UniversalityClass::name);
-  return found != universality_classes().end() ? *found : UniversalityClass{name};
+  if (found != universality_classes().end()) return *found;
+  for (int states = 5; states <= 64 && name.starts_with("clock"); ++states) {
+    if (name == class_of_clock(states))
+      return {.name = name, .transition = Transition::kosterlitz_thouless, .clock_states = states};
+  }
+  return {name};
 }
 
 }  // namespace fixscale

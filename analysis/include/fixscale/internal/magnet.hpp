@@ -28,6 +28,7 @@ inline Quantity r_xi2(Target target = {}) {
 }
 inline Quantity r_f(Target target = {}) { return {"RF", "f2/f^2", Role::auxiliary, target}; }
 inline Quantity r_mf(Target target = {}) { return {"RMF", "m2f/(m2*f)", Role::auxiliary, target}; }
+inline Quantity helicity() { return {"helicity", "stiffness - beta*current2"}; }
 inline Quantity slope_of(const std::string& coupling, Role role = Role::observable) {
   return {"d" + coupling, "d(" + coupling + ")", role};
 }

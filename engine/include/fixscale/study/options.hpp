@@ -19,6 +19,12 @@ namespace fixscale {
 inline constexpr const char* kExternal = "external";
 
 inline constexpr std::size_t kMaxPoints = 100'000;
+/// Of the parameters of a scan, in all their combinations.
+inline constexpr std::size_t kMaxScanValues = 5'000;
+
+/// The names in `RunOptions::precision` of the error of T_c: as a temperature, and in per cent.
+inline constexpr const char* kCriticalTemperature = "T_c";
+inline constexpr const char* kCriticalTemperatureInPercent = "T_c%";
 
 /// How to simulate, as far as the user has said.
 struct Settings {
@@ -47,7 +53,7 @@ struct RunOptions {
   // The goals. Beside another one, time is a limit.
   std::optional<std::uint64_t> measurements;
   std::optional<std::uint64_t> samples;
-  Named<double> precision;  ///< Relative errors of quantities, or total errors of "nu" and "eta".
+  Named<double> precision;  ///< Relative errors of quantities, or total errors of "nu", "eta" and T_c.
   std::optional<double> seconds;
 
   std::optional<std::uint64_t> seed;
@@ -66,6 +72,10 @@ struct RunOptions {
   std::optional<std::string> wave_vector = std::nullopt;
   std::vector<double> field = {};  ///< One number, or the components.
   std::optional<double> occupancy = std::nullopt;
+  /// Parameters that take several values, the field and the occupancy among them. There is a series
+  /// for each combination.
+  std::map<std::string, std::vector<double>> scan = {};
+  bool known_exponents = false;  ///< The plan is for T_c alone, with the exponents of the class.
 };
 
 /// How to read a table. A column is a name or a number from 1.

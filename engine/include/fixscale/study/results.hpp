@@ -90,6 +90,17 @@ struct PlannedPoint {
   double cpu_seconds = 0;
 };
 
+/// One value of a scan, as of its latest fit.
+struct LinePoint {
+  Series series;
+  Transition transition = Transition::undecided;
+  std::optional<Fitted> beta_c = {};
+  std::optional<Fitted> second_beta_c = {};  ///< This and the next are as in `Exponents`.
+  std::optional<Fitted> latent_heat = {};
+  int largest_size = 0;  ///< Of those in the fit.
+};
+LinePoint line_point_of(const SeriesFit& fit);
+
 struct Progress {
   double elapsed = 0;
   double fraction = 0;
@@ -102,6 +113,7 @@ struct Progress {
   std::vector<ExponentsSoFar> exponents;  ///< The latest few fits.
   Warnings warnings;                      ///< Of the plan's latest fit.
   double planning_seconds = 0;            ///< Of `elapsed`, the time that the plan's reviews took.
+  std::vector<LinePoint> line = {};       ///< Of a scan.
 };
 
 enum class Outcome : std::uint8_t {
@@ -131,6 +143,8 @@ struct MergeReport {
 struct Contents {
   std::vector<Point> points;  ///< Ordered by series, size and beta.
   std::size_t shards = 0;
+  bool is_scan = false;          ///< Some points have a plan for T_c.
+  bool known_exponents = false;  ///< It holds the exponents.
 };
 
 /// One call of `run` or `ingest`.

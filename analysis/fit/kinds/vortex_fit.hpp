@@ -1,0 +1,14 @@
+#pragma once
+
+#include "laws/kosterlitz_thouless.hpp"
+
+namespace fixscale {
+
+/// Gives the fit of one series the beta_c of a Kosterlitz-Thouless transition, or warnings. Returns
+/// false if the data contradict that law.
+bool fit_vortices(const ScalingSeries& series, VortexAnsatz ansatz, Exponents& exponents);
+
+/// A quicker estimate, however well the law fits.
+Fitted locate_vortices(const ScalingSeries& series, const VortexAnsatz& ansatz);
+
+}  // namespace fixscale
