@@ -306,9 +306,11 @@ Named<Estimate> Analysis::standard_at(double beta) const {
   for (const Quantity& quantity : schema_.quantities) {
     if (quantity.role == Role::control) continue;
     const Taylor& taylor = (*plain_)[quantity.name];
-    Estimate estimate = make_estimate(taylor.truncated(request_.order.value_or(Taylor::kMaxOrder)).at(shift),
-                                      plain_->jackknife(), unfitted, true);
-    if (estimate.error && (std::abs(shift) <= 1e-12 * beta || reaches(taylor, shift, spread(), *estimate.error)))
+    Estimate estimate =
+        make_estimate(taylor.truncated(request_.order.value_or(Taylor::kMaxOrder)).at(shift),
+                      plain_->jackknife(), unfitted, true);
+    if (estimate.error &&
+        (std::abs(shift) <= 1e-12 * beta || reaches(taylor, shift, spread(), *estimate.error)))
       all.emplace_back(quantity.name, std::move(estimate));
   }
   return all;

@@ -45,7 +45,8 @@ class Analysis {
   /// The couplings around the simulated beta, as far as the series reach.
   [[nodiscard]] Named<Curve> curves() const;
   [[nodiscard]] Named<Curve> curves_of(const std::vector<std::string>& names) const;
-  /// Every standard result that reaches `beta`, with its deviations. None if the replicas do not mix.
+  /// Every standard result that reaches `beta`, with its deviations. None if the replicas do not
+  /// mix.
   [[nodiscard]] Named<Estimate> standard_at(double beta) const;
   /// The highest maximum of a quantity within reach, if the data determine its place.
   [[nodiscard]] std::optional<Peak> peak_of(const std::string& name) const;

@@ -30,12 +30,16 @@ struct Phase {
     tracks.add(sums[1] / sums[0], sums[0]);
     variance.add(sums[2] / sums[0] - std::pow(sums[1] / sums[0], 2), sums[0]);
   }
-  [[nodiscard]] double whole_variance() const { return variance.mean + tracks.squares / tracks.weight; }
+  [[nodiscard]] double whole_variance() const {
+    return variance.mean + tracks.squares / tracks.weight;
+  }
   [[nodiscard]] double stray() const {
     return std::max({highest - tracks.mean, tracks.mean - lowest, 2 * std::sqrt(whole_variance())});
   }
   /// With Student's factor for so few tracks.
-  [[nodiscard]] double variance_of_mean() const { return tracks.squares / (tracks.count - 3) / tracks.weight; }
+  [[nodiscard]] double variance_of_mean() const {
+    return tracks.squares / (tracks.count - 3) / tracks.weight;
+  }
 };
 
 }  // namespace

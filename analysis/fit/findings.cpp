@@ -150,7 +150,8 @@ void write_values(const PowerFit& fit, Exponents& exponents) {
       if (quantity.kind == Kind::slope)
         shown = over_power(shown, parameters(PowerLaw::kThermal), "L^(1/ν)");
       if (quantity.kind == Kind::susceptibility)
-        shown = over_power(shown, parameters(PowerLaw::kMagnetic), exponents.eta ? "L^(2 − η)" : "L^power");
+        shown = over_power(shown, parameters(PowerLaw::kMagnetic),
+                           exponents.eta ? "L^(2 − η)" : "L^power");
       exponents.values.push_back(std::move(shown));
     }
   }

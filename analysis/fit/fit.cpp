@@ -83,7 +83,9 @@ Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
   if (known.transition == Transition::kosterlitz_thouless && !steep)
     return locate_vortices(series, {.clock_states = known.clock_states});
   if (steep || !known.has_exponents()) {
-    if (const std::optional<DriftFit> fit = fit_best_drift(series, steep || known.transition == Transition::first_order)) return fit->beta_c;
+    if (const std::optional<DriftFit> fit =
+            fit_best_drift(series, steep || known.transition == Transition::first_order))
+      return fit->beta_c;
     return last_crossing(series).value_or(Fitted{series.beta});
   }
   const std::vector<ScalingSeries> alone{series};
@@ -137,7 +139,8 @@ void GlobalFit::fit_power_law() {
   if (!is_earned() || coexistence.is_near()) give_drift();
   if (!coexistence.is_near()) return;
   exponents_.transition = Transition::undecided;
-  warn("first-order", "the slopes grow nearly as the volume, as at a tricritical point or a weak transition of "
+  warn("first-order",
+       "the slopes grow nearly as the volume, as at a tricritical point or a weak transition of "
        "first order; the exponents are effective ones, and larger sizes must decide");
 }
 
@@ -145,9 +148,11 @@ void GlobalFit::fit_power_law() {
 bool GlobalFit::leaves_tricritical_point() {
   constexpr double kSteep = 0.65;
   const Coexistence coexistence(series_[0]);
-  if (series_.size() != 1 || !coexistence.recedes() || coexistence.steepness.value_or(Fitted{}).value < kSteep)
+  if (series_.size() != 1 || !coexistence.recedes() ||
+      coexistence.steepness.value_or(Fitted{}).value < kSteep)
     return false;
-  warn("crossover", "the sizes are still near a tricritical point, so no exponents are given; add larger sizes");
+  warn("crossover",
+       "the sizes are still near a tricritical point, so no exponents are given; add larger sizes");
   exponents_.assumed_omega.reset();
   if (give_drift()) exponents_.transition = Transition::continuous;
   return true;
@@ -158,7 +163,8 @@ bool GlobalFit::hold_exponents(bool found) {
   const UniversalityClass known = class_named(options_.universality);
   std::optional<Assumptions> assumed = assumptions_of(options_);
   if (known.published.empty() || !assumed) {
-    warn("wrong-class", "--exponents known needs a class with known exponents, so they are fitted; give --class");
+    warn("wrong-class",
+         "--exponents known needs a class with known exponents, so they are fitted; give --class");
     return found;
   }
   if (!found) return false;
@@ -179,7 +185,8 @@ bool GlobalFit::shows_coexistence() {
   for (const ScalingSeries& one : series_) {
     const Coexistence coexistence(one);
     if (!coexistence.is_clear()) continue;
-    if (series_.size() > 1) warn("first-order", one.name + " is of first order, and has no exponents");
+    if (series_.size() > 1)
+      warn("first-order", one.name + " is of first order, and has no exponents");
     return true;
   }
   return false;
@@ -281,7 +288,8 @@ bool GlobalFit::is_continuous() {
         (vouched && slopes_grow(series_[0]) ? 1 : kDisagreementInErrors) * power.error)) {
     warn_of_no_scaling();
     // A class vouches that there is a transition.
-    if (series_.size() == 1 && (exponents_.assumed_omega || exponents_.contradicts_class) && !give_drift())
+    if (series_.size() == 1 && (exponents_.assumed_omega || exponents_.contradicts_class) &&
+        !give_drift())
       give_crossing(common_crossing(series_[0]));
     return false;
   }

@@ -27,7 +27,7 @@ struct Ansatz {
   double second_order = 2;                    ///< The factor of that square.
   std::size_t reference = 0;                  ///< The series with u = 1.
   std::vector<std::vector<Term>> terms = {};  ///< By series.
-  std::optional<Published> held = {};  ///< Replaces the priors of the exponents.
+  std::optional<Published> held = {};         ///< Replaces the priors of the exponents.
 };
 
 class PowerLaw : public Law {

@@ -6,13 +6,14 @@ namespace fixscale {
 
 // The smooth function is a random walk of its slope, which forgets that over a factor of e^2 in L:
 // Matern's covariance of order 3/2.
-Eigen::MatrixXd drift_covariance(const Drift& drift, const Eigen::ArrayXd& sizes, int dim, double fading) {
+Eigen::MatrixXd drift_covariance(const Drift& drift, const Eigen::ArrayXd& sizes, int dim) {
   constexpr double kMemory = 2;
   const Eigen::ArrayXd logs = (sizes / sizes.minCoeff()).log();
   Eigen::MatrixXd covariance =
       Eigen::MatrixXd::NullaryExpr(logs.size(), logs.size(), [&](Eigen::Index i, Eigen::Index j) {
         const double distance = std::abs(logs(i) - logs(j)) / kMemory;
-        return std::pow(drift.wandering * kMemory, 2) * (1 + distance) * std::exp(-distance - fading * (logs(i) + logs(j)));
+        return std::pow(drift.wandering * kMemory, 2) * (1 + distance) *
+               std::exp(-distance - drift.fading * (logs(i) + logs(j)));
       });
   for (const double power : {1.0, 1.0 * dim, 2.0 * dim}) {
     const Eigen::VectorXd term = drift.decaying * (-power * logs).exp();

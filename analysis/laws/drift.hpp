@@ -17,11 +17,11 @@ namespace fixscale {
 struct Drift {
   double decaying = 0;
   double wandering = 0;  ///< Per factor of e in L.
+  double fading = 0;     ///< Where there is a limit, the smooth function falls as L to this power.
 };
 
-/// The covariance that they give to a quantity at those sizes. If that has a limit, the smooth
-/// function fades as L^-fading.
-Eigen::MatrixXd drift_covariance(const Drift& drift, const Eigen::ArrayXd& sizes, int dim, double fading = 0);
+/// The covariance that they give to a quantity at those sizes.
+Eigen::MatrixXd drift_covariance(const Drift& drift, const Eigen::ArrayXd& sizes, int dim);
 
 /// For one series of one coupling.
 class DriftLaw : public Law {

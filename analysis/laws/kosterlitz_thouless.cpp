@@ -30,12 +30,14 @@ std::vector<Eigen::Index> vortex_entries(const ScalingSeries& series) {
   if (series.is_square) entries.push_back(series.entry_of(Moment::r_xi));
   if (series.gives_eta) entries.push_back(series.entry_of(ScalingQuantity::Kind::susceptibility));
   std::erase_if(entries, [&](Eigen::Index entry) {
-    return std::ranges::none_of(series.sizes, [&](const SizeData& data) { return data.has(entry); });
+    return std::ranges::none_of(series.sizes,
+                                [&](const SizeData& data) { return data.has(entry); });
   });
   return entries;
 }
 
-KosterlitzThoulessLaw::KosterlitzThoulessLaw(const std::vector<ScalingSeries>& series, const VortexAnsatz& ansatz)
+KosterlitzThoulessLaw::KosterlitzThoulessLaw(const std::vector<ScalingSeries>& series,
+                                             const VortexAnsatz& ansatz)
     : Law(series, {ansatz.min_size}), ansatz_(ansatz), smallest_(rows(0)[0].data->size) {
   // Other lattices with a symmetry differ from the square only in the fields that wind.
   constexpr double kOtherWinding = 5e-4;
@@ -57,29 +59,38 @@ KosterlitzThoulessLaw::KosterlitzThoulessLaw(const std::vector<ScalingSeries>& s
 
 // Twice the term in g, relative to the quantity.
 double KosterlitzThoulessLaw::natural_size(std::size_t quantity) const {
-  const ScalingQuantity& own =
-      *std::ranges::find(series()[0].quantities, quantities()[quantity].name, &ScalingQuantity::name);
+  const ScalingQuantity& own = *std::ranges::find(
+      series()[0].quantities, quantities()[quantity].name, &ScalingQuantity::name);
   if (own.kind == ScalingQuantity::Kind::susceptibility) return ansatz_.eta();
   return own.moment == Moment::helicity ? 1 : 0.5;
 }
 
-// The background falls as L^(eta - 2), and the lattice's terms as L^-2. At the warmer transition a
-// clock's anisotropy falls as L^(2 - q^2/8), and at the colder one the vortices do. Both enter squared.
+// The background falls as L^(eta - 2), and the lattice's terms as L^-2. At a clock's warmer
+// transition its anisotropy falls as L^(2 - q^2 eta/2), and at the colder one the vortices as L^(2
+// - 1/(2 eta)). Both enter squared, and are strong where the sizes begin.
 Eigen::MatrixXd KosterlitzThoulessLaw::further_terms(std::size_t s) const {
-  constexpr double kLength = 3;  // At this L each term may be as large as the next.
+  struct Power {
+    double exponent;
+    double length = 3;  ///< At this L the term is about `kShare`.
+  };
   constexpr double kShare = 0.3;
-  std::vector<double> powers{2 - ansatz_.eta(), 2, 4};
-  if (const int q = ansatz_.clock_states; q > 0) powers.push_back(q * q / 4.0 - 4);
-  if (series()[s].boundary != Boundary::periodic) powers.push_back(1);
+  std::vector<Power> powers{{2 - ansatz_.eta()}, {2}, {4}};
+  if (const int q = ansatz_.clock_states; q > 0) {
+    const double eta = ansatz_.usual_eta();
+    const double exponent = (ansatz_.second ? 1 / eta : q * q * eta) - 4;
+    powers.insert(powers.end(), {{exponent, 5}, {0.7 * exponent}});
+  }
+  if (series()[s].boundary != Boundary::periodic) powers.push_back({1});
   const std::vector<Row>& all = rows(s);
-  return Eigen::MatrixXd::NullaryExpr(std::ssize(all), std::ssize(all), [&](Eigen::Index i, Eigen::Index j) {
-    const Row& a = all[static_cast<std::size_t>(i)];
-    const Row& b = all[static_cast<std::size_t>(j)];
-    double sum = 0;
-    for (const double power : powers)
-      sum += std::pow(kLength * kLength / (a.data->size * b.data->size), power);
-    return a.quantity == b.quantity ? kShare * kShare * sum : 0;
-  });
+  return Eigen::MatrixXd::NullaryExpr(
+      std::ssize(all), std::ssize(all), [&](Eigen::Index i, Eigen::Index j) {
+        const Row& a = all[static_cast<std::size_t>(i)];
+        const Row& b = all[static_cast<std::size_t>(j)];
+        double sum = 0;
+        for (const auto& [exponent, length] : powers)
+          sum += std::pow(length * length / (a.data->size * b.data->size), exponent);
+        return a.quantity == b.quantity ? kShare * kShare * sum : 0;
+      });
 }
 
 std::vector<Dual> KosterlitzThoulessLaw::predict(std::size_t s, const SizeData& data,
@@ -88,11 +99,13 @@ std::vector<Dual> KosterlitzThoulessLaw::predict(std::size_t s, const SizeData& 
   const double growth = std::log(1.0 * data.size / smallest_);
   const Dual start = exp(-of_series[kLogStrength]);
   const Dual g = 1 / Dual(start + growth + log(Dual(1 + growth / start)) / 2);
-  const Dual eta = ansatz_.second ? Dual(ansatz_.eta() * (1 + g / 2)) : Dual(ansatz_.eta() / (1 + g / 2));
+  const Dual eta =
+      ansatz_.second ? Dual(ansatz_.eta() * (1 + g / 2)) : Dual(ansatz_.eta() / (1 + g / 2));
   std::vector<Dual> values;
   for (Eigen::Index entry = 0; entry < data.value.size(); ++entry) {
     const ScalingQuantity& quantity = series()[s].quantity(entry);
-    const std::span<const Dual> own = parameters.subspan(shared(s, entry) * kOfQuantity, kOfQuantity);
+    const std::span<const Dual> own =
+        parameters.subspan(shared(s, entry) * kOfQuantity, kOfQuantity);
     const Dual rest = own[kFactor] + g * g * Dual(own[kSecond] + g * own[kThird]);
     if (quantity.moment == Moment::helicity) {
       values.emplace_back(stiffness_of_spin_waves(eta) * exp(rest) / of_series[kBeta]);
@@ -101,7 +114,8 @@ std::vector<Dual> KosterlitzThoulessLaw::predict(std::size_t s, const SizeData& 
     } else {
       // Here the free terms start with g, from the g^2 in eta(L).
       values.emplace_back(own[kFactor] + g * Dual(own[kSecond] + g * own[kThird]) +
-                          (2 - ansatz_.eta()) * std::log(data.size) - ansatz_.sign() * ansatz_.eta() / 2 * log(g));
+                          (2 - ansatz_.eta()) * std::log(data.size) -
+                          ansatz_.sign() * ansatz_.eta() / 2 * log(g));
     }
   }
   return values;

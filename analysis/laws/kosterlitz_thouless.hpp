@@ -15,8 +15,8 @@ namespace fixscale {
 //   Rxi              = that of spin waves with eta(L)
 //   d ln chi/d ln L  = 2 - eta(L)
 //
-// up to terms in g^2 and g^3, and powers of L. At the colder transition of a clock it is the clock's
-// anisotropy that dies out, and g has the other sign.
+// up to terms in g^2 and g^3, and powers of L. At the colder transition of a clock it is the
+// clock's anisotropy that dies out, and g has the other sign.
 
 struct VortexAnsatz {
   int min_size = 0;

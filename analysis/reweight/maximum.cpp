@@ -4,7 +4,8 @@
 
 namespace fixscale {
 
-std::optional<Resamples> find_maximum(const Taylor& taylor, const Jackknife& jackknife, double spread) {
+std::optional<Resamples> find_maximum(const Taylor& taylor, const Jackknife& jackknife,
+                                      double spread) {
   constexpr int kNodesPerSide = 16;
   constexpr int kNewtonSteps = 6;
   constexpr double kClearCurvature = 5;
@@ -14,7 +15,8 @@ std::optional<Resamples> find_maximum(const Taylor& taylor, const Jackknife& jac
   const auto height = [&](int node) { return central.at(node * step)(0); };
   std::optional<int> best;
   for (int node = -kNodesPerSide; node <= kNodesPerSide; ++node) {
-    if (height(node) > std::max(height(node - 1), height(node + 1)) && (!best || height(node) > height(*best)))
+    if (height(node) > std::max(height(node - 1), height(node + 1)) &&
+        (!best || height(node) > height(*best)))
       best = node;
   }
   if (!best) return std::nullopt;

@@ -23,7 +23,9 @@ Eigen::ArrayXd weights_of(const SizeData& point) {
 // first entry, a coupling, tells that.
 Eigen::MatrixXd with_curvature(const SizeData& point) {
   Eigen::MatrixXd covariance = point.covariance;
-  if (point.has(0)) covariance.diagonal() *= 1 + std::min(36 * covariance(0, 0) / std::pow(point.value(0), 2), 0.01);
+  if (point.has(0))
+    covariance.diagonal() *=
+        1 + std::min(36 * covariance(0, 0) / std::pow(point.value(0), 2), 0.01);
   return covariance;
 }
 
@@ -55,9 +57,15 @@ ScalingSeries ScalingSeries::with_only(const std::vector<Eigen::Index>& entries)
   std::vector<Eigen::Index> places;
   for (Eigen::Index first = 0; const SizeData& data : sizes) {
     if (std::ranges::any_of(entries, [&](Eigen::Index entry) { return data.has(entry); })) {
-      part.sizes.push_back({data.size, data.cpu_seconds, data.spread, data.value(entries), data.first(entries),
-                            data.second(entries), data.covariance(entries, entries),
-                            {part_of(data.first_noise.cross, entries), part_of(data.first_noise.own, entries)}});
+      part.sizes.push_back(
+          {data.size,
+           data.cpu_seconds,
+           data.spread,
+           data.value(entries),
+           data.first(entries),
+           data.second(entries),
+           data.covariance(entries, entries),
+           {part_of(data.first_noise.cross, entries), part_of(data.first_noise.own, entries)}});
       for (const Eigen::Index entry : entries) places.push_back(first + entry);
     }
     first += std::ssize(quantities);

@@ -80,7 +80,7 @@ struct ScalingSeries {
   std::optional<double> control_scale = std::nullopt;
   bool is_held = false;   ///< The data are all at one beta, which is taken for beta_c.
   bool gives_eta = true;  ///< Else its `susceptibility` is some observable with a power of its own.
-  bool is_square = false;  ///< Or a cube, with periodic boundaries.
+  bool is_square = false;   ///< Or a cube, with periodic boundaries.
   bool is_twisted = false;  ///< Some boundary is antiperiodic.
   std::string volume = "L^dim";
   int lattice_dim = 0;  ///< That of the formula `volume`.

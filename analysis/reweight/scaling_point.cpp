@@ -29,7 +29,7 @@ void recognise(const Schema& schema, ScalingQuantity& quantity) {
                                       {magnet::r_xi2(), r_xi2},
                                       {magnet::r_f(), r_f},
                                       {magnet::r_mf(), r_mf},
- {magnet::helicity(), helicity}}) {
+                                      {magnet::helicity(), helicity}}) {
     if (formula == usual.formula && (moment == chi) == (quantity.kind == Kind::susceptibility))
       quantity.moment = moment;
   }
@@ -43,7 +43,8 @@ void recognise(const Schema& schema, ScalingQuantity& quantity) {
 
 }  // namespace
 
-std::vector<ScalingQuantity> scaling_quantities(const Schema& schema, const Request& request, bool with_helicity) {
+std::vector<ScalingQuantity> scaling_quantities(const Schema& schema, const Request& request,
+                                                bool with_helicity) {
   std::vector<std::string> chosen = request.couplings;
   for (const auto& [name, weight] : request.fix) chosen.push_back(name);
   std::vector<std::string> chosen_by_default;
@@ -75,7 +76,8 @@ std::vector<ScalingQuantity> scaling_quantities(const Schema& schema, const Requ
         {"dlog_" + schema.susceptibility, Kind::slope, std::ssize(quantities) - 1});
   }
   const Quantity helicity = magnet::helicity();
-  if (with_helicity && chosen.empty() && std::ranges::count(schema.quantities, helicity.formula, &Quantity::formula) > 0)
+  if (with_helicity && chosen.empty() &&
+      std::ranges::count(schema.quantities, helicity.formula, &Quantity::formula) > 0)
     quantities.push_back({helicity.name, Kind::coupling, 0, true});
   for (ScalingQuantity& quantity : quantities) recognise(schema, quantity);
   return quantities;

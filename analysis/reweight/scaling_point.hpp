@@ -10,7 +10,8 @@ namespace fixscale {
 
 /// The couplings that a request allows, the susceptibility, and their slopes. A coupling's slope
 /// is among them if the schema has it as an observable, or if it has to come from several beta.
-std::vector<ScalingQuantity> scaling_quantities(const Schema& schema, const Request& request, bool with_helicity = false);
+std::vector<ScalingQuantity> scaling_quantities(const Schema& schema, const Request& request,
+                                                bool with_helicity = false);
 
 /// What the global fit keeps of one point: its quantities as series in beta, with their blocks.
 class ScalingPoint {

@@ -59,7 +59,8 @@ Names names_of(const Schema& schema, const Named<double>& parameters) {
   return names;
 }
 
-void define(Schema& schema, const Named<std::string>& definitions, const Named<double>& parameters) try {
+void define(Schema& schema, const Named<std::string>& definitions,
+            const Named<double>& parameters) try {
   if (definitions.empty()) return;
   Names names = names_of(schema, parameters);
   for (const auto& [name, formula] : definitions) {

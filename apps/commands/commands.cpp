@@ -121,7 +121,8 @@ void add_query_options(Options& options, Query& query) {
       options, {"param", "NAME=V1,V2,...", "only these values of a parameter; also FROM:TO", true},
       [](std::string_view text) {
         Named<std::vector<Interval>> filters;
-        for (const auto& [name, list] : split_lists(text)) filters.emplace_back(name, parse_filter(list, parse_values));
+        for (const auto& [name, list] : split_lists(text))
+          filters.emplace_back(name, parse_filter(list, parse_values));
         return filters;
       },
       [](const auto& filters, const Point& point) {
@@ -167,13 +168,15 @@ void add_fit_options(Options& options, FitOptions& fit) {
       {"boundary", "KIND",
        "of imported data: periodic or open (default: as ingested, or else the data decide)"},
       parse_boundary, fit.boundary);
-  add_exponents_option(options, "known holds nu and eta at the values of the class (default: free)", fit.known_exponents);
+  add_exponents_option(options, "known holds nu and eta at the values of the class (default: free)",
+                       fit.known_exponents);
 }
 
 void add_exponents_option(Options& options, const std::string& help, bool& known) {
   const std::vector<std::string> words{"free", "known"};
-  options.add({"exponents", "HOW", help, false, words},
-              [=](std::string_view text) { return Choice{words}(text) == "known"; }, known);
+  options.add(
+      {"exponents", "HOW", help, false, words},
+      [=](std::string_view text) { return Choice{words}(text) == "known"; }, known);
 }
 
 void add_progress_option(Options& options, std::string& style) {

@@ -57,7 +57,7 @@ std::unique_ptr<Command> models_command();
 
 void add_run_options(Options& options, RunOptions& run);
 void add_ingest_options(Options& options, IngestOptions& ingest);
-void add_reweighting_options(Options& options, Request& request);
+void add_reweighting_options(Options& options, Query& query);
 
 /// Those that only change the results at fixed coupling.
 void add_fixing_options(Options& options, Request& request);

@@ -2,6 +2,7 @@
 #include "options/values.hpp"
 
 #include "commands/commands.hpp"
+#include "output/curve_output.hpp"
 #include "output/results_output.hpp"
 
 namespace fixscale {
@@ -14,7 +15,10 @@ class QueryCommand : public Command {
                  "fixscale query cubic --fix Rxi --define 'Q=m2^2/m4' --format json"}) {
     add_query_options(options, query_);
     add_fixing_options(options, query_.request);
-    add_reweighting_options(options, query_.request);
+    add_reweighting_options(options, query_);
+    options.add_switch("peaks",
+                       "give only the peaks of the specific heat and the connected susceptibility",
+                       peaks_);
     options.add_choice("in", "VARIABLE", "beta or T, for the table and LaTeX (default: beta)",
                        {"beta", "t"}, format_.variable);
     add_format_option(options, {"table", "json", "csv", "latex"}, format_.name);
@@ -30,21 +34,30 @@ class QueryCommand : public Command {
     if (query_.request.samples && format_.name != "json")
       throw InputError("--covariance and --jackknife need --format json");
     query_.cancelled = [&] { return context.out.fail(); };
+    if (!query_.curve.empty() && options.has("at-temperature") && !options.has("in"))
+      format_.variable = "t";
+    if (peaks_) return write_peaks(study(context), query_, format_, context) ? kDone : kFailed;
     return write_results(study(context), query_, format_, context) ? kDone : kFailed;
   }
 
  private:
   Query query_;
   ResultsFormat format_;
+  bool peaks_ = false;
 };
 
 }  // namespace
 
-void add_reweighting_options(Options& options, Request& request) {
-  options.add({"at-beta", "B", "reweight the standard results to this beta"}, parse_real,
-              request.at_beta);
-  options.add({"at-temperature", "T", "likewise, for beta = 1/T"}, parse_temperature,
-              request.at_beta);
+void add_reweighting_options(Options& options, Query& query) {
+  const auto set = [&query](const std::vector<double>& betas) {
+    if (betas.size() == 1) query.request.at_beta = betas[0];
+    if (betas.size() > 1) query.curve = betas;
+  };
+  options.add({"at-beta", "B",
+               "reweight the standard results to this beta; a list or FROM:TO:COUNT gives a curve "
+               "for each size"},
+              parse_reals, set);
+  options.add({"at-temperature", "T", "likewise, for beta = 1/T"}, parse_temperatures, set);
   options.exclude("at-beta", "at-temperature");
 }
 

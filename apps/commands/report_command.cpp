@@ -17,7 +17,9 @@ class ReportCommand : public Command {
       : Command({"report", "STUDY",
                  "Write one HTML file with tables, plots and fits, also while a study runs.",
                  "fixscale report cubic -o report.html"}) {
-    options.add({"output,o", "FILE", "default: report.html"}, parse_text, file_);
+    options.add({"output,o", "FILE",
+                 "default: report.html; one that ends in .csv gets the numbers of all plots"},
+                parse_text, file_);
     add_fit_options(options, fit_);
     add_query_options(options, query_);
     add_fixing_options(options, query_.request);

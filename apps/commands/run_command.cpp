@@ -76,13 +76,19 @@ void add_run_options(Options& options, RunOptions& run) {
     if (values.size() == 1) run.parameters[name] = values[0];
     if (values.size() > 1) run.scan[name] = values;
   };
-  options.add({"field", "H", "adds -H sum s to the energy; for vectors along z, or Hx,Hy,Hz; FROM:TO:COUNT scans it"},
-              [](std::string_view text) { return std::pair(parse_values(text), text.find(':') != text.npos); },
-              [&run](const std::pair<std::vector<double>, bool>& field) {
-                (field.second ? run.scan[kField] : run.field) = field.first;
-              });
-  options.add({"occupancy", "P", "quenched dilution: the probability that a site has a spin; a list scans it"},
-              parse_values, [=](const std::vector<double>& values) { set_parameter(kOccupancy, values); });
+  options.add(
+      {"field", "H",
+       "adds -H sum s to the energy; for vectors along z, or Hx,Hy,Hz; FROM:TO:COUNT scans it"},
+      [](std::string_view text) {
+        return std::pair(parse_values(text), text.find(':') != text.npos);
+      },
+      [&run](const std::pair<std::vector<double>, bool>& field) {
+        (field.second ? run.scan[kField] : run.field) = field.first;
+      });
+  options.add({"occupancy", "P",
+               "quenched dilution: the probability that a site has a spin; a list scans it"},
+              parse_values,
+              [=](const std::vector<double>& values) { set_parameter(kOccupancy, values); });
   options.add({"wave-vector", "Q1,Q2,...",
                "of M, in turns per cell, such as 1/2,0 (default: auto, from the links)"},
               lower_case, run.wave_vector);
@@ -96,27 +102,29 @@ void add_run_options(Options& options, RunOptions& run) {
   options.add({"temperature", "T1,T2,...", "likewise, for beta = 1/T"},
               or_word("auto", parse_temperatures), set_or_flag(run.betas, run.find_beta));
   options.exclude("beta", "temperature");
-  options.add({"param", "NAME=VALUE",
-               "a parameter of the model, or a coupling of the cell; a list or FROM:TO:COUNT scans it", true},
-parse_parameters,
-              [=](const Named<std::vector<double>>& lists) {
-                for (const auto& [name, values] : lists) set_parameter(name, values);
-              });
   options.add(
-      {"update", "NAME",
-       "auto, metropolis, wolff, swendsen-wang, tempering, multicanonical or scalar (default: the model's first)"},
-      lower_case, run.update);
+      {"param", "NAME=VALUE",
+       "a parameter of the model, or a coupling of the cell; a list or FROM:TO:COUNT scans it",
+       true},
+      parse_parameters, [=](const Named<std::vector<double>>& lists) {
+        for (const auto& [name, values] : lists) set_parameter(name, values);
+      });
+  options.add({"update", "NAME",
+               "auto, metropolis, wolff, swendsen-wang, tempering, multicanonical or scalar "
+               "(default: the model's first)"},
+              lower_case, run.update);
   options.add({"measurements", "N", "goal: in total per point, over all replicas (default: 1e6)"},
               parse_count, run.measurements);
   options.add({"samples", "N", "goal, with disorder: the samples per point"}, parse_count,
               run.samples);
-  options.add(
-      {"precision", "NAME=ERROR",
-       "goal: a total error such as nu=3e-4 or T_c=0.1%, or a relative one at fixed coupling such as "
-       "chi=1e-3",
-       true},
-      parse_precision, run.precision);
-  add_exponents_option(options, "known spends all time on T_c (default: free)", run.known_exponents);
+  options.add({"precision", "NAME=ERROR",
+               "goal: a total error such as nu=3e-4 or T_c=0.1%, or a relative one at fixed "
+               "coupling such as "
+               "chi=1e-3",
+               true},
+              parse_precision, run.precision);
+  add_exponents_option(options, "known spends all time on T_c (default: free)",
+                       run.known_exponents);
   options.add({"time", "DURATION", "90s, 10m, 2h or HH:MM:SS; alone a goal, else a limit"},
               parse_duration, run.seconds);
   options.add({"measure-every", "N", "updates per measurement"}, parse_count,

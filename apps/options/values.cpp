@@ -206,8 +206,8 @@ std::vector<double> parse_values(std::string_view text) {
   std::vector<double> values(parts.size());
   std::ranges::transform(parts, values.begin(), parse_real);
   // Such as 0,5,0,75.
-  if (parts.size() > 3 && std::ranges::all_of(parts, is_digits) && !std::ranges::is_sorted(values) &&
-      !std::ranges::is_sorted(values, std::greater()))
+  if (parts.size() > 3 && std::ranges::all_of(parts, is_digits) &&
+      !std::ranges::is_sorted(values) && !std::ranges::is_sorted(values, std::greater()))
     return parse_reals(text);
   return values;
 }
@@ -245,7 +245,8 @@ Named<std::string> split_lists(std::string_view text) {
       continue;
     }
     const std::string name(trim(std::string_view(part).substr(0, sign)));
-    if (!is_name(name) || sign == std::string::npos) throw InputError(fmt::format("'{}' is not NAME=VALUE", part));
+    if (!is_name(name) || sign == std::string::npos)
+      throw InputError(fmt::format("'{}' is not NAME=VALUE", part));
     if (find_named(lists, name) != nullptr) throw InputError(name + " is given twice");
     lists.emplace_back(name, part.substr(sign + 1));
   }
@@ -270,7 +271,8 @@ Named<double> parse_precision(std::string_view text) {
       throw InputError(fmt::format("{} takes a total error, such as {}=1e-3", name, name));
     const double percent = parse_real(number.substr(0, number.size() - 1));
     const bool of_t_c = name == kCriticalTemperature;
-    errors.emplace_back(of_t_c ? kCriticalTemperatureInPercent : name, of_t_c ? percent : percent / 100);
+    errors.emplace_back(of_t_c ? kCriticalTemperatureInPercent : name,
+                        of_t_c ? percent : percent / 100);
   }
   return errors;
 }

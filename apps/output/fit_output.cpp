@@ -1,7 +1,6 @@
 #include "output/fit_output.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <set>
 
@@ -53,12 +52,15 @@ void write_csv(const StudyFit& fits, std::ostream& out) {
   std::vector<Series> all(fits.series.size());
   std::ranges::transform(fits.series, all.begin(), &SeriesFit::series);
   const std::vector<std::string> varying = varying_parameters(all);
-  out << "model,parameters,dim,update,quantity,value,error,statistical,systematic,transition" << csv_heads(varying) << '\n';
+  out << "model,parameters,dim,update,quantity,value,error,statistical,systematic,transition"
+      << csv_heads(varying) << '\n';
   for (const JointFit& fit : every_fit(fits)) {
     const bool alone = fit.series.size() == 1;
-    const Series series = alone ? fit.series[0] : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
+    const Series series =
+        alone ? fit.series[0] : Series{"joint " + fit.universality, fit.series[0].dim, {}, ""};
     Named<std::optional<Fitted>> results = results_with_powers(fit);
-    if (alone && series.control.empty()) results.emplace_back("T_c", temperature_of(fit.exponents.beta_c[0]));
+    if (alone && series.control.empty())
+      results.emplace_back("T_c", temperature_of(fit.exponents.beta_c[0]));
     std::ranges::copy(further_results(fit.exponents), std::back_inserter(results));
     for (const auto& [name, result] : results) {
       out << fmt::format("{},{},{},{},{},{},{}{}\n", csv_text(series.model),
@@ -67,22 +69,10 @@ void write_csv(const StudyFit& fits, std::ostream& out) {
                          result ? fmt::format("{},{},{},{}", result->value, result->error,
                                               result->statistical, result->systematic)
                                 : ",,,",
-                         name_of(fit.exponents.transition), csv_parameters(varying, alone ? parameters_of(series) : Named<double>()));
+                         name_of(fit.exponents.transition),
+                         csv_parameters(varying, alone ? parameters_of(series) : Named<double>()));
     }
   }
-}
-
-/// The same as a scan's table, in LaTeX.
-void write_latex_line(const StudyFit& fits, std::ostream& out) {
-  const std::vector<Row> rows = line_rows(line_of(fits), &fits);
-  out << "\\begin{tabular}{" << std::string(rows[0].size(), 'l') << "}\n\\hline\n";
-  const char* rule = "\\hline\n";
-  for (Row row : rows) {
-    std::ranges::transform(row, row.begin(), latex_text);
-    out << fmt::format("{} \\\\\n", fmt::join(row, " & "));
-    out << std::exchange(rule, "");
-  }
-  out << "\\hline\n\\end{tabular}\n\n";
 }
 
 void write_latex(const StudyFit& fits, std::ostream& out) {
@@ -140,7 +130,8 @@ Warnings all_warnings(const StudyFit& fit) {
 }
 
 bool has_power_law(const Exponents& exponents) {
-  return exponents.transition != Transition::first_order && exponents.transition != Transition::kosterlitz_thouless;
+  return exponents.transition != Transition::first_order &&
+         exponents.transition != Transition::kosterlitz_thouless;
 }
 
 std::string title_of(const JointFit& fit) {
@@ -236,7 +227,10 @@ std::vector<Row> trial_rows(const Exponents& exponents) {
 }
 
 void write_fit_table(const JointFit& fit, bool whole, const Context& context) {
-  context.out << paragraph(title_of(fit) + ": " + (has_power_law(fit.exponents) ? "exponents" : name_of(fit.exponents.transition)), context.columns)
+  context.out << paragraph(title_of(fit) + ": " +
+                               (has_power_law(fit.exponents) ? "exponents"
+                                                             : name_of(fit.exponents.transition)),
+                           context.columns)
               << indented_table(exponent_rows(fit, whole), context.columns);
   if (basis_of(fit.exponents).empty()) return;
   if (fit.series.size() > 1)
@@ -254,7 +248,7 @@ void write_fits(const StudyFit& fit, const std::string& format, const Context& c
   } else if (format == "csv") {
     write_csv(fit, context.out);
   } else if (format == "latex") {
-    if (is_a_scan(fit)) write_latex_line(fit, context.out);
+    if (is_a_scan(fit)) context.out << latex_table(line_rows(line_of(fit), &fit)) << '\n';
     write_latex(fit, context.out);
   } else {
     const char* gap = "";
@@ -265,7 +259,8 @@ void write_fits(const StudyFit& fit, const std::string& format, const Context& c
       context.out << std::exchange(gap, "\n");
       write_fit_table(one, true, context);
     }
-    if (is_a_scan(fit)) context.out << gap << indented_table(line_rows(line_of(fit), &fit), context.columns);
+    if (is_a_scan(fit))
+      context.out << gap << indented_table(line_rows(line_of(fit), &fit), context.columns);
   }
 }
 

@@ -59,16 +59,19 @@ std::vector<Row> line_rows(const std::vector<LinePoint>& line, const StudyFit* f
   std::vector<Series> series(line.size());
   std::ranges::transform(line, series.begin(), &LinePoint::series);
   const std::vector<std::string> names = varying_parameters(series);
-  const bool named = names.empty() || std::ranges::count(series, family_of(series[0]), family_of) < std::ssize(series);
+  const bool named = names.empty() || std::ranges::count(series, family_of(series[0]), family_of) <
+                                          std::ssize(series);
   const auto any_has = [&](std::optional<Fitted> LinePoint::* result) {
-    return std::ranges::any_of(line, [&](const LinePoint& one) { return (one.*result).has_value(); });
+    return std::ranges::any_of(line,
+                               [&](const LinePoint& one) { return (one.*result).has_value(); });
   };
   const bool second = any_has(&LinePoint::second_beta_c);
   const bool heat = any_has(&LinePoint::latent_heat);
   std::map<std::string, const Exponents*> exponents;
   for (std::size_t s = 0; fit != nullptr && s < fit->series.size(); ++s) {
     const SeriesFit& one = fit->series[s];
-    if (one.exponents.nu && !one.exponents.held && one.exponents.law.empty()) exponents[format_series(one.series)] = &one.exponents;
+    if (one.exponents.nu && !one.exponents.held && one.exponents.law.empty())
+      exponents[format_series(one.series)] = &one.exponents;
   }
 
   std::vector<Row> rows{names};

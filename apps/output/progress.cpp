@@ -67,8 +67,8 @@ std::vector<Row> shown_rows(const Progress& progress) {
 
 Lines table_lines(const Progress& progress, std::size_t width) {
   Lines lines;
-  for (const std::vector<Row>& rows :
-       {line_rows(progress.line), history_rows(progress), plan_rows(progress), shown_rows(progress)}) {
+  for (const std::vector<Row>& rows : {line_rows(progress.line), history_rows(progress),
+                                       plan_rows(progress), shown_rows(progress)}) {
     if (!lines.empty() && !rows.empty()) lines.emplace_back();
     std::ranges::copy(align(rows, width), std::back_inserter(lines));
   }

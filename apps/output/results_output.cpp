@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 #include <optional>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -12,6 +13,8 @@
 
 #include "fixscale/internal/temperature.hpp"
 #include "fixscale/study/json.hpp"
+#include "output/curve_output.hpp"
+#include "output/line_output.hpp"
 #include "output/text.hpp"
 
 namespace fixscale {
@@ -86,28 +89,64 @@ class TableWriter : public Writer {
   bool first_ = true;
 };
 
+/// One table for each size.
+class CurveWriter : public Writer {
+ public:
+  CurveWriter(bool in_t, std::size_t width) : in_t_(in_t), width_(width) {}
+
+  void write(const PointResults& point, std::ostream& out) override {
+    if (!entries_.empty() && (entries_[0].point.size != point.point.size ||
+                              entries_[0].point.series != point.point.series))
+      finish(out);
+    entries_.push_back(point);
+  }
+  void finish(std::ostream& out) override {
+    const Point& place = entries_[0].point;
+    out << paragraph(fmt::format("{}, L = {}", format_series(place.series), place.size), width_)
+        << indented_table(curve_rows(entries_, in_t_ && place.series.control.empty()), width_)
+        << '\n';
+    entries_.clear();
+  }
+
+ private:
+  bool in_t_;
+  std::size_t width_;
+  std::vector<PointResults> entries_;
+};
+
 class JsonWriter : public Writer {
  public:
-  JsonWriter(const PointExtras& extras, std::ostream& out) : extras_(extras) {
+  /// Curves come with their `peaks`.
+  JsonWriter(const PointExtras& extras, std::string peaks, std::ostream& out)
+      : extras_(extras), peaks_(std::move(peaks)) {
     out << R"({"schema":)" << kJsonSchema << R"(,"points":[)";
   }
 
   void write(const PointResults& point, std::ostream& out) override {
+    if (!peaks_.empty()) extras_.at_beta = point.point.beta;
     out << (first_ ? "\n" : ",\n") << to_json(point, extras_);
     first_ = false;
   }
-  void finish(std::ostream& out) override { out << "\n]}\n"; }
+  void finish(std::ostream& out) override {
+    out << "\n]" << (peaks_.empty() ? "" : R"(,"peaks":)") << peaks_ << "}\n";
+  }
 
  private:
   PointExtras extras_;
+  std::string peaks_;
   bool first_ = true;
 };
 
 class CsvWriter : public Writer {
  public:
-  CsvWriter(std::optional<double> at_beta, std::ostream& out) : at_beta_(at_beta) {
+  /// The `varying` parameters get columns of their own.
+  CsvWriter(const Query& query, std::vector<std::string> varying, std::ostream& out)
+      : at_beta_(query.request.at_beta),
+        is_curve_(!query.curve.empty()),
+        varying_(std::move(varying)) {
     out << "model,parameters,dim,update,L,beta,measurements,quantity,value,error,fixed_value,"
-           "fixed_error,gain,beta_f,beta_f_error,target,lambda,at_beta\n";
+           "fixed_error,gain,beta_f,beta_f_error,target,lambda,at_beta"
+        << (is_curve_ ? ",T" : "") << csv_heads(varying_) << '\n';
   }
 
   void write(const PointResults& point, std::ostream& out) override {
@@ -129,12 +168,17 @@ class CsvWriter : public Writer {
         out << ',' << csv_number(number);
       }
       out << ',' << csv_text(fmt::format("{}", fmt::join(lambda, ","))) << ','
-          << csv_number(at_beta_) << '\n';
+          << (is_curve_ ? csv_number(point.point.beta) + ',' +
+                              csv_number(temperature_of(point.point.beta))
+                        : csv_number(at_beta_))
+          << csv_parameters(varying_, parameters_of(point.point.series)) << '\n';
     }
   }
 
  private:
   std::optional<double> at_beta_;
+  bool is_curve_;
+  std::vector<std::string> varying_;
 };
 
 /// One tabular per series, in the manner of the paper's tables.
@@ -175,15 +219,21 @@ class LatexWriter : public Writer {
   std::optional<Series> series_;
 };
 
-std::unique_ptr<Writer> make_writer(const ResultsFormat& format, std::optional<double> at_beta,
-                                    const Context& context) {
+std::unique_ptr<Writer> make_writer(const Study& study, const Query& query,
+                                    const ResultsFormat& format, const Context& context) {
   std::ostream& out = context.out;
-  if (format.name == "json")
+  const std::optional<double>& at_beta = query.request.at_beta;
+  const bool in_t = format.variable == "t";
+  if (format.name == "json") {
     return std::make_unique<JsonWriter>(PointExtras{at_beta, format.covariance, format.jackknife},
+                                        query.curve.empty() ? "" : to_json(study.peaks(query)),
                                         out);
-  if (format.name == "csv") return std::make_unique<CsvWriter>(at_beta, out);
-  if (format.name == "latex") return std::make_unique<LatexWriter>(format.variable == "t");
-  return std::make_unique<TableWriter>(at_beta, format.variable == "t", context.columns);
+  }
+  if (format.name == "csv")
+    return std::make_unique<CsvWriter>(query, varying_parameters(study.contents().series), out);
+  if (format.name == "latex") return std::make_unique<LatexWriter>(in_t);
+  if (!query.curve.empty()) return std::make_unique<CurveWriter>(in_t, context.columns);
+  return std::make_unique<TableWriter>(at_beta, in_t, context.columns);
 }
 
 }  // namespace
@@ -201,14 +251,16 @@ bool write_results(const Study& study, const Query& query, const ResultsFormat& 
   std::unique_ptr<Writer> writer;  // Made late, so that nothing is printed before an error.
   bool whole = true;
   Series last;
+  std::set<std::string> of_curve;  // The entries of a size share their warnings.
   const Warnings warnings = study.query(query, [&](const PointResults& point) {
-    if (!writer) writer = make_writer(format, query.request.at_beta, context);
+    if (!writer) writer = make_writer(study, query, format, context);
     writer->write(point, context.out);
     whole = whole && !point.effort.lost_chains;
     const bool is_first = std::exchange(last, point.point.series) != point.point.series;
     for (const Warning& warning : point.results.diagnostics) {
-      // Every point of a series has that one.
-      if (warning.code != "frustrated") {
+      if (!query.curve.empty()) {
+        if (of_curve.insert(format_warning(warning)).second) warn(context, format_warning(warning));
+      } else if (warning.code != "frustrated") {  // Every point of a series has that one.
         warn(context, format_place(point.point) + ": " + warning.text);
       } else if (is_first) {
         warn(context, format_series(last) + ": " + warning.text);
@@ -216,8 +268,14 @@ bool write_results(const Study& study, const Query& query, const ResultsFormat& 
     }
   });
   if (writer) writer->finish(context.out);
+  if (!query.curve.empty() && format.name == "table")
+    context.out << indented_table(peak_rows(study.peaks(query)), context.columns, 2);
   warn(context, warnings);
-  return whole && std::ranges::count(warnings, "lost-chain", &Warning::code) == 0 &&
+  return whole && has_all_data(warnings);
+}
+
+bool has_all_data(const Warnings& warnings) {
+  return std::ranges::count(warnings, "lost-chain", &Warning::code) == 0 &&
          std::ranges::count(warnings, "unfinished-merge", &Warning::code) == 0;
 }
 

@@ -41,7 +41,8 @@ void write_points(const Study& study, Observer& observer, const Context& context
   for (const PointResults& point : points) pass_on(point.results.diagnostics, observer);
 }
 
-void write_line(const Study& study, const FitOptions& options, Observer& observer, const Context& context) {
+void write_line(const Study& study, const FitOptions& options, Observer& observer,
+                const Context& context) {
   constexpr std::size_t kMostWarnings = 20;
   const StudyFit fit = study.fit({}, options);
   if (fit.series.size() == 1) {
@@ -51,10 +52,13 @@ void write_line(const Study& study, const FitOptions& options, Observer& observe
   }
   context.out.flush();
   Warnings warnings = fit.warnings;
-  for (const SeriesFit& one : fit.series) std::ranges::copy(one.exponents.warnings, std::back_inserter(warnings));
+  for (const SeriesFit& one : fit.series)
+    std::ranges::copy(one.exponents.warnings, std::back_inserter(warnings));
   if (const std::size_t count = warnings.size(); count > kMostWarnings) {
     warnings.resize(kMostWarnings);
-    warnings.push_back({"more-warnings", fmt::format("there are {} more warnings; 'fixscale fit' gives all", count - kMostWarnings)});
+    warnings.push_back(
+        {"more-warnings", fmt::format("there are {} more warnings; 'fixscale fit' gives all",
+                                      count - kMostWarnings)});
   }
   pass_on(warnings, observer);
 }
@@ -81,7 +85,8 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
     write_points(study, observer, context);
   }
   observer.notice(fmt::format("for more: fixscale fit {0}{1}, or fixscale {2} {0}", folder,
-                              contents.known_exponents ? " --exponents known" : "", contents.is_scan ? "report" : "query"));
+                              contents.known_exponents ? " --exponents known" : "",
+                              contents.is_scan ? "report" : "query"));
 }
 
 }  // namespace fixscale

@@ -231,6 +231,16 @@ std::string latex_text(std::string_view text) {
   return escaped;
 }
 
+std::string latex_table(const std::vector<Row>& rows) {
+  std::string text = "\\begin{tabular}{" + std::string(rows[0].size(), 'l') + "}\n\\hline\n";
+  const char* rule = "\\hline\n";
+  for (Row row : rows) {
+    std::ranges::transform(row, row.begin(), latex_text);
+    text += fmt::format("{} \\\\\n{}", fmt::join(row, " & "), std::exchange(rule, ""));
+  }
+  return text + "\\hline\n\\end{tabular}\n";
+}
+
 std::string latex_estimate(const Estimate& estimate) {
   if (!estimate.value) return "--";
   const std::string text = format_estimate(estimate);

@@ -51,6 +51,8 @@ std::string csv_heads(const std::vector<std::string>& names);
 std::string csv_parameters(const std::vector<std::string>& names, const Named<double>& values);
 std::string html_text(std::string_view text);
 std::string latex_text(std::string_view text);
+/// The first row is the heading.
+std::string latex_table(const std::vector<Row>& rows);
 /// In math mode.
 std::string latex_estimate(const Estimate& estimate);
 /// One word for a POSIX shell.

@@ -107,7 +107,7 @@ Query query_of(const Words& words, Hold& hold, FitOptions* fit = nullptr, bool f
   if (fit != nullptr) {
     add_fit_options(options, *fit);
   } else {
-    add_reweighting_options(options, query.request);
+    add_reweighting_options(options, query);
   }
   options.read(words);
   query.cancelled = [&hold] { return hold.stop.load(); };
@@ -148,6 +148,12 @@ Words query_points(const std::string& folder, const Words& words, bool samples, 
     points.push_back(point_json(point, query.request, hold));
   }));
   return points;
+}
+
+std::string list_peaks(const std::string& folder, const Words& words, Hold& hold) {
+  const StudyPeaks peaks = study_at(folder).peaks(query_of(words, hold));
+  hold.warn_of(peaks.warnings);
+  return to_json(peaks);
 }
 
 std::string fit_exponents(const std::string& folder, const Words& words, Hold& hold) {
@@ -191,6 +197,8 @@ void define_recorder(py::module_& module) {
           "results",
           [](ArrayRecorder& recorder, const Words& words, bool samples, Hold& hold) {
             Query query = query_of(words, hold);
+            if (!query.curve.empty())
+              throw InputError("a curve needs a study; save the recorder first");
             query.request.samples = samples;
             Words points;
             for (const PointResults& point : recorder.results(query.request)) {
@@ -224,6 +232,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("run", run_study, released);
   module.def("ingest", ingest_into);
   module.def("query", query_points, released);
+  module.def("peaks", list_peaks, released);
   module.def("fit", fit_exponents, released);
   module.def("report", report_on, released);
   module.def(

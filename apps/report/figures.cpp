@@ -140,12 +140,9 @@ std::vector<Plot> fit_plots(const JointFit& fit) {
         value.quantity + (fit.series[0].control.empty() ? " at βc" : " at the critical point");
     auto plot = std::ranges::find(plots, title, &Plot::title);
     if (plot == plots.end()) {
-      const bool coupling = find_named(exponents.couplings, value.quantity) != nullptr;
-      std::string scaled = "|" + value.quantity + "| / L^(1/ν)";
-      if (find_named(exponents.powers, value.quantity) != nullptr)
-        scaled = value.quantity + (exponents.eta ? " / L^(2 − η)" : " / L^power");
+      const std::string scaled = fmt::format("|{}| / {}, relative", value.quantity, value.divisor);
       plot = plots.insert(
-          plot, {title, {"L", true}, {coupling ? value.quantity : scaled + ", relative"}, {}});
+          plot, {title, {"L", true}, {value.divisor.empty() ? value.quantity : scaled}, {}});
       for (std::size_t s = 0; s < fit.series.size(); ++s) {
         const std::string parameters = format_parameters(fit.series[s]);
         plot->traces.push_back({"", line, s, {}});
@@ -157,7 +154,7 @@ std::vector<Plot> fit_plots(const JointFit& fit) {
     double unit = 1;
     for (const FittedValue& other : exponents.values) {
       if (other.series == value.series && other.quantity == value.quantity &&
-          find_named(exponents.couplings, value.quantity) == nullptr)
+          !value.divisor.empty())
         unit = other.fitted;
     }
     const double size = value.size;

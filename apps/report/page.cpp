@@ -10,6 +10,8 @@
 #include "fixscale/internal/classes.hpp"
 #include "output/fit_output.hpp"
 #include "output/ladder_output.hpp"
+#include "output/line_output.hpp"
+#include "report/diagram.hpp"
 #include "report/figures.hpp"
 
 namespace fixscale {
@@ -18,6 +20,8 @@ namespace {
 
 constexpr std::size_t kMostWarnings = 100;
 constexpr std::size_t kMostCalls = 200;
+// Of a scan. With more, the page has only the diagram and its table.
+constexpr std::size_t kMostSeriesInFull = 12;
 
 constexpr const char* kHead = R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -31,16 +35,19 @@ th, td { text-align: left; padding: .15em 1.4em .15em 0; vertical-align: top }
 th { border-bottom: 1px solid #111 }
 figure { display: inline-block; margin: .4em 0; max-width: 100% }
 svg { max-width: 100%; height: auto; display: block }
-figure button { margin-left: 84px }
+figure button:first-of-type { margin-left: 84px }
 .warnings { color: #8a3800 }
 @media print { button { display: none } }
 </style>
 <script>
-function save(button) {
-  const svg = button.previousElementSibling;
+function save(button, kind) {
+  const svg = button.parentNode.querySelector("svg");
+  const numbers = button.parentNode.querySelector("template").content.textContent;
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], {type: "image/svg+xml"}));
-  link.download = svg.firstChild.textContent.replace(/[^\p{L}\p{N}]+/gu, "-") + ".svg";
+  link.href = URL.createObjectURL(kind == "svg"
+    ? new Blob([new XMLSerializer().serializeToString(svg)], {type: "image/svg+xml"})
+    : new Blob([numbers], {type: "text/csv"}));
+  link.download = svg.firstChild.textContent.replace(/[^\p{L}\p{N}]+/gu, "-") + "." + kind;
   link.click();
 }
 </script>
@@ -60,15 +67,26 @@ std::string table(const std::vector<Row>& rows) {
   return html + "</table></div>\n";
 }
 
-std::string figures(const std::vector<Plot>& plots) {
-  std::string html;
-  for (const Plot& plot : plots) {
-    if (const std::string svg = draw_svg(plot); !svg.empty()) {
-      html += "<figure>" + svg + "<button onclick=\"save(this)\">Save as SVG</button></figure>\n";
+/// Draws the plots of one section, and adds their numbers to the page's.
+struct Figures {
+  std::string section;
+  std::string& csv;
+
+  std::string operator()(const std::vector<Plot>& plots) const {
+    std::string html;
+    for (const Plot& plot : plots) {
+      const std::string svg = draw_svg(plot);
+      if (svg.empty()) continue;
+      const std::string rows = plot_csv(section, plot);
+      csv += rows;
+      html += "<figure>" + svg + element("template", kPlotCsvHead + rows) +
+              R"html(<button onclick="save(this, 'svg')">Save as SVG</button> )html"
+              R"html(<button onclick="save(this, 'csv')">Save as CSV</button></figure>)html"
+              "\n";
     }
+    return html;
   }
-  return html;
-}
+};
 
 std::vector<Row> result_rows(const SeriesDigest& digest) {
   std::vector<Row> rows{
@@ -115,15 +133,20 @@ std::string literature_table(const JointFit& fit) {
   return rows.size() > 2 ? table(rows) : "";
 }
 
-std::string fit_section(const JointFit& fit) {
+std::string fit_section(const JointFit& fit, std::string& csv) {
   const Exponents& exponents = fit.exponents;
+  const Figures figures{title_of(fit), csv};
   const std::string html =
-      element("h2", "Exponents: " + title_of(fit)) + table(exponent_rows(fit, true));
-  if (exponents.trials.empty()) return html;
+      element("h2", (has_power_law(exponents) ? "Exponents: " : "Transition: ") + title_of(fit)) +
+      element("p", fmt::format("Kind of transition: {}.", name_of(exponents.transition))) +
+      table(exponent_rows(fit, true));
+  if (exponents.trials.empty())
+    return html + element("p", basis_of(exponents)) + figures(fit_plots(fit));
   return html + element("p", basis_of(exponents)) +
          (fit.series.size() > 1 ? table(series_rows(fit)) : "") + literature_table(fit) +
-         table(budget_rows(fit)) + figures(min_size_plots(fit)) + element("h3", "The fit") +
-         figures(fit_plots(fit));
+         table(budget_rows(fit)) +
+         figures(exponents.held ? std::vector<Plot>() : min_size_plots(fit)) +
+         element("h3", "The fit") + figures(fit_plots(fit));
 }
 
 std::string warning_list(const std::vector<std::string>& warnings) {
@@ -136,7 +159,9 @@ std::string warning_list(const std::vector<std::string>& warnings) {
   return html + "</ul>\n";
 }
 
-std::string series_section(const JointFit& fit, std::size_t series, const SeriesDigest& digest) {
+std::string series_section(const JointFit& fit, std::size_t series, const SeriesDigest& digest,
+                           std::string& csv) {
+  const Figures figures{format_series(fit.series[series]), csv};
   return element("h2", format_series(fit.series[series])) +
          element("p", "For each size, the point with the smallest error.") +
          table(result_rows(digest)) + table(lambda_rows(digest)) +
@@ -146,12 +171,24 @@ std::string series_section(const JointFit& fit, std::size_t series, const Series
          figures(crossing_plots(digest, fit.exponents.nu, fit.exponents.beta_c[series]));
 }
 
-std::string ladder_section(const Status& status, const Series& series) {
+std::string ladder_section(const Status& status, const Series& series, std::string& csv) {
   const auto index =
       static_cast<std::size_t>(std::ranges::find(status.series, series) - status.series.begin());
   const std::vector<Row> rows = ladder_rows(status, index);
   if (rows.empty()) return "";
-  return element("h3", "Tempering") + table(rows) + figures(ladder_plots(status, index));
+  return element("h3", "Tempering") + table(rows) +
+         Figures{format_series(series), csv}(ladder_plots(status, index));
+}
+
+std::string diagram_section(const StudyFit& fit, std::size_t warnings, std::string& csv) {
+  const std::vector<LinePoint> line = line_of(fit);
+  return element("h2", "Phase diagram") + Figures{"Phase diagram", csv}(diagram_plots(line)) +
+         (warnings > 0 ? R"(<p class="warnings">There are <a href="#warnings">warnings</a>.</p>)"
+                       : "") +
+         table(line_rows(line, &fit)) +
+         (line.size() > kMostSeriesInFull
+              ? element("p", "For the fit and the curves of some values, name them with --param.")
+              : "");
 }
 
 std::string provenance(const Status& status, const std::string& command) {
@@ -180,30 +217,41 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
       warnings.push_back(warning);
   };
   for (const Warning& warning : leading_warnings(fit)) note(format_warning(warning));
-  const std::vector<JointFit> fits = leading_fits(fit);
+  std::vector<JointFit> fits = leading_fits(fit);
   for (const JointFit& one : fits) {
     for (const Warning& warning : one.exponents.warnings) note(format_warning(warning));
   }
+  const bool has_t_c_plan = study.contents().is_scan;
+  const bool has_diagram = is_a_scan(fit) || (has_t_c_plan && fit.series.size() > 1);
+  if (has_diagram && fit.series.size() > kMostSeriesInFull) fits.clear();
   std::map<std::string, SeriesDigest> digests;
   query.request.plots = true;
-  study.query(query, [&](const PointResults& point) {
-    digests[format_series(point.point.series)].add(point);
-    for (const Warning& warning : point.results.diagnostics) note(format_warning(warning));
-  });
+  if (!fits.empty()) {
+    study.query(query, [&](const PointResults& point) {
+      digests[format_series(point.point.series)].add(point);
+      // A plan for T_c does not serve the results at fixed coupling, and its fits tell of its
+      // points.
+      if (has_t_c_plan) return;
+      for (const Warning& warning : point.results.diagnostics) note(format_warning(warning));
+    });
+  }
   const Status status = study.status();
   const std::string title = "fixscale: " + name;
   std::string html = kHead + element("title", title) + "</head><body>" + element("h1", title) +
                      element("p", fmt::format("State of the study: {}, {:.0f}% done.",
                                               name_of(status.state), 100 * status.fraction));
-  html += element("h2", "Warnings") + warning_list(warnings);
-  for (const JointFit& one : fits) html += fit_section(one);
+  std::string csv = kPlotCsvHead;
+  if (has_diagram) html += diagram_section(fit, warnings.size(), csv);
+  html += "<h2 id=\"warnings\">Warnings</h2>\n" + warning_list(warnings);
+  for (const JointFit& one : fits) html += fit_section(one, csv);
   for (const JointFit& one : fits) {
-    for (std::size_t s = 0; s < one.series.size(); ++s)
-      html += series_section(one, s, digests[format_series(one.series[s])]) +
-              ladder_section(status, one.series[s]);
+    for (std::size_t s = 0; s < one.series.size(); ++s) {
+      html += series_section(one, s, digests[format_series(one.series[s])], csv);
+      html += ladder_section(status, one.series[s], csv);
+    }
   }
   html += provenance(status, command) + "</body></html>\n";
-  return {html, !warnings.empty(), fit.lost_chains};
+  return {html, !warnings.empty(), fit.lost_chains, csv};
 }
 
 }  // namespace fixscale

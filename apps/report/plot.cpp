@@ -144,6 +144,26 @@ double width_with_legend(const Plot& plot) {
 
 }  // namespace
 
+std::string plot_csv(const std::string& section, const Plot& plot) {
+  constexpr std::array kStyles{"points", "points", "line", "band"};
+  std::string rows;
+  for (const Trace& trace : plot.traces) {
+    // A line without a label belongs to the next trace of its colour that has one.
+    const auto named = std::ranges::find_if(plot.traces, [&](const Trace& other) {
+      return trace.label.empty() ? other.colour == trace.colour && !other.label.empty()
+                                 : &other == &trace;
+    });
+    const std::string start =
+        fmt::format("{},{},{},{},{},{}", csv_text(section), csv_text(plot.title),
+                    csv_text(named != plot.traces.end() ? named->label : ""),
+                    kStyles.at(static_cast<std::size_t>(trace.style)), csv_text(plot.x.label),
+                    csv_text(plot.y.label));
+    for (const auto& [x, y, error] : trace.data)
+      rows += fmt::format("{},{:.10g},{:.10g},{:.4g}\n", start, x, y, error);
+  }
+  return rows;
+}
+
 std::string draw_svg(Plot plot) {
   Scale x(plot.x.logarithmic, kLeft, kRight);
   Scale y(plot.y.logarithmic, kBottom, kTop);

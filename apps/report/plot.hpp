@@ -33,6 +33,11 @@ struct Plot {
   std::vector<Trace> traces;
 };
 
+/// The heading of `plot_csv`.
+inline constexpr const char* kPlotCsvHead = "section,plot,trace,style,x_label,y_label,x,y,error\n";
+/// All its numbers, a row for each.
+std::string plot_csv(const std::string& section, const Plot& plot);
+
 /// A whole SVG document, which can also stand within HTML. Empty if there is nothing to show.
 std::string draw_svg(Plot plot);
 

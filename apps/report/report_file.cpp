@@ -36,7 +36,7 @@ Page write_report(const std::filesystem::path& file, const std::function<Page()>
         file.string()));
   }
   Page page = make();
-  write_file(file, page.html);
+  write_file(file, file.extension() == ".csv" ? page.csv : page.html);
   return page;
 }
 

@@ -48,7 +48,8 @@ struct Campaign {
   [[nodiscard]] bool must_stop() const { return stop || seconds_left() == 0; }
   /// Then its points are packed.
   [[nodiscard]] bool is_sweep() const {
-    return shards * agenda.manifest.points.size() > kSweepPoints && (!agenda.is_planned() || agenda.is_scan());
+    return shards * agenda.manifest.points.size() > kSweepPoints &&
+           (!agenda.is_planned() || agenda.is_scan());
   }
   /// The threads of all ranks.
   [[nodiscard]] double workers() const { return static_cast<double>(agenda.manifest.workers); }

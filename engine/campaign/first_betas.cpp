@@ -50,7 +50,8 @@ void drop_values(const std::set<std::uint32_t>& series, Agenda& agenda) {
     places.push_back(static_cast<std::uint32_t>(tallies.size()));
     if (!is_dropped(agenda.manifest.points[p])) tallies.push_back(agenda.tallies[p]);
   }
-  std::erase_if(agenda.points, [&](std::uint32_t p) { return is_dropped(agenda.manifest.points[p]); });
+  std::erase_if(agenda.points,
+                [&](std::uint32_t p) { return is_dropped(agenda.manifest.points[p]); });
   for (std::uint32_t& p : agenda.points) p = places[p];
   agenda.tallies = std::move(tallies);
   agenda.manifest.remove_points(is_dropped);
@@ -62,7 +63,8 @@ std::uint32_t turn_multicanonical(std::uint32_t series, Manifest& manifest) {
   SeriesEntry twin = manifest.series[series];
   twin.series.update = kMulticanonical;
   const auto index = static_cast<std::uint32_t>(
-      std::ranges::find(manifest.series, twin.series, &SeriesEntry::series) - manifest.series.begin());
+      std::ranges::find(manifest.series, twin.series, &SeriesEntry::series) -
+      manifest.series.begin());
   if (index == manifest.series.size()) manifest.series.push_back(std::move(twin));
   for (PointEntry& entry : manifest.points) {
     if (entry.series == series && entry.awaits_beta()) entry.series = index;
@@ -96,7 +98,8 @@ class FirstBetas {
       const PointEntry entry = manifest_.points[agenda_.points[k]];
       if (entry.awaits_beta() && !failed_.contains(entry.series)) search(entry);
     }
-    if (failed_.size() == all.size() && !all.empty()) give_up(campaign_, "the couplings cross at none of the values");
+    if (failed_.size() == all.size() && !all.empty())
+      give_up(campaign_, "the couplings cross at none of the values");
     if (!failed_.empty()) drop_values(failed_, agenda_);
     if (unsaved_ || !failed_.empty()) save();
     return !campaign_.must_stop();
@@ -113,14 +116,18 @@ class FirstBetas {
     const SeriesEntry own = manifest_.series[entry.series];
     const UniversalityClass known = class_named(own.schema.universality);
     if (own.schema.frustrated && known.transition == Transition::undecided)
-      return fail(entry.series, "M is not the order parameter, since " + frustration_of(own.schema));
+      return fail(entry.series,
+                  "M is not the order parameter, since " + frustration_of(own.schema));
     if (known.transition == Transition::none && !is_alone_) return fail(entry.series, known.caveat);
+    const bool has_neighbours = !is_alone_ || agenda_.is_scan();
     const SearchResult found =
-        search_for_beta(campaign_, entry, is_alone_ && !agenda_.is_scan() ? std::nullopt : beta_of_neighbours(manifest_, own.series));
+        search_for_beta(campaign_, entry,
+                        has_neighbours ? beta_of_neighbours(manifest_, own.series) : std::nullopt);
     if (campaign_.must_stop()) return;
     if (!found.beta) {
       found.tidy_up();
-      return fail(entry.series, fmt::format("the couplings do not cross between {:.2g} and {:.2g}", found.range[0], found.range[1]));
+      return fail(entry.series, fmt::format("the couplings do not cross between {:.2g} and {:.2g}",
+                                            found.range[0], found.range[1]));
     }
     std::optional<double> second;
     if (known.clock_states > 0 && agenda_.is_scan()) {
@@ -131,7 +138,8 @@ class FirstBetas {
     }
     std::uint32_t series = entry.series;
     manifest_.series[series].has_no_crossing = false;
-    if (found.met_barrier && manifest_.goals[entry.goal].own_sizes && (agenda_.is_scan() || turn_to_scan(agenda_)))
+    if (found.met_barrier && manifest_.goals[entry.goal].own_sizes &&
+        (agenda_.is_scan() || turn_to_scan(agenda_)))
       series = turn_multicanonical(series, manifest_);
     give_beta(campaign_.models, series, *found.beta, manifest_);
     if (second) add_second_transition(series, *second, campaign_);

@@ -135,8 +135,9 @@ class Rounds {
   /// In seconds of the wall clock. The last round takes all that would be too short for another.
   [[nodiscard]] double round_length() const {
     const double past = agenda_.total().cpu_seconds / campaign_.workers();
-    const double shortest = agenda_.is_scan() ? std::max(kRoundOverReviewOfAScan * review_seconds_, 0.3)
-                                              : std::max(kRoundOverReview * review_seconds_, 1.0);
+    const double shortest = agenda_.is_scan()
+                                ? std::max(kRoundOverReviewOfAScan * review_seconds_, 0.3)
+                                : std::max(kRoundOverReview * review_seconds_, 1.0);
     const double length = std::max(std::min(kRoundOverPast * past, kLongestRound), shortest);
     return campaign_.seconds_left() < 2 * length ? campaign_.seconds_left() : length;
   }
@@ -144,7 +145,8 @@ class Rounds {
   [[nodiscard]] Outlook outlook(const StudyIndex& study) const {
     const auto shards = std::ranges::count_if(study.shards(), ShardLock::is_claimed_by_a_run);
     return {campaign_.capacity, round_length() * campaign_.workers(),
-            campaign_.seconds_left() * campaign_.workers(), std::max(1.0, static_cast<double>(shards))};
+            campaign_.seconds_left() * campaign_.workers(),
+            std::max(1.0, static_cast<double>(shards))};
   }
 
   /// False if it was cancelled, or if the transition turns out to have no exponents to plan for.
@@ -155,7 +157,8 @@ class Rounds {
     const PlanFit fit(study, loader(study), campaign_.models, agenda_.goal(agenda_.points[0]).plan,
                       cancelled_);
     if (campaign_.must_stop()) return false;
-    if (fit.basis().fit.exponents().transition == Transition::first_order && turn_to_scan(agenda_)) return false;
+    if (fit.basis().fit.exponents().transition == Transition::first_order && turn_to_scan(agenda_))
+      return false;
     Review review = review_plan(agenda_, fit, campaign_.models, outlook(study));
     agenda_ = std::move(review.next);
     hopeless_ = review.hopeless ? hopeless_ + 1 : 0;
@@ -202,7 +205,8 @@ class Rounds {
       Review review = plan.review(agenda_, campaign_.models, outlook(study));
       agenda_ = std::move(review.next);
       monitor_.note_line(plan.line(), steady_time() - start);
-      if (review.hopeless) give_up("--precision: the data give no T_c for some values; 'fixscale fit' says why");
+      if (review.hopeless)
+        give_up("--precision: the data give no T_c for some values; 'fixscale fit' says why");
       choose_rungs(campaign_);
       campaign_.save_manifest();
       std::vector<Task> tasks = tasks_by_share(agenda_, campaign_.models);

@@ -11,9 +11,9 @@
 #include <string>
 #include <vector>
 
+#include "campaign/first_betas.hpp"
 #include "campaign/new_ladders.hpp"
 #include "campaign/rounds.hpp"
-#include "campaign/first_betas.hpp"
 #include "campaign/stock.hpp"
 #include "plan/box_options.hpp"
 #include "plan/self_planning.hpp"
@@ -224,9 +224,11 @@ Outcome run_campaign(RunCall& options, Campaign& campaign) {
   // Without a goal of its own, a plan goes on with the one that the study has.
   const Manifest& manifest = campaign.agenda.manifest;
   const bool has_goal = std::ranges::any_of(manifest.goals, [&](const Goal& goal) {
-    return !goal.plan.empty() && (!goal.is_time() || manifest.seconds_left > 0 || !options.goal.scan);
+    return !goal.plan.empty() &&
+           (!goal.is_time() || manifest.seconds_left > 0 || !options.goal.scan);
   });
-  if ((options.auto_sizes || options.goal.scan) && options.goal.is_time() && !options.seconds && !has_goal) {
+  if ((options.auto_sizes || options.goal.scan) && options.goal.is_time() && !options.seconds &&
+      !has_goal) {
     options.seconds = kDefaultSecondsOfAPlan;
     campaign.limits.deadline = campaign.start + kDefaultSecondsOfAPlan;
   }

@@ -94,26 +94,27 @@ class Search {
 
  private:
   std::optional<double> follow_crossing(std::optional<double> guess) {
-    std::optional<Node> crossing = guess ? home_in(first_size_, *guess, kScanMeasurements) : std::nullopt;
+    std::optional<Node> crossing =
+        guess ? home_in(first_size_, *guess, kScanMeasurements) : std::nullopt;
     if (!crossing && !must_stop()) crossing = scan();
     if (!crossing) return std::nullopt;
     const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
     for (int size = first_size_;; size = next_size(size)) {
       const int next = next_size(size);
-      const bool last = goal_.scan && goal_.own_sizes
-                            ? system_.cells(next) >= kFewestLastCellsOfAScan
-                            : system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
+      const bool last =
+          goal_.scan && goal_.own_sizes
+              ? system_.cells(next) >= kFewestLastCellsOfAScan
+              : system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
       const std::optional<Node> better =
           home_in(size, crossing->beta, measurements_for(next, last));
       if (must_stop()) return std::nullopt;
       if (!better) {
-        tell(
-            fmt::format("--beta auto: L = {} and {} do not cross", size, next));
+        tell(fmt::format("--beta auto: L = {} and {} do not cross", size, next));
         break;
       }
       crossing = better;
-      tell(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}",
-                                            size, next, crossing->beta, crossing->error));
+      tell(fmt::format("--beta auto: L = {} and {} cross at {:.7g} +- {:.1g}", size, next,
+                       crossing->beta, crossing->error));
       if (last || has_had_its_time()) break;
     }
     return parse_number(fmt::format("{:.7g}", crossing->beta));
@@ -211,8 +212,7 @@ class Search {
 
   /// The curves of one short run. It has `seconds`, and at the first sizes more if it has no result
   /// yet.
-  Named<Curve> short_run(int size, double beta, double measurements,
-                                       double seconds) {
+  Named<Curve> short_run(int size, double beta, double measurements, double seconds) {
     constexpr std::uint64_t kFewestSteps = 8;
     const Point point{entry_.series, size, beta};
     const Plan plan = model_.plan(point);
@@ -310,7 +310,8 @@ class Search {
 
 }  // namespace
 
-SearchResult search_for_beta(Campaign& campaign, const PointEntry& waiting, std::optional<double> guess, bool second) {
+SearchResult search_for_beta(Campaign& campaign, const PointEntry& waiting,
+                             std::optional<double> guess, bool second) {
   Search search(campaign, waiting, second);
   const std::optional<double> beta = search.find_beta(guess);
   return {beta, search.range(), search.has_met_barrier(), [search, beta] { search.tidy_up(beta); }};

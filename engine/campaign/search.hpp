@@ -16,9 +16,9 @@ struct SearchResult {
   std::function<void()> tidy_up;
 };
 
-/// Follows the crossing of ever larger sizes for the series of a point, from a guess if there is one.
-/// `second` asks for the colder transition of a clock.
-SearchResult search_for_beta(Campaign& campaign, const PointEntry& waiting, std::optional<double> guess,
-                             bool second = false);
+/// Follows the crossing of ever larger sizes for the series of a point, from a guess if there is
+/// one. `second` asks for the colder transition of a clock.
+SearchResult search_for_beta(Campaign& campaign, const PointEntry& waiting,
+                             std::optional<double> guess, bool second = false);
 
 }  // namespace fixscale

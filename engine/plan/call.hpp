@@ -11,7 +11,7 @@ namespace fixscale {
 struct RunCall : RunOptions {
   std::filesystem::path study;
   Goal goal;
-  bool calibrate = false;  ///< The model's calibrations join the plan.
+  bool calibrate = false;            ///< The model's calibrations join the plan.
   bool searches_if_need_be = false;  ///< For a beta_c that the model does not know.
 };
 

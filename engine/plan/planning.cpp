@@ -291,7 +291,8 @@ void give_beta(const Models& models, std::uint32_t series, double beta, Manifest
     if (entry.series != series || !entry.awaits_beta()) continue;
     entry.beta = beta;
     const Plan plan = find_model(models, own.series.model).plan(manifest.point(entry));
-    if (std::exchange(first, false)) std::tie(own.schema, own.layout) = std::pair(plan.schema, plan.layout);
+    if (std::exchange(first, false))
+      std::tie(own.schema, own.layout) = std::pair(plan.schema, plan.layout);
     fit_to_plan(plan, own.settings, entry);
     if (entry.ladder > 0) manifest.ladders[entry.ladder - 1].given = {beta};
     if (const Goal goal = manifest.goals[entry.goal]; goal.samples > 0) {
@@ -301,14 +302,16 @@ void give_beta(const Models& models, std::uint32_t series, double beta, Manifest
   }
 }
 
-void check_resumed(const Models& models, const Settings& settings, const std::vector<std::uint32_t>& points,
-                   const Capacity& capacity, Manifest& manifest) {
+void check_resumed(const Models& models, const Settings& settings,
+                   const std::vector<std::uint32_t>& points, const Capacity& capacity,
+                   Manifest& manifest) {
   check_series_schemas(models, manifest, points);
   for (const std::uint32_t p : points) {
     PointEntry& entry = manifest.points[p];
     const Point point = manifest.point(entry);
     reconcile(settings, entry);
-    require_room(find_model(models, point.series.model).plan(point), entry, manifest.ladder(entry), capacity.memory_bytes);
+    require_room(find_model(models, point.series.model).plan(point), entry, manifest.ladder(entry),
+                 capacity.memory_bytes);
   }
 }
 

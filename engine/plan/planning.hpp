@@ -25,8 +25,9 @@ std::vector<std::uint32_t> plan_points(const Models& models, const RunCall& opti
                                        const Capacity& capacity, Manifest& manifest);
 
 /// Throws InputError unless the points can go on with the models, the settings and the memory.
-void check_resumed(const Models& models, const Settings& settings, const std::vector<std::uint32_t>& points,
-                   const Capacity& capacity, Manifest& manifest);
+void check_resumed(const Models& models, const Settings& settings,
+                   const std::vector<std::uint32_t>& points, const Capacity& capacity,
+                   Manifest& manifest);
 
 /// Ends the wait of a series' points for --beta auto.
 void give_beta(const Models& models, std::uint32_t series, double beta, Manifest& manifest);

@@ -19,7 +19,8 @@ struct Review {
   /// the goal; or with every point done, if the goal's precision is reached and none lacks data.
   Agenda next;
   bool hopeless = false;  ///< There are no exponents, although every point has its first data.
-  double useful_seconds = HUGE_VAL;  ///< The CPU time after which the next review is due at the latest.
+  double useful_seconds =
+      HUGE_VAL;  ///< The CPU time after which the next review is due at the latest.
 };
 
 Review review_plan(Agenda agenda, const PlanFit& fit, const Models& models, const Outlook& outlook);

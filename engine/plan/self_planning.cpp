@@ -25,7 +25,8 @@ std::optional<Goal> matching_plan(const RunCall& options, const Manifest& manife
   for (auto entry = manifest.points.rbegin(); entry != manifest.points.rend(); ++entry) {
     const Goal& goal = manifest.goals[entry->goal];
     const Series& series = manifest.series[entry->series].series;
-    if ((goal.scan || goal.plan == format_series(series)) && !difference(options, series)) return goal;
+    if ((goal.scan || goal.plan == format_series(series)) && !difference(options, series))
+      return goal;
   }
   return std::nullopt;
 }
@@ -117,24 +118,38 @@ std::vector<std::uint32_t> start_plan(const Models& models, const RunCall& optio
   return points;
 }
 
+UniversalityClass expected_class(const Models& models, const Series& series) {
+  const Model& model = find_model(models, series.model);
+  const std::vector<int> sizes = offered_sizes(model, series, kAwaitedBeta, 32, {1, HUGE_VAL});
+  return class_named(
+      sizes.empty() ? "" : model.plan({series, sizes[0], kAwaitedBeta}).schema.universality);
+}
+
 /// The points of one value of a scan, of all its updates. A new one gets its first sizes.
-std::vector<std::uint32_t> start_value(const Models& models, const RunCall& options, std::size_t values,
-                                       const Capacity& capacity, Manifest& manifest) {
+std::vector<std::uint32_t> start_value(const Models& models, const RunCall& options,
+                                       std::size_t values, const Capacity& capacity,
+                                       Manifest& manifest) {
   const Series series = choose_series(models, options, manifest);
   const System system(series, {});
   std::vector<bool> own;
   own.reserve(manifest.series.size());
   for (const SeriesEntry& entry : manifest.series)
-    own.push_back(entry.series.parameters == series.parameters && System(entry.series, {}) == system &&
+    own.push_back(entry.series.parameters == series.parameters &&
+                  System(entry.series, {}) == system &&
                   (entry.series.update == series.update || entry.series.update == kMulticanonical));
   std::vector<std::uint32_t> points;
   for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
-    if (own[manifest.points[p].series] && manifest.goals[manifest.points[p].goal].scan) points.push_back(p);
+    if (own[manifest.points[p].series] && manifest.goals[manifest.points[p].goal].scan)
+      points.push_back(p);
   }
   if (!points.empty() && options.sizes.empty()) return points;
   const std::size_t before = manifest.points.size();
-  std::optional<double> beta = options.betas.empty() ? std::nullopt : std::optional(options.betas[0]);
+  std::optional<double> beta =
+      options.betas.empty() ? std::nullopt : std::optional(options.betas[0]);
   if (options.sizes.empty()) {
+    // A search also tells whether plain chains cross between the phases.
+    if (!beta && expected_class(models, series).transition == Transition::first_order)
+      beta = kAwaitedBeta;
     points = start_series(models, series, beta, options.settings, capacity, manifest);
   } else {
     RunCall plain = options;
@@ -147,10 +162,14 @@ std::vector<std::uint32_t> start_value(const Models& models, const RunCall& opti
 }
 
 /// `old` is the goal of the scan so far.
-std::vector<std::uint32_t> plan_scan(const Models& models, RunCall options, const std::optional<Goal>& old,
-                                     const Capacity& capacity, Manifest& manifest) {
+std::vector<std::uint32_t> plan_scan(const Models& models, RunCall options,
+                                     const std::optional<Goal>& old, const Capacity& capacity,
+                                     Manifest& manifest) {
   const bool names_values = options.auto_sizes || !options.sizes.empty() || !options.scan.empty();
-  Goal goal{.exponents = options.goal.exponents, .plan = kCriticalTemperature, .own_sizes = options.sizes.empty(), .scan = true,
+  Goal goal{.exponents = options.goal.exponents,
+            .plan = kCriticalTemperature,
+            .own_sizes = options.sizes.empty(),
+            .scan = true,
             .known_exponents = options.known_exponents};
   if (old && old->scan) {
     if (goal.exponents.empty()) goal.exponents = old->exponents;
@@ -165,22 +184,26 @@ std::vector<std::uint32_t> plan_scan(const Models& models, RunCall options, cons
     const auto first = std::ranges::find_if(manifest.series, [&](const SeriesEntry& entry) {
       return entry.series.model == options.model.value_or(manifest.series.back().series.model);
     });
-    if (!options.update && first != manifest.series.end() && manifest.series.back().series.update == kMulticanonical)
+    if (!options.update && first != manifest.series.end() &&
+        manifest.series.back().series.update == kMulticanonical)
       options.update = first->series.update;
     for_each_value(options, [&](const RunCall& one) {
-      std::ranges::copy(start_value(models, with_beta(models, one, manifest), values, capacity, manifest),
-                        std::back_inserter(points));
+      std::ranges::copy(
+          start_value(models, with_beta(models, one, manifest), values, capacity, manifest),
+          std::back_inserter(points));
     });
   } else {
     for (std::uint32_t p = 0; p < manifest.points.size(); ++p) {
       const PointEntry& entry = manifest.points[p];
-      if (manifest.goals[entry.goal].scan && !difference(options, manifest.series[entry.series].series))
+      if (manifest.goals[entry.goal].scan &&
+          !difference(options, manifest.series[entry.series].series))
         points.push_back(p);
     }
     check_resumed(models, options.settings, points, capacity, manifest);
   }
   std::vector<std::uint32_t> changed = points;
-  std::erase_if(changed, [&](std::uint32_t p) { return manifest.goals[manifest.points[p].goal] == goal; });
+  std::erase_if(changed,
+                [&](std::uint32_t p) { return manifest.goals[manifest.points[p].goal] == goal; });
   if (!changed.empty()) set_goal(manifest, changed, goal);
   return points;
 }
@@ -205,11 +228,7 @@ void choose_improved_point(const ModelInfo& info, const Series& last, RunCall& o
 }
 
 /// Whether its kind of transition, or its logarithms, leave T_c as all that a plan can be for.
-bool lacks_exponents(const Models& models, const Series& series) {
-  const Model& model = find_model(models, series.model);
-  const std::vector<int> sizes = offered_sizes(model, series, kAwaitedBeta, 32, {1, HUGE_VAL});
-  if (sizes.empty()) return false;
-  const UniversalityClass known = class_named(model.plan({series, sizes[0], kAwaitedBeta}).schema.universality);
+bool lacks_exponents(const UniversalityClass& known) {
   return known.logarithms || known.transition == Transition::first_order ||
          known.transition == Transition::kosterlitz_thouless;
 }
@@ -228,27 +247,31 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
   const bool for_points = goal.measurements > 0 || goal.samples > 0 || !goal.precision.empty();
   const bool for_t_c = options.known_exponents || wants(is_critical_temperature);
   const bool has_lists = !options.scan.empty();
-  const Goal latest = manifest.points.empty() ? Goal{} : manifest.goals[manifest.points.back().goal];
+  const Goal latest =
+      manifest.points.empty() ? Goal{} : manifest.goals[manifest.points.back().goal];
   const std::optional<Goal> old = matching_plan(options, manifest);
   // A further value of a parameter is planned as the last one was.
   const bool is_further = latest.own_sizes && !options.parameters.empty() &&
-      std::ranges::all_of(manifest.series, [&](const SeriesEntry& entry) {
-        return entry.has_no_crossing || difference(options, entry.series);
-      });
-  const bool means_to_start = options.dim || options.model || options.seconds || !goal.exponents.empty() ||
-                              has_lists || is_further || for_t_c;
+                          std::ranges::all_of(manifest.series, [&](const SeriesEntry& entry) {
+                            return entry.has_no_crossing || difference(options, entry.series);
+                          });
+  const bool means_to_start = options.dim || options.model || options.seconds ||
+                              !goal.exponents.empty() || has_lists || is_further || for_t_c;
   // The command that began a plan must resume it, also if it has a --beta.
   const bool may_plan = manifest.points.empty() || has_lists || is_further ||
                         (for_t_c && !old.value_or(Goal{}).scan) ||
                         (!options.betas.empty() && old.value_or(Goal{}).own_sizes);
-  if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points && means_to_start)
+  if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points &&
+      means_to_start)
     options.auto_sizes = true;
-  options.searches_if_need_be = for_t_c || (has_lists && (options.auto_sizes || !options.sizes.empty()));
+  options.searches_if_need_be =
+      for_t_c || (has_lists && (options.auto_sizes || !options.sizes.empty()));
   if (options.auto_sizes && options.betas.empty() && !old && !has_lists && !for_t_c)
     choose_improved_point(info, last, options);
-  goal.scan = for_t_c || (options.auto_sizes && !wants(is_exponent) &&
-                          (has_lists || (is_further && latest.scan) ||
-                           lacks_exponents(models, choose_series(models, options, manifest))));
+  goal.scan = for_t_c ||
+              (options.auto_sizes && !wants(is_exponent) &&
+               (has_lists || (is_further && latest.scan) ||
+                lacks_exponents(expected_class(models, choose_series(models, options, manifest)))));
 }
 
 RunCall with_beta(const Models& models, RunCall options, const Manifest& manifest) {
@@ -257,28 +280,33 @@ RunCall with_beta(const Models& models, RunCall options, const Manifest& manifes
   const bool has_points = std::ranges::any_of(manifest.points, [&](const PointEntry& entry) {
     return manifest.series[entry.series].series == series;
   });
-  if (!has_points && (options.find_beta || !known_beta(find_model(models, series.model).info(), series)))
+  if (!has_points &&
+      (options.find_beta || !known_beta(find_model(models, series.model).info(), series)))
     options.betas = {kAwaitedBeta};
   return options;
 }
 
 // Small blocks and few chains keep the files, and the time to read them, small.
-void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity, Manifest& manifest) {
+void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity,
+                  Manifest& manifest) {
   constexpr std::uint32_t kBlocksOfAScan = 256;
   PointEntry& entry = manifest.points[point];
   const Settings& settings = manifest.series[entry.series].settings;
   if (!settings.blocks) entry.blocks = kBlocksOfAScan;
   if (!settings.chains)
-    entry.chains = std::min(entry.chains, static_cast<std::uint32_t>((2 * capacity.cpus + values - 1) / values));
+    entry.chains = std::min(entry.chains,
+                            static_cast<std::uint32_t>((2 * capacity.cpus + values - 1) / values));
 }
 
 bool turn_to_scan(Agenda& agenda) {
   const Goal goal = agenda.goal(agenda.points[0]);
   const auto series = [&](std::uint32_t p) { return agenda.manifest.points[p].series; };
   if (!goal.own_sizes || !goal.is_time() ||
-      std::ranges::count(agenda.points, series(agenda.points[0]), series) < std::ssize(agenda.points))
+      std::ranges::count(agenda.points, series(agenda.points[0]), series) <
+          std::ssize(agenda.points))
     return false;
-  set_goal(agenda.manifest, agenda.points, {.plan = kCriticalTemperature, .own_sizes = true, .scan = true});
+  set_goal(agenda.manifest, agenda.points,
+           {.plan = kCriticalTemperature, .own_sizes = true, .scan = true});
   return true;
 }
 
@@ -302,7 +330,9 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
       old && goal.is_time() && !options.seconds && !options.auto_sizes && !is_open(*old, manifest);
   const bool resumes_scan = old && old->scan && !idle && goal.exponents.empty();
   if (goal.scan || resumes_scan) {
-    const std::optional<Goal> latest = manifest.points.empty() ? std::nullopt : std::optional(manifest.goals[manifest.points.back().goal]);
+    const std::optional<Goal> latest =
+        manifest.points.empty() ? std::nullopt
+                                : std::optional(manifest.goals[manifest.points.back().goal]);
     return plan_scan(models, options, old ? old : latest, capacity, manifest);
   }
   if (old && old->scan && !idle) {
@@ -329,7 +359,8 @@ std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& option
     RunCall plain = options;
     plain.goal.exponents.clear();
     for_each_value(plain, [&](const RunCall& one) {
-      std::ranges::copy(plan_points(models, with_beta(models, one, manifest), capacity, manifest), std::back_inserter(points));
+      std::ranges::copy(plan_points(models, with_beta(models, one, manifest), capacity, manifest),
+                        std::back_inserter(points));
     });
     if (goal.exponents.empty()) {
       const auto is_planned = [&](std::uint32_t p) {

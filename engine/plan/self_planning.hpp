@@ -17,7 +17,8 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
 RunCall with_beta(const Models& models, RunCall options, const Manifest& manifest);
 
 /// Gives a new point of a scan over so many values its chains and blocks.
-void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity, Manifest& manifest);
+void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity,
+                  Manifest& manifest);
 /// Makes a plan for exponents one for T_c. False unless it is of one series, with time as its goal.
 bool turn_to_scan(Agenda& agenda);
 /// Whether a plan may add the same series with that update.

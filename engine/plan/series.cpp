@@ -48,12 +48,15 @@ void check_parameters(const Model& model, Series& series) {
   for (const Parameter& parameter : parameters) {
     const auto given = series.parameters.find(parameter.name);
     if (given != series.parameters.end() && series.parameters.contains(parameter.instead_of))
-      throw InputError(fmt::format("--param: give {} or {}, not both", parameter.instead_of, parameter.name));
+      throw InputError(
+          fmt::format("--param: give {} or {}, not both", parameter.instead_of, parameter.name));
     if (given == series.parameters.end()) {
       const auto stands_in = [&](const Parameter& other) {
         return other.instead_of == parameter.name && series.parameters.contains(other.name);
       };
-      if (parameter.usual || !parameter.instead_of.empty() || std::ranges::any_of(parameters, stands_in)) continue;
+      if (parameter.usual || !parameter.instead_of.empty() ||
+          std::ranges::any_of(parameters, stands_in))
+        continue;
       throw InputError(
           fmt::format("--param {}=VALUE is missing; it is {}", parameter.name, parameter.meaning));
     }

@@ -74,20 +74,25 @@ void check_scan(const RunOptions& options) {
     values *= static_cast<double>(list.size());
   }
   if (values > kMaxScanValues)
-    throw InputError(fmt::format("--param: the lists give {} series; a scan has {} at most", values, kMaxScanValues));
+    throw InputError(fmt::format("--param: the lists give {} series; a scan has {} at most", values,
+                                 kMaxScanValues));
   const auto count = [&](auto is_counted) {
     return std::ranges::count_if(options.precision, is_counted, &Named<double>::value_type::first);
   };
   const bool for_t_c = count(is_critical_temperature) > 0 || options.known_exponents;
   if (count(is_exponent) > 0 && (for_t_c || values > 1))
-    throw InputError("--precision: nu and eta are goals of one series, and not beside a list, T_c or --exponents known");
+    throw InputError(
+        "--precision: nu and eta are goals of one series, and not beside a list, T_c or "
+        "--exponents known");
   if ((options.auto_sizes || for_t_c || count(is_exponent) > 0) &&
-      (options.measurements || options.samples || count(is_of_the_fit) < std::ssize(options.precision))) {
+      (options.measurements || options.samples ||
+       count(is_of_the_fit) < std::ssize(options.precision))) {
     throw InputError(
         "a study that plans itself takes --time, or --precision of nu, eta or T_c, but no goal for "
         "single points");
   }
-  if (for_t_c && options.betas.size() > 1) throw InputError("a plan for T_c takes one --beta, or auto");
+  if (for_t_c && options.betas.size() > 1)
+    throw InputError("a plan for T_c takes one --beta, or auto");
 }
 
 }  // namespace
@@ -191,12 +196,22 @@ void check(const Request& request) {
   check_formulas("--define", request.definitions);
 }
 
+void check(const Query& query) {
+  constexpr std::size_t kLongestCurve = 10'000;
+  check(query.request);
+  for (const double beta : query.curve) check_beta("--at-beta", beta);
+  check_range("--at-beta: the number of values", query.curve.size(), 0, kLongestCurve);
+  if (!query.curve.empty() && query.request.samples)
+    throw InputError("--covariance and --jackknife are of single points; give one --at-beta");
+}
+
 void check(const FitOptions& options) {
   check_range("--min-size", options.min_size, 0, kLargestSize);
   if (options.omega.size() > 4) throw InputError("--omega: give 4 exponents at most");
   for (const double omega : options.omega) check_range("--omega", omega, 0.01, 10);
   if (options.universality.empty() || !options.omega.empty() || !options.corrections ||
-      class_named(options.universality).clock_states > 0) return;
+      class_named(options.universality).clock_states > 0)
+    return;
   std::vector<std::string> names;
   for (const UniversalityClass& known : universality_classes()) {
     if (known.name == options.universality) return;

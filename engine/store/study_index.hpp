@@ -31,7 +31,7 @@ struct SeriesPoints {
   Schema schema;
   std::vector<Place> places;
   std::vector<Holding> holdings = {};  ///< Ordered by place and shard.
-  bool has_no_crossing = false;  ///< As in `SeriesEntry`, in some shard.
+  bool has_no_crossing = false;        ///< As in `SeriesEntry`, in some shard.
 
   [[nodiscard]] std::span<const Holding> holdings_of(std::size_t i) const;
   [[nodiscard]] Point point(std::size_t i) const {

@@ -57,8 +57,13 @@ void add_exponents(const Exponents& exponents, Json& json) {
   json["second_T_c"] = json_of(temperature_of(exponents.second_beta_c));
   json["values"] = Json::array();
   for (const FittedValue& one : exponents.values) {
-    json["values"].push_back({{"series", one.series}, {"quantity", one.quantity}, {"divisor", one.divisor}, {"L", one.size},
-                              {"value", one.value}, {"error", one.error}, {"fitted", one.fitted}});
+    json["values"].push_back({{"series", one.series},
+                              {"quantity", one.quantity},
+                              {"divisor", one.divisor},
+                              {"L", one.size},
+                              {"value", one.value},
+                              {"error", one.error},
+                              {"fitted", one.fitted}});
   }
   json["powers"] = Json::object();
   for (const auto& [name, power] : exponents.powers) json["powers"][name] = json_of(power);

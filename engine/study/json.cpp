@@ -147,6 +147,22 @@ std::string to_json(const PointResults& point, const PointExtras& extras) {
   return dump(json);
 }
 
+std::string to_json(const StudyPeaks& peaks) {
+  Json list = Json::array();
+  for (const SizePeaks& size : peaks.sizes) {
+    for (const auto& [name, peak] : size.peaks) {
+      Json entry = json_of(size.series);
+      entry.update({{"L", size.size},
+                    {"quantity", name},
+                    {"height", json_of(peak.height)},
+                    {"beta", json_of(peak.beta)},
+                    {"T", json_of(temperature_of(peak.beta))}});
+      list.push_back(std::move(entry));
+    }
+  }
+  return dump(list);
+}
+
 std::string to_json(const Status& status) {
   Json json{{"schema", kJsonSchema},       {"state", name_of(status.state)},
             {"fraction", status.fraction}, {"seconds_left", or_null(status.seconds_left)},
@@ -211,7 +227,8 @@ std::string to_json(const Progress& progress) {
                   {"largest_L", point.largest_size}});
     json["line"].push_back(std::move(entry));
   }
-  if (!progress.plan.empty() || !progress.line.empty()) json["planning_seconds"] = progress.planning_seconds;
+  if (!progress.plan.empty() || !progress.line.empty())
+    json["planning_seconds"] = progress.planning_seconds;
   add_warnings(progress.warnings, json);
   return dump(json);
 }

@@ -15,7 +15,8 @@ Named<double> parameters_of(const Series& series) {
 LinePoint line_point_of(const SeriesFit& fit) {
   const Exponents& own = fit.exponents;
   LinePoint point{fit.series, own.transition, own.beta_c[0], own.second_beta_c, own.latent_heat};
-  for (const FittedValue& value : own.values) point.largest_size = std::max(point.largest_size, value.size);
+  for (const FittedValue& value : own.values)
+    point.largest_size = std::max(point.largest_size, value.size);
   return point;
 }
 

@@ -1,5 +1,6 @@
 #include "fixscale/study.hpp"
 
+#include "evaluate/curves/curves.hpp"
 #include "evaluate/exponents/fit.hpp"
 #include "evaluate/status.hpp"
 #include "import/ingest.hpp"
@@ -31,7 +32,7 @@ const std::atomic<bool>& stop_of(const Supervision& supervision) {
 /// Calls `work` with the study's index and the checked query, on the CPUs that may be used.
 template <class Work>
 void evaluate_checked(const std::filesystem::path& folder, Query query, const Work& work) {
-  check(query.request);
+  check(query);
   std::erase_if(query.request.fix, [](const auto& entry) { return entry.second == 0; });
   const StudyIndex index(folder);
   const auto has_wanted_point = [&](const SeriesPoints& series) {
@@ -74,9 +75,18 @@ MergeReport Study::merge(const std::vector<std::filesystem::path>& inputs,
 Warnings Study::query(const Query& query, const ResultSink& sink) const {
   Warnings warnings;
   evaluate_checked(folder_, query, [&](const StudyIndex& index, const Query& checked) {
-    warnings = query_study(index, from_files(index), checked, sink);
+    warnings = checked.curve.empty() ? query_study(index, from_files(index), checked, sink)
+                                     : query_curves(index, checked, sink);
   });
   return warnings;
+}
+
+StudyPeaks Study::peaks(const Query& query) const {
+  StudyPeaks peaks;
+  evaluate_checked(folder_, query, [&](const StudyIndex& index, const Query& checked) {
+    peaks = find_peaks(index, checked);
+  });
+  return peaks;
 }
 
 StudyFit Study::fit(const Query& query, const FitOptions& options) const {
@@ -96,6 +106,7 @@ Contents Study::contents(std::size_t most_shards) const {
   const StudyIndex index(folder_);
   Contents contents{{}, index.shards().size(), index.has_scan(), index.holds_exponents()};
   for (const SeriesPoints& series : index.series()) {
+    contents.series.push_back(series.series);
     for (std::size_t i = 0; i < series.places.size(); ++i)
       contents.points.push_back(series.point(i));
   }

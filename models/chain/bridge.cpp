@@ -18,10 +18,11 @@ StreamKey of_partners(StreamKey key) {
 
 }  // namespace
 
-Bridge::Bridge(const Description& description, Colours& replicas, StreamKey key, std::uint64_t steps)
+Bridge::Bridge(const Description& description, Colours& replicas, StreamKey key,
+               std::uint64_t steps)
     : replicas_(replicas),
-      partners_(without_crystal_field(description), Arrangement(description), replicas.lattice.regions(),
-                of_partners(key)),
+      partners_(without_crystal_field(description), Arrangement(description),
+                replicas.lattice.regions(), of_partners(key)),
       partner_meter_(make_colour_meter(description, partners_)),
       move_(colours::kThereAndBack.make(partners_)),
       steps_(steps),
@@ -79,7 +80,8 @@ void Bridge::exchange() {
   partner_meter_->energies(offered_);
   partners_.words.swap(replicas_.words);
   for (std::size_t r = 0; r < energies_.size(); ++r) {
-    flags_[r] = happens(weights_.odds(weights_.bin(offered_[r]), weights_.bin(energies_[r]))) ? 1 : 0;
+    flags_[r] =
+        happens(weights_.odds(weights_.bin(offered_[r]), weights_.bin(energies_[r]))) ? 1 : 0;
     if (flags_[r] == 1) energies_[r] = offered_[r];
   }
   partners_.exchange(replicas_, flags_);

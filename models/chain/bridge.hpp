@@ -32,7 +32,9 @@ class Bridge {
   double move_partners();
   void find_ends();
   void exchange();
-  [[nodiscard]] bool happens(double odds) { return odds >= 1 || partners_.choices.uniform() < odds; }
+  [[nodiscard]] bool happens(double odds) {
+    return odds >= 1 || partners_.choices.uniform() < odds;
+  }
 
   Colours& replicas_;
   Colours partners_;

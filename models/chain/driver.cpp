@@ -145,7 +145,8 @@ std::string method_of(const Description& description, const Recipe& recipe) {
     if (every > 1) text += fmt::format(" every {} updates", every);
   }
   if (const std::uint64_t steps = recipe.mixture.bridge_steps; steps > 0)
-    moves.push_back(fmt::format("an exchange with a multicanonical partner after {} of its moves", steps));
+    moves.push_back(
+        fmt::format("an exchange with a multicanonical partner after {} of its moves", steps));
   const OrderParameter& order = description.order;
   return fmt::format(
       "{}{}{}{}", recipe.kernel, recipe.kernel.empty() ? "" : ": ", fmt::join(moves, ", "),

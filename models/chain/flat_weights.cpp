@@ -25,14 +25,16 @@ void FlatWeights::set_ends(double low, double high) {
 }
 
 // The elimination of Grassmann, Taksar and Heyman (1985) has no subtractions, so it keeps tiny
-// probabilities precise. A little is added between neighbours: a bin that was never seen then counts
-// as rare, and attracts the replicas.
+// probabilities precise. A little is added between neighbours: a bin that was never seen then
+// counts as rare, and attracts the replicas.
 void FlatWeights::renew() {
   constexpr double kUnseen = 0.3;
   // The early counts are from replicas that have not settled.
   constexpr double kKept = 0.8;
   std::vector<double> moves = counts_;
-  const auto at = [&](std::size_t from, std::size_t to) -> double& { return moves[from * kBins + to]; };
+  const auto at = [&](std::size_t from, std::size_t to) -> double& {
+    return moves[from * kBins + to];
+  };
   for (std::size_t from = 0; from < kBins; ++from) {
     if (from > 0) at(from, from - 1) += kUnseen;
     if (from + 1 < kBins) at(from, from + 1) += kUnseen;

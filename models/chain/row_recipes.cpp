@@ -6,6 +6,7 @@
 
 #include "chain/recipe.hpp"
 #include "fixscale/errors.hpp"
+#include "hamiltonian/universality.hpp"
 #include "observables/observables.hpp"
 #include "spins/colours.hpp"
 #include "spins/plain.hpp"
@@ -130,6 +131,15 @@ Cadence colour_cadence(const Description& description) {
   return simple ? Cadence{2, 4, 8} : Cadence{3, 6, 8};
 }
 
+// At a first-order transition the replicas must cross between the phases several times. For the
+// Potts model with q = 8 these are ten autocorrelation times up to L = 24. Far larger sizes never
+// do.
+std::uint64_t sweeps_between_phases(const Description& description) {
+  if (Expectation(description).known.transition != Transition::first_order || is_cold(description))
+    return 0;
+  return static_cast<std::uint64_t>(std::min(6 * std::pow(description.sites(), 1.2), 8000.0));
+}
+
 Mixture colour_mixture(const Description& description) {
   const SpinKind& spin = description.hamiltonian.spin;
   const double length = typical_length(description);
@@ -141,8 +151,10 @@ Mixture colour_mixture(const Description& description) {
              mixture.updates_per_warm_up_step, mixture);
   mixture.warm_up_steps = static_cast<std::uint64_t>(50 + (slow ? 8 : 2) * length) *
                           slowing_by_inverted_links(description);
-  mixture.warm_up_steps = std::max(mixture.warm_up_steps, sweeps_without_clusters(description) /
-                                                              mixture.updates_per_warm_up_step);
+  mixture.warm_up_steps =
+      std::max(mixture.warm_up_steps,
+               std::max(sweeps_without_clusters(description), sweeps_between_phases(description)) /
+                   mixture.updates_per_warm_up_step);
   mixture.updates_per_exchange = spin.cost ? 2 : 6;
   mixture.updates_per_step =
       std::max(cadence.measurement,
@@ -240,8 +252,10 @@ Recipe colours_in_regions(const Description& description, const RegionRule& rule
 
 Recipe colour_recipe(const Description& description) {
   // Short rows spend much of their time on their ghosts, of which holes double the number.
-  const bool costly = Colours::has_holes(description) || description.hamiltonian.field_strength() > 0;
-  return colours_in_regions(description, {1024, description.dim() > 3 ? 2U : (costly ? 8U : 4U), 64});
+  const bool costly =
+      Colours::has_holes(description) || description.hamiltonian.field_strength() > 0;
+  return colours_in_regions(description,
+                            {1024, description.dim() > 3 ? 2U : (costly ? 8U : 4U), 64});
 }
 
 // Every replica has to cross between the phases several times before it is measured, so they are
@@ -249,13 +263,15 @@ Recipe colour_recipe(const Description& description) {
 // warm-up is five or more autocorrelation times.
 Recipe multicanonical_recipe(const Description& description) {
   if (description.hamiltonian.disorder.any())
-    throw InputError(fmt::format("--update: {} needs a lattice without disorder; use {}", kMulticanonical, kTempering));
+    throw InputError(fmt::format("--update: {} needs a lattice without disorder; use {}",
+                                 kMulticanonical, kTempering));
   Recipe recipe = colours_in_regions(description, {0, 2, 64});
   const double sites = description.sites();
   Mixture& mixture = recipe.mixture;
   mixture.bridge_steps = static_cast<std::uint64_t>(std::clamp(sites / 32, 4.0, 256.0));
   mixture.updates_per_step = mixture.updates_per_warm_up_step = 2;
-  mixture.warm_up_steps = static_cast<std::uint64_t>(6 * std::pow(sites, 1.35) / static_cast<double>(mixture.bridge_steps));
+  mixture.warm_up_steps = static_cast<std::uint64_t>(6 * std::pow(sites, 1.35) /
+                                                     static_cast<double>(mixture.bridge_steps));
   mixture.updates_per_exchange = 0;
   recipe.bytes = 2.2 * recipe.bytes + 1e5;
   return recipe;

@@ -173,7 +173,8 @@ std::vector<Observable> stencil_observables(const Description& point, bool grows
   std::vector<Observable> all = point.overlap ? plain_observables(point) : bath_observables(point);
   // With frustration, the winding of clusters does not give RZ. With a crystal field, the bonds
   // alone do not move it in beta.
-  if (!point.hamiltonian.disorder.inverted && point.hamiltonian.spin.crystal_field == 0) all.insert(all.begin() + 1, observe::winding);
+  if (!point.hamiltonian.disorder.inverted && point.hamiltonian.spin.crystal_field == 0)
+    all.insert(all.begin() + 1, observe::winding);
   if (point.overlap) all.push_back(observe::loops);
   if (grows) all.push_back(observe::cluster_signs);
   return all;

@@ -189,8 +189,9 @@ Description describe(const Physics& physics, const Point& point) {
   if (SpinKind& spin = all.hamiltonian.spin; spin.crystal_field != 0) {
     spin.cost = point.beta * spin.crystal_field;
     if (std::abs(*spin.cost) > kLargestCost)
-      throw InputError(fmt::format("--beta: {} is too cold for Delta = {}; beta |Delta| may be {} at most",
-                                   point.beta, spin.crystal_field, kLargestCost));
+      throw InputError(
+          fmt::format("--beta: {} is too cold for Delta = {}; beta |Delta| may be {} at most",
+                      point.beta, spin.crystal_field, kLargestCost));
   }
   check_box(all.hamiltonian.cell, all.box, point.size);
   const std::size_t a = misfit(all);

@@ -75,11 +75,13 @@ std::string class_in_a_field(const Description& description) {
 // Harris: disorder changes a class whose specific heat diverges. In the others it decays too slowly
 // for the class to be of use. In two dimensions it is marginal or nearly so, and it makes every
 // transition of first order continuous.
-std::string class_with_disorder(const std::string& pure, const Disorder& disorder, std::size_t dim) {
+std::string class_with_disorder(const std::string& pure, const Disorder& disorder,
+                                std::size_t dim) {
   if (disorder.occupancy.value_or(1) == 1 && disorder.inverted.value_or(0) == 0) return pure;
   if (pure == "ising-3d") return "random-ising-3d";
   const Transition kind = class_named(pure).transition;
-  if (kind == Transition::kosterlitz_thouless || kind == Transition::none || pure == "marginal-4d") return pure;
+  if (kind == Transition::kosterlitz_thouless || kind == Transition::none || pure == "marginal-4d")
+    return pure;
   return dim == 2 ? "disordered-2d" : "";
 }
 
@@ -101,7 +103,8 @@ std::string class_of(const Description& description) {
   if (!ordering.is_known() || !ordering.order.is_collinear(dim) ||
       !ordering.order.overlaps(description.order))
     return field && description.order.is_uniform() ? "in-a-field" : "";
-  return field ? class_in_a_field(description) : class_with_disorder(pure, hamiltonian.disorder, dim);
+  return field ? class_in_a_field(description)
+               : class_with_disorder(pure, hamiltonian.disorder, dim);
 }
 
 std::string frustration_of(const Description& description) {

@@ -44,7 +44,8 @@ class PlainMeter : public SpinMeter {
 
   void energies(std::span<double> of_replicas) override {
     for (std::size_t r = 0; r < PlainSpins::kReplicas; ++r)
-      of_replicas[r] = spins_.energy(spins_.replicas[r]) + spins_.spin.crystal_field * count_spins(spins_.replicas[r]);
+      of_replicas[r] = spins_.energy(spins_.replicas[r]) +
+                       spins_.spin.crystal_field * count_spins(spins_.replicas[r]);
   }
 
  private:

@@ -29,8 +29,8 @@ HWY_INLINE std::size_t in_turn(std::size_t n, std::size_t count, Heading heading
 /// Moves each site in the lanes `accept(sites, shells, x, from, to, random)`.
 template <class Row, class Accept>
 HWY_NOINLINE HWY_FLATTEN void sweep_colour_slice(Colours& colours, const SweepChances& chances,
-                                                 const Reflections& reflections, Heading heading, std::size_t column,
-                                                 const Accept accept) {
+                                                 const Reflections& reflections, Heading heading,
+                                                 std::size_t column, const Accept accept) {
   const RowLattice& lattice = colours.lattice;
   const ColourWriter<Row> writer(colours, column);
   RandomLanes random(colours.updates, column);
@@ -319,7 +319,8 @@ HWY_EXPORT(bond_colour_words);
 HWY_EXPORT(pin_colour_words);
 HWY_EXPORT(permute_colour_words);
 
-void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections, Heading heading) {
+void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections,
+                   Heading heading) {
   HWY_DYNAMIC_DISPATCH(sweep_colour_words)(colours, chances, reflections, heading);
 }
 

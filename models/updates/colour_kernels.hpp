@@ -40,7 +40,8 @@ struct Reflections {
 /// Backwards, each site has the same proposal as forwards.
 enum class Heading : std::uint8_t { forwards, backwards };
 
-void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections, Heading heading);
+void sweep_colours(Colours& colours, const SweepChances& chances, const Reflections& reflections,
+                   Heading heading);
 /// One sweep that tries s -> 0, and 0 -> s with a random sign.
 void exchange_colours(Colours& colours, const SweepChances& chances, Heading heading);
 /// Draws each spin anew from its own and the reflected colour, and 0 if spins can be.

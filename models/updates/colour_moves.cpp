@@ -66,7 +66,8 @@ SweepChances chances_of_metropolis(const Colours& spins) {
 
 Move make_metropolis(Spins& any) {
   auto& spins = static_cast<Colours&>(any);
-  return [&spins, chances = chances_of_metropolis(spins), reflections = reflections_of(spins)](const Dose& dose) mutable {
+  return [&spins, chances = chances_of_metropolis(spins),
+          reflections = reflections_of(spins)](const Dose& dose) mutable {
     for (std::uint64_t n = 0; n < dose.times; ++n) {
       shuffle(spins, reflections);
       sweep_colours(spins, chances, reflections, Heading::forwards);
@@ -99,7 +100,8 @@ SweepChances chances_of_exchanges(const Colours& spins) {
 Move make_exchanges(Spins& any) {
   auto& spins = static_cast<Colours&>(any);
   return [&spins, chances = chances_of_exchanges(spins)](const Dose& dose) {
-    for (std::uint64_t n = 0; n < dose.times; ++n) exchange_colours(spins, chances, Heading::forwards);
+    for (std::uint64_t n = 0; n < dose.times; ++n)
+      exchange_colours(spins, chances, Heading::forwards);
     return static_cast<double>(dose.times) * spins.sites_of_all();
   };
 }
@@ -109,15 +111,16 @@ Move make_exchanges(Spins& any) {
 Move make_there_and_back(Spins& any) {
   auto& spins = static_cast<Colours&>(any);
   const bool zeros = spins.spin.cost.has_value();
-  return [&spins, zeros, chances = zeros ? chances_of_exchanges(spins) : chances_of_metropolis(spins),
-          reflections = reflections_of(spins)](const Dose& /*dose*/) mutable {
-    shuffle(spins, reflections);
-    for (const Heading heading : {Heading::forwards, Heading::backwards}) {
-      zeros ? exchange_colours(spins, chances, heading)
-            : sweep_colours(spins, chances, reflections, heading);
-    }
-    return 2 * spins.sites_of_all();
-  };
+  return
+      [&spins, zeros, chances = zeros ? chances_of_exchanges(spins) : chances_of_metropolis(spins),
+       reflections = reflections_of(spins)](const Dose& /*dose*/) mutable {
+        shuffle(spins, reflections);
+        for (const Heading heading : {Heading::forwards, Heading::backwards}) {
+          zeros ? exchange_colours(spins, chances, heading)
+                : sweep_colours(spins, chances, reflections, heading);
+        }
+        return 2 * spins.sites_of_all();
+      };
 }
 
 Move make_heat_bath(Spins& any) {

@@ -50,8 +50,9 @@ void parse(unsigned choice, const std::string& text) {
   RunOptions run;
   Options options;
   options.add({"sizes", "L", ""}, parse_sizes, run.sizes);
-  options.add({"param", "P", "", true}, parse_parameters,
- [&](const Named<std::vector<double>>& lists) { run.scan = {lists.begin(), lists.end()}; });
+  options.add(
+      {"param", "P", "", true}, parse_parameters,
+      [&](const Named<std::vector<double>>& lists) { run.scan = {lists.begin(), lists.end()}; });
   options.add({"output,o", "F", ""}, parse_text, run.command);
   options.add_switch("flag", "", run.find_beta);
   std::vector<std::string> words;

@@ -19,17 +19,19 @@ bool steepens(const ScalingSeries& series) {
   const SizeData& large = series.sizes.back();
   const double noise = large.first_noise.empty() ? 0 : std::sqrt(large.first_noise.own(0, 0));
   return small.first(0) * large.first(0) > 0 &&
-         std::abs(large.first(0)) - 2 * noise > std::abs(small.first(0)) * std::pow(1.0 * large.size / small.size, 0.3);
+         std::abs(large.first(0)) - 2 * noise >
+             std::abs(small.first(0)) * std::pow(1.0 * large.size / small.size, 0.3);
 }
 
 }  // namespace
 
-std::vector<Fitted> average_over_drifts(double unit, const std::function<DriftTrial(const Drift&)>& trial) {
+std::vector<Fitted> average_over_drifts(double unit, double fading,
+                                        const std::function<DriftTrial(const Drift&)>& trial) {
   std::vector<DriftTrial> trials;
   for (const double decaying : {0.01, 0.04, 0.16, 0.64}) {
     for (const double wandering : {0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0}) {
-      const double log_evidence = trial({unit * decaying, unit * wandering}).log_evidence;
-      DriftTrial wide = trial({kWidening * unit * decaying, kWidening * unit * wandering});
+      const double log_evidence = trial({unit * decaying, unit * wandering, fading}).log_evidence;
+      DriftTrial wide = trial({kWidening * unit * decaying, kWidening * unit * wandering, fading});
       if (std::isfinite(log_evidence) && std::isfinite(wide.log_evidence))
         trials.push_back({std::move(wide.results), log_evidence});
     }
@@ -58,7 +60,7 @@ std::vector<Fitted> average_over_drifts(double unit, const std::function<DriftTr
   return results;
 }
 
-std::optional<DriftFit> fit_drift(const ScalingSeries& series, Eigen::Index entry) {
+std::optional<DriftFit> fit_drift(const ScalingSeries& series, Eigen::Index entry, double fading) {
   if (series.is_held || entry >= std::ssize(series.quantities)) return std::nullopt;
   const std::vector<ScalingSeries> alone{series.with_only({entry})};
   const ScalingSeries& one = alone[0];
@@ -68,10 +70,11 @@ std::optional<DriftFit> fit_drift(const ScalingSeries& series, Eigen::Index entr
   const double unit = middle.has(entry) ? std::abs(middle.first(entry)) * beta_unit(series, middle)
                                         : std::abs(largest.first(0)) / largest.spread;
   // After beta_c and the limit come the fitted values.
-  const std::vector<Fitted> results = average_over_drifts(unit, [&](const Drift& drift) {
+  const std::vector<Fitted> results = average_over_drifts(unit, fading, [&](const Drift& drift) {
     const Solution solution(std::make_shared<const DriftLaw>(alone, drift));
     const Law& law = solution.law();
-    DriftTrial trial{{solution.estimate(law.beta_c(0)), solution.estimate(DriftLaw::kLimit)}, solution.log_evidence()};
+    DriftTrial trial{{solution.estimate(law.beta_c(0)), solution.estimate(DriftLaw::kLimit)},
+                     solution.log_evidence()};
     const Eigen::VectorXd misfit = solution.misfit(0);
     for (Eigen::Index i = 0; const Law::Row& row : law.rows(0))
       trial.results.push_back({law.measured(0, row, solution.parameters()) - misfit(i++)});
@@ -93,7 +96,8 @@ std::optional<DriftFit> fit_best_drift(const ScalingSeries& series, bool may_coe
   for (Eigen::Index i = 0; i < std::ssize(series.quantities); ++i) {
     const ScalingQuantity& quantity = series.quantity(i);
     if (quantity.kind != ScalingQuantity::Kind::coupling || quantity.auxiliary ||
- (may_coexist && quantity.moment == ScalingQuantity::Moment::r_xi)) continue;
+        (may_coexist && quantity.moment == ScalingQuantity::Moment::r_xi))
+      continue;
     if (std::optional<DriftFit> fit = fit_drift(series, i)) fits.push_back(std::move(*fit));
   }
   if (fits.empty()) return std::nullopt;
@@ -101,8 +105,9 @@ std::optional<DriftFit> fit_best_drift(const ScalingSeries& series, bool may_coe
   // None of the others may lie beyond two errors of their difference.
   double lacking = 0;
   for (const DriftFit& other : fits) {
-    lacking = std::max(lacking, std::pow((other.beta_c.value - best.beta_c.value) / 2, 2) -
-                                    std::pow(other.beta_c.error, 2) - std::pow(best.beta_c.error, 2));
+    lacking =
+        std::max(lacking, std::pow((other.beta_c.value - best.beta_c.value) / 2, 2) -
+                              std::pow(other.beta_c.error, 2) - std::pow(best.beta_c.error, 2));
   }
   best.beta_c = with_more_error(best.beta_c, lacking);
   return best;
@@ -111,8 +116,8 @@ std::optional<DriftFit> fit_best_drift(const ScalingSeries& series, bool may_coe
 void DriftFit::write_to(Exponents& exponents) const {
   exponents.beta_c[0] = beta_c;
   exponents.beta_c_budget[0] = {{"statistical", beta_c.statistical}, {"drift", beta_c.systematic}};
-  exponents.law = fmt::format("beta_c is where {} of L = {} to {} changes only slowly with L.", coupling,
-                              values.front().size, values.back().size);
+  exponents.law = fmt::format("beta_c is where {} of L = {} to {} changes only slowly with L.",
+                              coupling, values.front().size, values.back().size);
   if (exponents.values.empty()) exponents.values = values;
   // It comes from another fit than the other results.
   auto& [names, matrix] = exponents.covariance;

@@ -14,9 +14,10 @@ struct DriftTrial {
   double log_evidence = 0;
 };
 
-/// The mean of the results over all sizes of the drift, in units of `unit`, by their evidence. Their
-/// scatter adds to the systematic errors. Empty if no trial succeeds.
-std::vector<Fitted> average_over_drifts(double unit, const std::function<DriftTrial(const Drift&)>& trial);
+/// The mean of the results over all sizes of the drift, in units of `unit`, by their evidence.
+/// Their scatter adds to the systematic errors. Empty if no trial succeeds.
+std::vector<Fitted> average_over_drifts(double unit, double fading,
+                                        const std::function<DriftTrial(const Drift&)>& trial);
 
 struct DriftFit {
   Fitted beta_c;
@@ -30,7 +31,8 @@ struct DriftFit {
 
 /// From one coupling. Empty unless it has three sizes, whose slopes grow and which locate beta_c
 /// within their reach.
-std::optional<DriftFit> fit_drift(const ScalingSeries& series, Eigen::Index entry);
+std::optional<DriftFit> fit_drift(const ScalingSeries& series, Eigen::Index entry,
+                                  double fading = 0);
 /// From the coupling that does it best. The error grows if the others disagree. Where phases
 /// may coexist, Rxi is left out: it then grows with L at beta_c, and is steady a little below it.
 std::optional<DriftFit> fit_best_drift(const ScalingSeries& series, bool may_coexist);

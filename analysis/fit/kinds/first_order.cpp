@@ -23,6 +23,9 @@ namespace {
 
 using Moment = ScalingQuantity::Moment;
 
+// Once the two phases are clear, what is left of a size falls at least as 1/L.
+constexpr double kFading = 1;
+
 /// ln Rxi of one size, moved to where U4 has the value `fixed`.
 Fitted log_length(const SizeData& data, Eigen::Index u4, Eigen::Index r_xi, double fixed) {
   const double length = data.value(r_xi);
@@ -30,7 +33,8 @@ Fitted log_length(const SizeData& data, Eigen::Index u4, Eigen::Index r_xi, doub
   const std::array both{u4, r_xi};
   const double move = gradient(0) * (data.value(u4) - fixed);
   return {.value = std::log(length) + move,
-          .error = std::hypot(std::sqrt(gradient.dot(data.covariance(both, both) * gradient)), move / 4)};
+          .error = std::hypot(std::sqrt(gradient.dot(data.covariance(both, both) * gradient)),
+                              move / 4)};
 }
 
 /// Between the largest size that determines it, and one of at most 2/3 of that.
@@ -48,7 +52,8 @@ std::optional<Fitted> growth_of_order(const ScalingSeries& series) {
     const Fitted from = log_length(*small, u4, r_xi, small->value(u4));
     const Fitted to = log_length(large, u4, r_xi, small->value(u4));
     const double span = std::log(1.0 * large.size / small->size) * series.dim / 2;
-    const Fitted power{.value = (to.value - from.value) / span, .error = std::hypot(from.error, to.error) / span};
+    const Fitted power{.value = (to.value - from.value) / span,
+                       .error = std::hypot(from.error, to.error) / span};
     if (power.error < kRoughest) return power;
   }
   return std::nullopt;
@@ -76,7 +81,7 @@ HeatsOfSizes heats_of_sizes(const ScalingSeries& series) {
   return heats;
 }
 
-/// The limit of the sizes' own values, which approach it at least as 1/L once the phases are clear.
+/// The limit of the sizes' own values.
 std::optional<Fitted> heat_of_mixing_sizes(const HeatsOfSizes& heats, int dim) {
   if (heats.sizes.size() < 3) return std::nullopt;
   const auto as_array = [](const std::vector<double>& list) {
@@ -84,46 +89,54 @@ std::optional<Fitted> heat_of_mixing_sizes(const HeatsOfSizes& heats, int dim) {
   };
   const Eigen::VectorXd values = as_array(heats.values);
   const Eigen::MatrixXd noise = as_array(heats.variances).matrix().asDiagonal();
-  const std::vector<Fitted> results = average_over_drifts(heats.values.back(), [&](const Drift& drift) {
-    const Eigen::LLT<Eigen::MatrixXd> total(noise + drift_covariance(drift, as_array(heats.sizes), dim, 1));
-    Eigen::VectorXd weights = total.solve(Eigen::VectorXd::Ones(values.size()));
-    const double precision = weights.sum();
-    weights /= precision;
-    const double limit = weights.dot(values);
-    const Eigen::VectorXd rest = values.array() - limit;
-    const double statistical = weights.dot(noise * weights);
-    return DriftTrial{{with_more_error({limit, std::sqrt(statistical)}, 1 / precision - statistical)},
-                      -(rest.dot(total.solve(rest)) + log_determinant(total) + std::log(precision)) / 2};
-  });
+  const std::vector<Fitted> results =
+      average_over_drifts(heats.values.back(), kFading, [&](const Drift& drift) {
+        const Eigen::LLT<Eigen::MatrixXd> total(
+            noise + drift_covariance(drift, as_array(heats.sizes), dim));
+        Eigen::VectorXd weights = total.solve(Eigen::VectorXd::Ones(values.size()));
+        const double precision = weights.sum();
+        weights /= precision;
+        const double limit = weights.dot(values);
+        const Eigen::VectorXd rest = values.array() - limit;
+        const double statistical = weights.dot(noise * weights);
+        return DriftTrial{
+            {with_more_error({limit, std::sqrt(statistical)}, 1 / precision - statistical)},
+            -(rest.dot(total.solve(rest)) + log_determinant(total) + std::log(precision)) / 2};
+      });
   if (results.empty() || !(results[0].value > 3 * results[0].error)) return std::nullopt;
   return results[0];
 }
 
 // A pure phase reaches its limit exponentially. So it is nearer to it than a mixing size would be,
 // whose distance falls as 1/V.
-std::optional<Fitted> heat_of_pure_phases(const ScalingSeries& series, const HeatsOfSizes& heats, const Fitted& beta_c) {
+std::optional<Fitted> heat_of_pure_phases(const ScalingSeries& series, const HeatsOfSizes& heats,
+                                          const Fitted& beta_c) {
   std::optional<Fitted> best;
   for (const PhaseGap& phases : series.gaps) {
     const double shift = beta_c.value - phases.beta;
     if (std::abs(shift) > phases.reach || heats.sizes.empty()) continue;
     const double heat = phases.gap + shift * phases.slope;
-    const double distance = std::hypot(heats.values.back() - heat, std::sqrt(heats.variances.back()));
+    const double distance =
+        std::hypot(heats.values.back() - heat, std::sqrt(heats.variances.back()));
     const double left = distance * std::pow(heats.sizes.back() / phases.size, series.dim);
-    const Fitted own = with_more_error({heat, phases.error}, left * left + std::pow(phases.slope * beta_c.error, 2));
+    const Fitted own = with_more_error({heat, phases.error},
+                                       left * left + std::pow(phases.slope * beta_c.error, 2));
     if (!best || own.error < best->error) best = own;
   }
   return best;
 }
 
+// U4 passes its limit before it turns back to it, so that is left more open.
 std::optional<Fitted> shift_of_peaks(const ScalingSeries& series, const Fitted& heat) {
-  const std::optional<DriftFit> fit = fit_drift(series, series.entry_of(Moment::u4));
+  const std::optional<DriftFit> fit = fit_drift(series, series.entry_of(Moment::u4), kFading / 2);
   if (!fit || !(fit->limit.value - 1 > 2 * fit->limit.error)) return std::nullopt;
   const double odds = fit->limit.value - 1;
   const double shift = std::log(odds) / heat.value;
   const auto part = [&](double Fitted::* error) {
     return std::hypot(fit->limit.*error / odds, shift * heat.*error) / heat.value;
   };
-  return with_more_error({shift, part(&Fitted::statistical)}, std::pow(part(&Fitted::systematic), 2));
+  return with_more_error({shift, part(&Fitted::statistical)},
+                         std::pow(part(&Fitted::systematic), 2));
 }
 
 }  // namespace
@@ -132,7 +145,8 @@ Coexistence::Coexistence(const ScalingSeries& series)
     : steepness(local_power(series, ScalingQuantity::Kind::slope, 2.0 / 3)) {
   if (steepness && steepness->error >= 0.04 * series.dim)
     steepness = local_power(series, ScalingQuantity::Kind::slope, 1.0 / 3);
-  if (steepness) steepness = {.value = steepness->value / series.dim, .error = steepness->error / series.dim};
+  if (steepness)
+    steepness = {.value = steepness->value / series.dim, .error = steepness->error / series.dim};
   if (!series.is_held) order = growth_of_order(series);
 }
 
@@ -144,7 +158,9 @@ bool Coexistence::is_clear() const {
   return (as_the_volume && least > 0.05) || (is_near() && least > 0.2);
 }
 
-bool Coexistence::is_near() const { return steepness && steepness->value - steepness->error > 0.75; }
+bool Coexistence::is_near() const {
+  return steepness && steepness->value - steepness->error > 0.75;
+}
 
 bool Coexistence::recedes() const { return order && order->value + 2 * order->error < -0.03; }
 
@@ -152,7 +168,8 @@ void fit_first_order(const ScalingSeries& series, Exponents& exponents) {
   const std::optional<DriftFit> fit = fit_best_drift(series, true);
   if (!fit) {
     exponents.warnings.push_back({"too-few-sizes",
-         "beta_c needs three sizes near it whose chains cross between the phases; --update multicanonical helps them"});
+                                  "beta_c needs three sizes near it whose chains cross between the "
+                                  "phases; --update multicanonical helps them"});
     return;
   }
   fit->write_to(exponents);

@@ -6,8 +6,8 @@
 
 namespace fixscale {
 
-/// How far the largest sizes of a series have come towards two coexisting phases. Both numbers are 1
-/// there.
+/// How far the largest sizes of a series have come towards two coexisting phases. Both numbers are
+/// 1 there.
 struct Coexistence {
   explicit Coexistence(const ScalingSeries& series);
 

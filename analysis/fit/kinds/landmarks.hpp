@@ -9,8 +9,9 @@
 
 namespace fixscale {
 
-/// The curves of a series whose sizes cross near beta_c. At first order that is U4. The couplings of a Kosterlitz-Thouless
-/// transition merge instead, so it has chi over the power of L that is usual there.
+/// The curves of a series whose sizes cross near beta_c. At first order that is U4. The couplings
+/// of a Kosterlitz-Thouless transition merge instead, so it has chi over the power of L that is
+/// usual there.
 class Landmarks {
  public:
   /// `second` asks for the colder transition of a clock.

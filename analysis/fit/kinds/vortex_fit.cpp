@@ -25,8 +25,12 @@ void write_values(const Solution& solution, const VortexAnsatz& ansatz, Exponent
   for (Eigen::Index i = 0; const Law::Row& row : law.rows(0)) {
     const Law::Shared& quantity = law.quantities()[row.quantity];
     const double value = law.measured(0, row, solution.parameters());
-    FittedValue shown{0, quantity.name, row.data->size, value,
-                      std::sqrt(row.data->covariance(row.entry, row.entry)), value - misfit(i++)};
+    FittedValue shown{0,
+                      quantity.name,
+                      row.data->size,
+                      value,
+                      std::sqrt(row.data->covariance(row.entry, row.entry)),
+                      value - misfit(i++)};
     if (quantity.kind == ScalingQuantity::Kind::susceptibility)
       shown = over_power(shown, 2 - ansatz.eta(), fmt::format("L^{:.4g}", 2 - ansatz.eta()));
     exponents.values.push_back(std::move(shown));
@@ -49,8 +53,9 @@ bool fit_vortices(const ScalingSeries& series, VortexAnsatz ansatz, Exponents& e
   const std::vector<ScalingSeries> alone{series.with_only(vortex_entries(series))};
   const std::vector<SizeData>& sizes = alone[0].sizes;
   if (sizes.size() < kFewestSizes) {
-    warn("too-few-sizes", fmt::format("the fit needs results near beta_c at {} sizes, and there are {}; add sizes",
-                                      kFewestSizes, sizes.size()));
+    warn("too-few-sizes",
+         fmt::format("the fit needs results near beta_c at {} sizes, and there are {}; add sizes",
+                     kFewestSizes, sizes.size()));
     return true;
   }
   std::size_t first = 0;
@@ -59,27 +64,37 @@ bool fit_vortices(const ScalingSeries& series, VortexAnsatz ansatz, Exponents& e
   while (solution.quality().chance < kSmallestChance && sizes.size() - first > kFewestSizes)
     solution = solve(alone, ansatz, ++first);
   if (solution.quality().chance < kSmallestChance) {
-    warn("bad-fit", fmt::format("the law of a Kosterlitz-Thouless transition does not fit from any smallest size "
-                                "(chi2/dof is {:.1f}/{:.0f}); add larger sizes, or check the class", whole.chi2, whole.dof));
+    warn("bad-fit",
+         fmt::format(
+             "the law of a Kosterlitz-Thouless transition does not fit from any smallest size "
+             "(chi2/dof is {:.1f}/{:.0f}); add larger sizes, or check the class",
+             whole.chi2, whole.dof));
     return false;
   }
   if (first > 0)
-    warn("size-left-out", fmt::format("the sizes below {} are left out, since with them the law does not fit", sizes[first].size));
+    warn("size-left-out",
+         fmt::format("the sizes below {} are left out, since with them the law does not fit",
+                     sizes[first].size));
 
   const Fitted plain = beta_c_of(solution);
   // As for a power law: what a start from the next size changes beyond two errors.
   const Fitted later = beta_c_of(solve(alone, ansatz, first + 1));
   const double small_sizes =
-      std::max(std::pow(later.value - plain.value, 2) - 4 * std::abs(later.error * later.error - plain.error * plain.error), 0.0);
+      std::max(std::pow(later.value - plain.value, 2) -
+                   4 * std::abs(later.error * later.error - plain.error * plain.error),
+               0.0);
   exponents.beta_c[0] = with_more_error(plain, small_sizes);
-  exponents.beta_c_budget[0] = {{"statistical", plain.statistical}, {"corrections", plain.systematic}};
-  if (small_sizes > 0) exponents.beta_c_budget[0].emplace_back("small_sizes", std::sqrt(small_sizes));
+  exponents.beta_c_budget[0] = {{"statistical", plain.statistical},
+                                {"corrections", plain.systematic}};
+  if (small_sizes > 0)
+    exponents.beta_c_budget[0].emplace_back("small_sizes", std::sqrt(small_sizes));
   write_values(solution, ansatz, exponents);
   std::vector<std::string> names;
   for (const ScalingQuantity& quantity : alone[0].quantities) names.push_back(quantity.name);
   const Solution::Quality quality = solution.quality();
-  exponents.law = fmt::format("From {} with their logarithms, at L = {} to {}; chi2/dof = {:.0f}/{:.0f}.",
-                              fmt::join(names, ", "), sizes[first].size, sizes.back().size, quality.chi2, quality.dof);
+  exponents.law = fmt::format(
+      "From {} with their logarithms, at L = {} to {}; chi2/dof = {:.0f}/{:.0f}.",
+      fmt::join(names, ", "), sizes[first].size, sizes.back().size, quality.chi2, quality.dof);
   return true;
 }
 

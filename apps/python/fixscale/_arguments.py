@@ -13,7 +13,7 @@ from ._core import InputError
 Columns = list[tuple[str, Any, str, tuple[int, ...]]]
 
 # In these, the command would take "2,3" for a number with a decimal comma.
-_REALS = ("beta", "temperature", "omega")
+_REALS = ("beta", "temperature", "omega", "at_beta", "at_temperature", "field", "occupancy")
 _MOST_COMPONENTS = 64
 
 
@@ -25,7 +25,8 @@ def _text(value: Any, real: bool) -> str:
             str(value) if isinstance(value, numbers.Integral) and not real else repr(float(value))
         )
     if isinstance(value, Mapping):
-        return ",".join(f"{name}={_text(entry, False)}" for name, entry in value.items())
+        return ",".join(f"{name}={_text(entry, isinstance(entry, Iterable))}"
+                        for name, entry in value.items())
     if isinstance(value, Iterable):
         return ",".join(_text(entry, real) for entry in value)
     raise InputError(f"{value!r} is no number, text, list or dict")

@@ -32,6 +32,7 @@ class Exponents(Tabular):
         self.json = entry
         joint = "series" in entry
         self.title: str = f"class {entry['class']}" if joint else name_series(entry)
+        self.parameters: dict[str, float] = entry.get("parameters", {})
         #: continuous, first-order, kosterlitz-thouless, none or undecided.
         self.transition: str = entry["transition"]
         self.nu = _fitted(entry["nu"])
@@ -45,6 +46,11 @@ class Exponents(Tabular):
         #: Of a single series; a joint fit has them in json["series"].
         self.beta_c = _fitted(entry.get("beta_c"))
         self.T_c = _fitted(entry.get("T_c"))
+        #: Of a first-order transition. The specific heat peaks at beta_c + shift / V.
+        self.latent_heat = _fitted(entry["latent_heat"])
+        self.shift = _fitted(entry["shift"])
+        #: Of a clock in two dimensions: the colder transition.
+        self.second_T_c = _fitted(entry["second_T_c"])
         #: The name of what is varied, and its critical value.
         self.control: str | None = entry.get("control")
         self.critical = _fitted(entry.get("critical"))
@@ -54,7 +60,8 @@ class Exponents(Tabular):
         self.warnings: list[str] = entry["warnings"]
 
     def _results(self) -> dict[str, Fitted]:
-        results = {name: getattr(self, name) for name in ("nu", "eta", "omega", "beta_c", "T_c")}
+        results = {name: getattr(self, name) for name in (
+            "nu", "eta", "omega", "beta_c", "T_c", "second_T_c", "latent_heat", "shift")}
         results[f"{self.control}_c"] = self.critical
         results.update({f"power of {name}": one for name, one in self.powers.items()
                         if name != "chi"})
@@ -62,8 +69,8 @@ class Exponents(Tabular):
         return {name: one for name, one in results.items() if one}
 
     def _records(self) -> list[Json]:
-        return [{"series": self.title, "quantity": name, **asdict(one)}
-                for name, one in self._results().items()]
+        return [{**self.parameters, "series": self.title, "transition": self.transition,
+                 "quantity": name, **asdict(one)} for name, one in self._results().items()]
 
     def _cells(self) -> list[list[str]]:
         return [["series", "", "value", "statistical", "systematic"]] + [

@@ -135,5 +135,35 @@ class Points(Tabular, list[Point]):
         return [note for point in self for note in point._notes()]
 
 
+class Peak:
+    """The maximum of one quantity at one size."""
+
+    def __init__(self, entry: Json) -> None:
+        self.series = name_series(entry)
+        self.parameters: dict[str, float] = entry["parameters"]
+        self.L: int = entry["L"]
+        self.quantity: str = entry["quantity"]
+        self.height, self.beta, self.T = (
+            Estimate(entry[key]["value"], entry[key]["error"], None)
+            for key in ("height", "beta", "T"))
+
+
+class Peaks(Tabular, list[Peak]):
+    """A list, in the order of series and size."""
+
+    def _records(self) -> list[Json]:
+        return [{**peak.parameters, "series": peak.series, "L": peak.L, "quantity": peak.quantity,
+                 "height": peak.height.value, "height_error": peak.height.error,
+                 "T": peak.T.value, "T_error": peak.T.error} for peak in self]
+
+    def _cells(self) -> list[list[str]]:
+        return [["series", "L", "peak of", "height", "T"]] + [
+            [peak.series, str(peak.L), peak.quantity, str(peak.height), str(peak.T)]
+            for peak in self]
+
+    def _notes(self) -> list[str]:
+        return []
+
+
 def read_points(texts: Iterable[str]) -> Points:
     return Points(Point(json.loads(text)) for text in texts)

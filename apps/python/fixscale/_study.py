@@ -10,7 +10,7 @@ from . import _core
 from ._arguments import columns_of, words_of
 from ._calls import Progress, call
 from ._exponents import Fit
-from ._points import Json, Points, read_points
+from ._points import Json, Peak, Peaks, Points, read_points
 
 PathLike = str | os.PathLike[str]
 
@@ -34,6 +34,7 @@ class Study:
 
             study.run(model="blume-capel", dim=3, time="10m")
             study.run(dim=2, sizes=[8, 16], temperature=[2.2, 2.3], measurements=1e6)
+            study.run(model="blume-capel", dim=2, param={"Delta": [0, 1, 1.5]}, time="1m")
 
         `progress` is True, False, or a function of each report. By default it is shown on a
         terminal and in a notebook. Ctrl-C checkpoints, and `run()` then goes on.
@@ -62,6 +63,12 @@ class Study:
         """Evaluates the points. `samples` adds jackknife samples and covariance matrices."""
         words = words_of(options)
         return read_points(call(lambda hold: _core.query(bytes(self.folder), words, samples, hold)))
+
+    def peaks(self, **options: Any) -> Peaks:
+        """The maxima of the specific heat and the connected susceptibility of each size."""
+        words = words_of(options)
+        answer = call(lambda hold: _core.peaks(bytes(self.folder), words, hold))
+        return Peaks(Peak(entry) for entry in json.loads(answer) if entry["height"])
 
     def fit(self, **options: Any) -> Fit:
         """Fits nu, eta and beta_c. The option --class is `class_`."""

@@ -13,7 +13,8 @@ namespace fixscale {
 
 namespace {
 
-// The cost of a joint fit grows faster than its series, and those of a scan are seldom all near one fixed point.
+// The cost of a joint fit grows faster than its series, and those of a scan are seldom all near one
+// fixed point.
 constexpr std::size_t kMostJoinedSeries = 12;
 
 std::string class_of(const SeriesPoints& series, const Models& models, const FitOptions& options) {
@@ -165,12 +166,13 @@ void add_second_transition(const SystemPoints& system, const StudyLoader& load, 
                            const FitOptions& options, OwnFit& first) {
   const int states = class_named(options.universality).clock_states;
   if (states == 0 || first.critical.refused) return;
-  const CriticalSeries& critical = first.second.emplace(
-      read_critical(system.points, [&](std::size_t i) { return system.load(load, i); }, query, options, true));
+  const CriticalSeries& critical = first.second.emplace(read_critical(
+      system.points, [&](std::size_t i) { return system.load(load, i); }, query, options, true));
   Exponents found;
   found.beta_c.resize(1);
   found.beta_c_budget.resize(1);
-  if (!critical.refused) fit_vortices(critical.data, {.clock_states = states, .second = true}, found);
+  if (!critical.refused)
+    fit_vortices(critical.data, {.clock_states = states, .second = true}, found);
   Exponents& exponents = first.fit.exponents;
   exponents.second_beta_c = found.beta_c[0];
   std::ranges::copy(critical.warnings, std::back_inserter(found.warnings));
@@ -201,7 +203,8 @@ void join_class(const SeriesClass& group, std::span<const OwnFit> members, Study
 
 }  // namespace
 
-OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const StudyLoader& load, const Query& query) {
+OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const StudyLoader& load,
+                 const Query& query) {
   const Series& series = system.points.series;
   CriticalSeries critical = read_leading(system, load, query, group.options);
   Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
@@ -209,10 +212,13 @@ OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const Stu
   check_susceptibility(series, exponents);
   add_powers(system, load, query, group.options, exponents);
   const bool in_class = !exponents.contradicts_class &&
-      (exponents.transition != Transition::first_order || class_named(group.name).transition == Transition::first_order);
-  OwnFit own{{series, in_class ? group.name : "",
-              with_warnings(std::move(exponents), critical.data.name, critical.warnings), system.updates},
-             std::move(critical), {}};
+                        (exponents.transition != Transition::first_order ||
+                         class_named(group.name).transition == Transition::first_order);
+  OwnFit own{
+      {series, in_class ? group.name : "",
+       with_warnings(std::move(exponents), critical.data.name, critical.warnings), system.updates},
+      std::move(critical),
+      {}};
   add_second_transition(system, load, query, group.options, own);
   name_the_control(series.control, own.fit.exponents.warnings);
   return own;
@@ -228,14 +234,15 @@ std::vector<SeriesClass> sort_into_classes(const std::vector<SystemPoints>& syst
     const UniversalityClass known = class_named(name);
     std::size_t index = classes.size();
     if (!name.empty() && known.has_exponents() && known.caveat.empty())
-      index = indices.try_emplace({name, one.series.dim, one.series.control, one.schema.shape}, index).first->second;
+      index =
+          indices.try_emplace({name, one.series.dim, one.series.control, one.schema.shape}, index)
+              .first->second;
     if (index == classes.size()) classes.push_back({name, options, {}});
     SeriesClass* const group = &classes[index];
     group->members.push_back(&system);
     group->options.universality = name;
     std::vector<double>& omega = group->options.omega;
-    if (omega.empty() && known.omega.empty() && one.schema.omega)
-      omega = {*one.schema.omega};
+    if (omega.empty() && known.omega.empty() && one.schema.omega) omega = {*one.schema.omega};
   }
   return classes;
 }
@@ -272,21 +279,29 @@ StudyFit fit_study(const StudyIndex& study, const Models& models, const Query& q
   std::map<std::size_t, SeriesFit> by_index;
   in_order(
       jobs.size(), query,
-      [&](std::size_t k) { return std::pair(k, fit_alone(*jobs[k].second, *jobs[k].first, from_files(study), query)); },
+      [&](std::size_t k) {
+        return std::pair(k, fit_alone(*jobs[k].second, *jobs[k].first, from_files(study), query));
+      },
       [&](auto& made) {
         auto& [k, own] = made;
         const SeriesClass& group = *jobs[k].first;
         fits.lost_chains = fits.lost_chains || own.critical.lost_chains;
         by_index.emplace(study.index_of(own.fit.series), own.fit);
         if (group.members.size() <= kMostJoinedSeries) members.push_back(std::move(own));
-        if (members.size() == group.members.size()) join_class(group, std::exchange(members, {}), fits);
+        if (members.size() == group.members.size())
+          join_class(group, std::exchange(members, {}), fits);
       });
   // A value of a scan at which nothing crossed has no points.
   for (std::size_t s = 0; s < study.series().size(); ++s) {
     const SeriesPoints& one = study.series()[s];
-    if (!one.has_no_crossing || !one.places.empty() || (query.wanted && !query.wanted({one.series}))) continue;
-    Exponents& exponents = by_index.emplace(s, SeriesFit{one.series, "", {}}).first->second.exponents;
-    exponents.transition = class_named(one.schema.universality).transition == Transition::none ? Transition::none : Transition::undecided;
+    if (!one.has_no_crossing || !one.places.empty() ||
+        (query.wanted && !query.wanted({one.series})))
+      continue;
+    Exponents& exponents =
+        by_index.emplace(s, SeriesFit{one.series, "", {}}).first->second.exponents;
+    exponents.transition = class_named(one.schema.universality).transition == Transition::none
+                               ? Transition::none
+                               : Transition::undecided;
     exponents.beta_c.resize(1);
     exponents.beta_c_budget.resize(1);
     exponents.amplitude.resize(1);

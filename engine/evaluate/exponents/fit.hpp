@@ -35,11 +35,14 @@ struct OwnFit {
   CriticalSeries critical;
   std::optional<CriticalSeries> second;  ///< At the colder transition of a clock.
 };
-OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const StudyLoader& load, const Query& query);
+OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const StudyLoader& load,
+                 const Query& query);
 
 inline Warning no_crossing(const Series& series) {
-  return {"no-crossing", "the couplings cross nowhere in the range of the search, so there may be no transition; "
-          "sweep a range with --sizes and --beta FROM:TO:COUNT", format_series(series)};
+  return {"no-crossing",
+          "the couplings cross nowhere in the range of the search, so there may be no transition; "
+          "sweep a range with --sizes and --beta FROM:TO:COUNT",
+          format_series(series)};
 }
 
 /// Fits each system that has a wanted point, and then each class that has several.

@@ -22,18 +22,26 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
   return {.name = format_series(series.series),
           .dim = thermal ? growing_axes(series.series) : std::max(series.series.dim, 2),
           .beta = series.places[0].beta,
-          .quantities = scaling_quantities(series.schema, query.request,
- class_named(options.universality).transition == Transition::kosterlitz_thouless),
+          .quantities = scaling_quantities(
+              series.schema, query.request,
+              class_named(options.universality).transition == Transition::kosterlitz_thouless),
           .sizes = {},
           .boundary = boundary,
           .free_shape = !series.series.shape.empty() ||
                         (!series.series.cell.empty() &&
                          series.schema.shape.starts_with(series.series.lattice)),
           .control_scale = thermal ? std::nullopt : std::optional(1.0),
-          .is_square = boundary == Boundary::periodic && series.schema.shape.empty() && series.series.lattice.empty(),
+          .is_square = boundary == Boundary::periodic && series.schema.shape.empty() &&
+                       series.series.lattice.empty(),
           .is_twisted = series.series.boundary.find("anti") != std::string::npos,
           .volume = series.schema.volume,
           .lattice_dim = series.series.dim};
+}
+
+double longest_tau(const Results& outline) {
+  double longest = 0.5;
+  for (const auto& [name, tau] : outline.tau_int) longest = std::max(longest, tau.value_or(0));
+  return longest;
 }
 
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
@@ -50,18 +58,24 @@ FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const
   if (data.schema.rows == Rows::summary)
     std::erase_if(request.couplings,
                   [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
-  FitPoint loaded{
-      Analysis(data.schema, conditions_of(point), data.pool, request),
-      data.effort,
-      std::move(data.warnings),
-      std::move(data.ladders.chains),
-      data.is_spare,
-      data.shares_run,
-      std::move(names)};
+  FitPoint loaded{Analysis(data.schema, conditions_of(point), data.pool, request),
+                  data.effort,
+                  std::move(data.warnings),
+                  std::move(data.ladders.chains),
+                  data.is_spare,
+                  data.shares_run,
+                  std::move(names)};
   const Channel& first = data.schema.channels[0];
-  if (const auto found = first.exponent == "-beta" && !data.schema.quenched ? gap_between_starts(data.pool) : std::nullopt) {
+  if (const auto found = first.exponent == "-beta" && !data.schema.quenched
+                             ? gap_between_starts(data.pool)
+                             : std::nullopt) {
     const double volume = System(point.series, data.schema).volume(point.size);
-    loaded.phases = {point.size, point.beta, found->gap / volume, found->error / volume, found->slope / volume, 2 / found->spread};
+    loaded.phases = {point.size,
+                     point.beta,
+                     found->gap / volume,
+                     found->error / volume,
+                     found->slope / volume,
+                     2 / found->spread};
   }
   Results outline = loaded.analysis.outline();
   outline.measurements = data.effort.measurements;

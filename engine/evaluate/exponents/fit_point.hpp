@@ -26,6 +26,9 @@ struct FitPoint {
   std::optional<PhaseGap> phases = {};
 };
 
+/// In measurements; 1/2 if none is known.
+double longest_tau(const Results& outline);
+
 FitPoint load_for_fit(const SeriesPoints& series, const PointLoader& load, const Query& query,
                       std::size_t index);
 

@@ -57,8 +57,7 @@ struct ReadPoint {
 
 Pace pace_of(std::size_t index, const FitPoint& point) {
   const Results& outline = point.analysis.outline();
-  Pace pace{.index = index, .tau = 0.5, .cpu_seconds = point.effort.cpu_seconds};
-  for (const auto& [name, tau] : outline.tau_int) pace.tau = std::max(pace.tau, tau.value_or(0));
+  Pace pace{.index = index, .tau = longest_tau(outline), .cpu_seconds = point.effort.cpu_seconds};
   pace.samples = static_cast<double>(outline.measurements) / (2 * pace.tau);
   pace.tau *= static_cast<double>(std::max<std::uint64_t>(point.effort.cadence.measure_every, 1));
   pace.mixes = std::ranges::count(outline.diagnostics, "unmixed", &Warning::code) == 0;
@@ -118,9 +117,12 @@ class Reader {
   }
 
  private:
-  [[nodiscard]] bool is_second() const { return landmarks_.vortices().value_or(VortexAnsatz{}).second; }
+  [[nodiscard]] bool is_second() const {
+    return landmarks_.vortices().value_or(VortexAnsatz{}).second;
+  }
   [[nodiscard]] Fitted locate(const ScalingSeries& data) const {
-    return is_second() ? locate_vortices(data, *landmarks_.vortices()) : locate_beta_c(data, options_);
+    return is_second() ? locate_vortices(data, *landmarks_.vortices())
+                       : locate_beta_c(data, options_);
   }
 
   /// Moves the reference to beta_c.
@@ -167,21 +169,23 @@ class Reader {
 
   [[nodiscard]] ReadPoint read_point(std::size_t index, bool with_curves) const {
     const FitPoint loaded = load_for_fit(series_, load_, query_, index);
-    const auto& [analysis, effort, warnings, ladder_chains, is_spare, shares_run, quantities, phases] = loaded;
-    ReadPoint read{index,
-                   effort.cpu_seconds,
-                   0,
-                   effort.lost_chains,
-                   analysis.outline().short_blocks,
-                   warnings,
-                   with_curves ? landmarks_.curves(analysis, series_.places[index].size) : Named<Curve>(),
-                   analysis.scaling_point(blank_.quantities),
-                   EnergyCheck::read(analysis),
-                   ladder_chains,
-                   is_spare,
-                   shares_run,
-                   phases,
-                   pace_of(index, loaded)};
+    const auto& [analysis, effort, warnings, ladder_chains, is_spare, shares_run, quantities,
+                 phases] = loaded;
+    ReadPoint read{
+        index,
+        effort.cpu_seconds,
+        0,
+        effort.lost_chains,
+        analysis.outline().short_blocks,
+        warnings,
+        with_curves ? landmarks_.curves(analysis, series_.places[index].size) : Named<Curve>(),
+        analysis.scaling_point(blank_.quantities),
+        EnergyCheck::read(analysis),
+        ladder_chains,
+        is_spare,
+        shares_run,
+        phases,
+        pace_of(index, loaded)};
     const bool too_few =
         read.scaling ? !read.scaling->has_enough_blocks() : analysis.outline().blocks < 8;
     if (too_few && read.scaling) read.warnings.push_back(too_few_blocks(series_.point(index)));
@@ -201,8 +205,8 @@ class Reader {
     if (wanted.empty()) return series_.places[0].beta;
 
     const bool several = is_second() || std::ranges::any_of(wanted, [&](std::size_t i) {
-      return series_.places[i].beta != series_.places[wanted[0]].beta;
-    });
+                           return series_.places[i].beta != series_.places[wanted[0]].beta;
+                         });
     std::vector<double> betas;
     CurveSet curves;
     in_order(
@@ -224,14 +228,16 @@ class Reader {
     if (!crossing) return betas[betas.size() / 2];
     // At a first-order transition Rxi crosses beyond the reach of the large sizes, and U4 does not.
     const std::optional<Node> other = find_crossing(curves, "U4");
-    return other && sizes_reaching(other->beta) > sizes_reaching(crossing->beta) ? other->beta : crossing->beta;
+    return other && sizes_reaching(other->beta) > sizes_reaching(crossing->beta) ? other->beta
+                                                                                 : crossing->beta;
   }
 
   [[nodiscard]] std::size_t sizes_reaching(double beta) const {
     std::set<int> sizes;
     for (const ReadPoint& point : points_) {
       const auto& [size, own] = series_.places[point.index];
-      if (point.spread > 0 && std::abs(own - beta) * point.spread <= ScalingPoint::kReach) sizes.insert(size);
+      if (point.spread > 0 && std::abs(own - beta) * point.spread <= ScalingPoint::kReach)
+        sizes.insert(size);
     }
     return sizes.size();
   }
@@ -247,7 +253,9 @@ class Reader {
       });
       const std::span<const ReadPoint> own{std::exchange(first, last), last};
       // Such a size gives the latent heat instead, if others give beta_c.
-      if (critical.data.sizes.size() < 3 || !std::ranges::all_of(own, [](const ReadPoint& point) { return point.phases.has_value(); }))
+      if (critical.data.sizes.size() < 3 || !std::ranges::all_of(own, [](const ReadPoint& point) {
+            return point.phases.has_value();
+          }))
         gather_size(size, own, critical);
     }
     for (Warning& warning : critical.warnings) warning.series = critical.data.name;
@@ -341,8 +349,11 @@ CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load
   const bool has_derivatives = !series.schema.channels[0].conjugate.empty();
   if (class_named(options.universality).transition == Transition::kosterlitz_thouless &&
       (!has_derivatives || series.schema.frustrated)) {
-    const Warning why{"no-power-law", has_derivatives ? "with frustration the law of a Kosterlitz-Thouless transition need not hold, so nothing is fitted"
-                                      : "the law of a Kosterlitz-Thouless transition needs the energy of single measurements, so nothing is fitted",
+    const Warning why{"no-power-law",
+                      has_derivatives ? "with frustration the law of a Kosterlitz-Thouless "
+                                        "transition need not hold, so nothing is fitted"
+                                      : "the law of a Kosterlitz-Thouless transition needs the "
+                                        "energy of single measurements, so nothing is fitted",
                       format_series(series.series)};
     return {blank_series(series, query, options), {why}, false, {}, true};
   }

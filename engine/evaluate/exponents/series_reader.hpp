@@ -43,7 +43,8 @@ inline Warning one_run_for_each_size() {
 }
 
 /// Locates beta_c by rough fits, and gathers the wanted points that reach it. Only a few points are
-/// in memory at a time, unless the series is small. `second` asks for the colder transition of a clock.
+/// in memory at a time, unless the series is small. `second` asks for the colder transition of a
+/// clock.
 CriticalSeries read_critical(const SeriesPoints& series, const PointLoader& load,
                              const Query& query, const FitOptions& options, bool second = false);
 /// What `read_critical` does for data without derivatives: their slopes come from several beta.

@@ -48,7 +48,8 @@ std::vector<SystemPoints> join_updates(const std::vector<SeriesPoints>& series, 
     const std::vector<std::size_t> wanted = wanted_points(one, query);
     if (wanted.empty()) continue;
     std::vector<std::size_t>& alike = by_key[System::key_of(one.series)];
-    const auto known = std::ranges::find_if(alike, [&](std::size_t s) { return admit(one, systems[s].points); });
+    const auto known =
+        std::ranges::find_if(alike, [&](std::size_t s) { return admit(one, systems[s].points); });
     const std::size_t index = known != alike.end() ? *known : alike.emplace_back(systems.size());
     if (index == systems.size()) systems.push_back({{one.series, one.schema, {}}, {}, {}});
     SystemPoints* const own = &systems[index];

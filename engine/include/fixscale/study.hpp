@@ -52,6 +52,7 @@ class Study {
   /// Gives the points to `sink` in order, on the calling thread, holding only a few in memory.
   /// Returns the warnings about the study as a whole.
   Warnings query(const Query& query, const ResultSink& sink) const;
+  [[nodiscard]] StudyPeaks peaks(const Query& query = {}) const;
   [[nodiscard]] StudyFit fit(const Query& query = {}, const FitOptions& options = {}) const;
   [[nodiscard]] Status status() const;
   /// With more than `most_shards`, their points are not read.

@@ -22,9 +22,11 @@ std::optional<Eigen::VectorXd> offset_of(const Series& other, const Series& seri
   const Named<double> own = parameters_of(series);
   const Named<double> theirs = parameters_of(other);
   const auto name = &Named<double>::value_type::first;
-  if (rest(other) != rest(series) || !std::ranges::equal(own, theirs, {}, name, name)) return std::nullopt;
+  if (rest(other) != rest(series) || !std::ranges::equal(own, theirs, {}, name, name))
+    return std::nullopt;
   Eigen::VectorXd offset(own.size());
-  std::ranges::transform(theirs, own, offset.begin(), [](const auto& a, const auto& b) { return a.second - b.second; });
+  std::ranges::transform(theirs, own, offset.begin(),
+                         [](const auto& a, const auto& b) { return a.second - b.second; });
   return offset;
 }
 
@@ -33,7 +35,8 @@ std::vector<Neighbour> neighbours_of(const Manifest& manifest, const Series& ser
   std::vector<double> betas(manifest.series.size());
   for (const PointEntry& entry : manifest.points) {
     double& beta = betas[entry.series];
-    if (!entry.awaits_beta() && (beta == 0 || std::abs(entry.beta / beta - 1) < 0.1)) beta = entry.beta;
+    if (!entry.awaits_beta() && (beta == 0 || std::abs(entry.beta / beta - 1) < 0.1))
+      beta = entry.beta;
   }
   std::vector<Neighbour> neighbours;
   for (std::size_t s = 0; s < betas.size(); ++s) {
@@ -66,7 +69,8 @@ void for_each_value(const RunCall& options, const std::function<void(const RunCa
 
 RunCall first_value(const RunCall& options) {
   RunCall one = options;
-  for (const auto& [name, values] : std::exchange(one.scan, {})) one.parameters[name] = std::ranges::min(values);
+  for (const auto& [name, values] : std::exchange(one.scan, {}))
+    one.parameters[name] = std::ranges::min(values);
   return one;
 }
 

@@ -41,7 +41,8 @@ std::map<std::string, Value> values_of(const Agenda& agenda) {
   }
   for (std::uint32_t s = 0; s < keys.size(); ++s) {
     const auto value = values.find(keys[s]);
-    if (value != values.end() && manifest.series[value->second.series].series.update == kMulticanonical &&
+    if (value != values.end() &&
+        manifest.series[value->second.series].series.update == kMulticanonical &&
         manifest.series[s].series.update == "auto")
       value->second.series = s;
   }
@@ -52,7 +53,8 @@ std::map<std::string, Value> values_of(const Agenda& agenda) {
 double wanted_error(const Goal& goal, const Standing& standing) {
   double wanted = goal.exponents.empty() ? 0 : HUGE_VAL;
   for (const auto& [name, error] : goal.exponents)
-    wanted = std::min(wanted, name == kCriticalTemperature ? error * standing.fronts[0].beta : error / 100);
+    wanted = std::min(wanted,
+                      name == kCriticalTemperature ? error * standing.fronts[0].beta : error / 100);
   return wanted;
 }
 
@@ -60,15 +62,16 @@ double wanted_error(const Goal& goal, const Standing& standing) {
 struct Demand {
   const Value* value;
   const Standing* standing;
-  double error = 0;    ///< Relative, or over the one that is wanted. 0 if it is not known.
-  double least = 0;    ///< The total time that it should have in any case.
+  double error = 0;  ///< Relative, or over the one that is wanted. 0 if it is not known.
+  double least = 0;  ///< The total time that it should have in any case.
   double most = 0;
   double seconds = 0;  ///< What it gets.
 
   /// An error falls about as the root of the time.
   [[nodiscard]] double at(double level) const {
     const double spent = standing->cpu_seconds;
-    return std::max(std::clamp(level * spent * error * error, least, std::max(least, most)) - spent, 0.0);
+    return std::max(std::clamp(level * spent * error * error, least, std::max(least, most)) - spent,
+                    0.0);
   }
 };
 
@@ -83,7 +86,8 @@ void meet(std::vector<Demand>& demands, double seconds) {
   const double largest = std::ranges::max(demands, {}, &Demand::seconds).seconds;
   double total = 0;
   for (Demand& demand : demands) {
-    if (demand.seconds < std::min(kLeastGrowth * demand.standing->cpu_seconds, largest / 2)) demand.seconds = 0;
+    if (demand.seconds < std::min(kLeastGrowth * demand.standing->cpu_seconds, largest / 2))
+      demand.seconds = 0;
     if (largest == 0) demand.seconds = 1;
     total += demand.seconds;
   }
@@ -91,19 +95,21 @@ void meet(std::vector<Demand>& demands, double seconds) {
 }
 
 /// The point of the wish, which is added if it is new.
-std::uint32_t point_for(const Wish& wish, const Value& value, const Models& models, const Capacity& capacity,
-                        std::size_t values, Agenda& agenda) {
+std::uint32_t point_for(const Wish& wish, const Value& value, const Models& models,
+                        const Capacity& capacity, std::size_t values, Agenda& agenda) {
   Manifest& manifest = agenda.manifest;
   for (const std::uint32_t p : value.points) {
     const PointEntry& entry = manifest.points[p];
-    if (entry.size == wish.size && entry.beta == wish.beta && manifest.series[entry.series].series.update == wish.update)
+    if (entry.size == wish.size && entry.beta == wish.beta &&
+        manifest.series[entry.series].series.update == wish.update)
       return p;
   }
   Series series = manifest.series[value.series].series;
   series.update = wish.update;
   const Goal goal = agenda.goal(value.points[0]);
   const std::size_t before = manifest.points.size();
-  const std::uint32_t p = plan_points(models, call_for(series, {wish.size}, wish.beta), capacity, manifest).at(0);
+  const std::uint32_t p =
+      plan_points(models, call_for(series, {wish.size}, wish.beta), capacity, manifest).at(0);
   set_goal(manifest, {p}, goal);
   if (p >= before) {
     suit_to_scan(p, values, capacity, manifest);
@@ -133,7 +139,8 @@ void ScanPlan::assess(const Agenda& agenda, const StudyIndex& study, const Model
   query.cancelled = cancelled;
   const auto fit = [&](std::size_t s) {
     const SeriesClass group = sort_into_classes({systems[s]}, models, options).at(0);
-    return Standing(systems[s], fit_alone(systems[s], {group.name, group.options, {}}, from_files(study), query));
+    return Standing(systems[s], fit_alone(systems[s], {group.name, group.options, {}},
+                                          from_files(study), query));
   };
   in_order(systems.size(), query, fit, [&](Standing& standing) {
     if (cancelled()) return;
@@ -149,7 +156,8 @@ Review ScanPlan::review(Agenda agenda, const Models& models, const Outlook& outl
   const Goal goal = agenda.goal(agenda.points[0]);
   const double round = outlook.round * outlook.shards;
   double mean = round / static_cast<double>(values.size());
-  for (const auto& [key, known] : known_) mean += known.standing.cpu_seconds / static_cast<double>(values.size());
+  for (const auto& [key, known] : known_)
+    mean += known.standing.cpu_seconds / static_cast<double>(values.size());
 
   std::vector<Demand> demands;
   bool gave_up = false;
@@ -167,7 +175,8 @@ Review ScanPlan::review(Agenda agenda, const Models& models, const Outlook& outl
     }
     gave_up = gave_up || (wanted > 0 && failures >= kMostFailures);
     if (done || (wanted > 0 && failures >= kMostFailures)) continue;
-    Demand demand{&value, &standing, std::isinf(error) ? 0 : error / (wanted > 0 ? wanted : 1), 0, kMostGrowth * spent};
+    Demand demand{&value, &standing, std::isinf(error) ? 0 : error / (wanted > 0 ? wanted : 1), 0,
+                  kMostGrowth * spent};
     if (wanted > 0) {
       const double factor = demand.error > 0 ? std::max(1.1 * std::pow(demand.error, 2.5), 1.3) : 2;
       demand.least = 1.3 * spent;
@@ -175,8 +184,10 @@ Review ScanPlan::review(Agenda agenda, const Models& models, const Outlook& outl
       forecast += (factor - 1) * spent;
       useful += demand.most - spent;
     } else {
-      const bool undecided = standing.result.transition == Transition::undecided && !goal.known_exponents;
-      demand.least = ((demand.error == 0 || undecided) && failures < kMostFailures ? 1 : kLeastShare) * mean;
+      const bool undecided =
+          standing.result.transition == Transition::undecided && !goal.known_exponents;
+      demand.least =
+          ((demand.error == 0 || undecided) && failures < kMostFailures ? 1 : kLeastShare) * mean;
     }
     if (!standing.is_ripe()) demand.least = std::max(demand.least, 1.5 * spent);
     demands.push_back(demand);
@@ -189,14 +200,17 @@ Review ScanPlan::review(Agenda agenda, const Models& models, const Outlook& outl
   for (const Demand& demand : demands) {
     if (demand.seconds == 0) continue;
     const SeriesEntry entry = agenda.manifest.series[demand.value->series];
-    const ScanValue value{find_model(models, entry.series.model), entry, goal, *demand.standing, outlook.capacity};
+    const ScanValue value{find_model(models, entry.series.model), entry, goal, *demand.standing,
+                          outlook.capacity};
     for (const Wish& wish : plan_value(value, demand.seconds)) {
-      const std::uint32_t p = point_for(wish, *demand.value, models, outlook.capacity, values.size(), agenda);
+      const std::uint32_t p =
+          point_for(wish, *demand.value, models, outlook.capacity, values.size(), agenda);
       agenda.manifest.points[p].share += static_cast<float>(wish.seconds / budget);
     }
   }
   // The long tasks begin first, so that no thread is left idle at the end.
-  std::ranges::stable_sort(agenda.points, {}, [&](std::uint32_t p) { return -agenda.manifest.points[p].share; });
+  std::ranges::stable_sort(agenda.points, {},
+                           [&](std::uint32_t p) { return -agenda.manifest.points[p].share; });
   return {std::move(agenda), false, budget / outlook.shards};
 }
 
@@ -204,7 +218,9 @@ std::vector<LinePoint> ScanPlan::line() const {
   std::vector<LinePoint> points;
   points.reserve(known_.size());
   for (const auto& [key, known] : known_) points.push_back(known.standing.result);
-  std::ranges::sort(points, {}, [](const LinePoint& one) { return std::pair(one.series.model, parameters_of(one.series)); });
+  std::ranges::sort(points, {}, [](const LinePoint& one) {
+    return std::pair(one.series.model, parameters_of(one.series));
+  });
   return points;
 }
 

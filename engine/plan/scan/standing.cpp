@@ -24,8 +24,9 @@ double Front::spread(int size, int dim) const {
   double power = dim / 2.0;
   if (nearest != spreads.begin()) {
     const auto before = std::prev(nearest);
-    power = std::clamp(std::log(nearest->second / before->second) / std::log(1.0 * nearest->first / before->first),
-                       power, 1.0 * dim);
+    power = std::clamp(
+        std::log(nearest->second / before->second) / std::log(1.0 * nearest->first / before->first),
+        power, 1.0 * dim);
   }
   return nearest->second * std::pow(1.0 * size / nearest->first, power);
 }
@@ -33,8 +34,10 @@ double Front::spread(int size, int dim) const {
 Standing::Standing(const SystemPoints& system, const OwnFit& fit)
     : result(line_point_of(fit.fit)),
       fronts{front_of(fit.critical, result.beta_c)},
-      has_exponents(fit.fit.exponents.nu && !fit.fit.exponents.held && fit.fit.exponents.law.empty()) {
-  if (fit.second && !fit.second->refused) fronts.push_back(front_of(*fit.second, result.second_beta_c));
+      has_exponents(fit.fit.exponents.nu && !fit.fit.exponents.held &&
+                    fit.fit.exponents.law.empty()) {
+  if (fit.second && !fit.second->refused)
+    fronts.push_back(front_of(*fit.second, result.second_beta_c));
   const Coexistence coexistence(fit.critical.data);
   order = coexistence.order;
   is_steep = coexistence.is_near();

@@ -12,8 +12,8 @@ namespace fixscale {
 
 /// What a plan knows of one transition.
 struct Front {
-  double beta = 0;           ///< The best guess.
-  double error = HUGE_VAL;   ///< Infinite unless the fit gives it.
+  double beta = 0;                ///< The best guess.
+  double error = HUGE_VAL;        ///< Infinite unless the fit gives it.
   std::map<int, double> spreads;  ///< Of the sizes that reach it.
   std::set<int> unripe;
 

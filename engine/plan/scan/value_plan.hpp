@@ -27,8 +27,8 @@ struct ScanValue {
   const Capacity& capacity;
 };
 
-/// Shares out a value's next `seconds` among its sizes, by the plan of its kind of transition. A size
-/// that has been begun may get more, so that it counts.
+/// Shares out a value's next `seconds` among its sizes, by the plan of its kind of transition. A
+/// size that has been begun may get more, so that it counts.
 std::vector<Wish> plan_value(const ScanValue& value, double seconds);
 
 }  // namespace fixscale

@@ -143,7 +143,7 @@ std::vector<SeriesEntry> read_all_series(const Group& root) {
                       holder ? all[*holder].schema : read_schema(group),
                       {},
                       get_optional<std::string>(group, "layout").value_or(kFirstLayout),
- group.has("no_crossing")};
+                      group.has("no_crossing")};
     for (const auto& [name, member] : kSettingFields)
       entry.settings.*member = get_optional<std::uint64_t>(group, name);
     all.push_back(std::move(entry));
@@ -321,7 +321,8 @@ void Manifest::remove_points(const std::function<bool(const PointEntry&)>& is_un
 
 void Manifest::remove_empty_series() {
   for (auto s = static_cast<std::uint32_t>(series.size()); s-- > 0;) {
-    if (std::ranges::count(points, s, &PointEntry::series) > 0 || series[s].has_no_crossing) continue;
+    if (std::ranges::count(points, s, &PointEntry::series) > 0 || series[s].has_no_crossing)
+      continue;
     series.erase(series.begin() + s);
     for (PointEntry& entry : points) entry.series -= entry.series > s ? 1 : 0;
   }

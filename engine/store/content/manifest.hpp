@@ -21,7 +21,7 @@ namespace fixscale {
 /// When a point is done: when all parts are met. With none, time is the goal.
 struct Goal {
   std::uint64_t measurements = 0;
-  Named<double> precision = {};       ///< Relative errors.
+  Named<double> precision = {};  ///< Relative errors.
   std::uint64_t samples = 0;     ///< Of disorder.
   Named<double> exponents = {};  ///< Total errors of nu and eta, or of T_c.
   /// If the study plans itself: the name of the series that the user asked for. The points with

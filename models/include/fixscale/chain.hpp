@@ -151,7 +151,8 @@ class Chain {
 /// A model that lists this update, and sets `Plan::exchange_every`, makes a `TemperedChain` for it.
 inline constexpr const char* kTempering = "tempering";
 
-/// A scan turns to this update, if the model lists it, once a first-order transition slows the chains.
+/// A scan turns to this update, if the model lists it, once a first-order transition slows the
+/// chains.
 inline constexpr const char* kMulticanonical = "multicanonical";
 
 /// One rung of a ladder, whose chains differ only in beta and in their keys.
@@ -209,7 +210,7 @@ struct ModelInfo {
   bool any_lattice = false;  ///< If not, `Series::lattice` is always empty.
   /// At least four that --sizes auto starts with; empty for the usual ones.
   std::vector<int> first_sizes = {};
-  bool any_box = false;  ///< If not, a series has no shape, boundary or wave vector.
+  bool any_box = false;       ///< If not, a series has no shape, boundary or wave vector.
   bool scalar_field = false;  ///< The field has one component, so several numbers are a scan.
 };
 

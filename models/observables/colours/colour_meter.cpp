@@ -82,7 +82,8 @@ class ColourMeter : public SpinMeter {
 
  private:
   [[nodiscard]] ColourCounts::Depth for_energy() const {
-    return spins_.field_gap != 0 || spins_.spin.crystal_field != 0 ? ColourCounts::kOrder : ColourCounts::kEnergyAlone;
+    return spins_.field_gap != 0 || spins_.spin.crystal_field != 0 ? ColourCounts::kOrder
+                                                                   : ColourCounts::kEnergyAlone;
   }
   double sites_of(std::size_t colour, std::size_t r) {
     double sum = 0;

@@ -29,7 +29,7 @@ struct FitOptions {
   /// The universality class, in place of the series' own.
   std::string universality;
   Boundary boundary = Boundary::unknown;  ///< Of imported data.
-  bool known_exponents = false;  ///< Holds nu and eta at the values of the class.
+  bool known_exponents = false;           ///< Holds nu and eta at the values of the class.
 };
 
 struct Fitted {

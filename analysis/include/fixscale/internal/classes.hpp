@@ -39,7 +39,9 @@ struct UniversalityClass {
   /// Of a clock in two dimensions, which has a second transition. 0 for any other class.
   int clock_states = 0;
 
-  [[nodiscard]] bool has_exponents() const { return transition == Transition::continuous && !logarithms; }
+  [[nodiscard]] bool has_exponents() const {
+    return transition == Transition::continuous && !logarithms;
+  }
 };
 
 // docs/exponents.md has the sources of omega. The couplings of the Ising classes are those quoted

@@ -20,6 +20,8 @@ struct PointExtras {
 
 /// One entry of "points".
 std::string to_json(const PointResults& point, const PointExtras& extras = {});
+/// The list "peaks".
+std::string to_json(const StudyPeaks& peaks);
 std::string to_json(const StudyFit& fit);
 std::string to_json(const Status& status);
 std::string to_json(const Progress& progress);

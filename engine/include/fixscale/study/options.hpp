@@ -53,7 +53,8 @@ struct RunOptions {
   // The goals. Beside another one, time is a limit.
   std::optional<std::uint64_t> measurements;
   std::optional<std::uint64_t> samples;
-  Named<double> precision;  ///< Relative errors of quantities, or total errors of "nu", "eta" and T_c.
+  Named<double>
+      precision;  ///< Relative errors of quantities, or total errors of "nu", "eta" and T_c.
   std::optional<double> seconds;
 
   std::optional<std::uint64_t> seed;
@@ -135,6 +136,9 @@ struct Query {
   std::function<bool(const Point&)> wanted;
   /// Asked before each point is read; the query ends early if it says so.
   std::function<bool()> cancelled;
+  /// If there are any, a query gives the standard results of each size at each of these beta, from
+  /// all points within reach, in place of those points.
+  std::vector<double> curve = {};
 };
 
 }  // namespace fixscale

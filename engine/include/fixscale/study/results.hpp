@@ -47,6 +47,19 @@ struct PointResults {
 
 using ResultSink = std::function<void(const PointResults&)>;
 
+/// The maxima of the specific heat and the connected susceptibility of one size. One that no point
+/// reaches has no values.
+struct SizePeaks {
+  Series series;
+  int size = 0;
+  Named<Peak> peaks;
+};
+
+struct StudyPeaks {
+  std::vector<SizePeaks> sizes;
+  Warnings warnings;
+};
+
 struct SeriesFit {
   Series series;
   std::string universality;  ///< Empty if it names none.
@@ -145,6 +158,7 @@ struct Contents {
   std::size_t shards = 0;
   bool is_scan = false;          ///< Some points have a plan for T_c.
   bool known_exponents = false;  ///< It holds the exponents.
+  std::vector<Series> series = {};
 };
 
 /// One call of `run` or `ingest`.
