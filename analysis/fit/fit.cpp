@@ -107,6 +107,10 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
   } else if (series_.size() == 1 && known.transition == Transition::kosterlitz_thouless) {
     if (fit_vortices(series_[0], {.clock_states = known.clock_states}, exponents_))
       exponents_.transition = known.transition;
+  } else if (known.has_exponents() && known.published.empty() && resembles_vortices(series_[0])) {
+    warn("no-power-law",
+         "chi and the slopes grow as at a Kosterlitz-Thouless transition, so no exponents are "
+         "given; --class kosterlitz-thouless fits that law");
   } else if (known.has_exponents()) {
     fit_power_law();
   } else if (give_drift()) {
@@ -185,8 +189,8 @@ bool GlobalFit::shows_coexistence() {
   for (const ScalingSeries& one : series_) {
     const Coexistence coexistence(one);
     if (!coexistence.is_clear()) continue;
-    if (series_.size() > 1)
-      warn("first-order", one.name + " is of first order, and has no exponents");
+    warn("first-order", (series_.size() > 1 ? one.name : "the transition") +
+                            " is of first order, and has no exponents");
     return true;
   }
   return false;

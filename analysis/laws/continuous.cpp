@@ -36,7 +36,10 @@ bool has_background(const ScalingSeries& series) {
 }  // namespace
 
 std::optional<Fitted> local_power(const ScalingSeries& series, Kind kind, double ratio) {
-  const Eigen::Index i = series.entry_of(kind);
+  return local_power(series, series.entry_of(kind), ratio);
+}
+
+std::optional<Fitted> local_power(const ScalingSeries& series, Eigen::Index i, double ratio) {
   const SizeData* const large = last_with(series, i);
   if (large == nullptr) return std::nullopt;
   const SizeData* small = nullptr;

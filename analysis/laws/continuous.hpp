@@ -73,5 +73,7 @@ class PowerLaw : public Law {
 /// largest one that is at most `ratio` of it, or else the smallest.
 std::optional<Fitted> local_power(const ScalingSeries& series, ScalingQuantity::Kind kind,
                                   double ratio);
+/// The same for entry `i`.
+std::optional<Fitted> local_power(const ScalingSeries& series, Eigen::Index i, double ratio);
 
 }  // namespace fixscale

@@ -29,6 +29,54 @@ Eigen::MatrixXd with_curvature(const SizeData& point) {
   return covariance;
 }
 
+SizeData weighted_mean(const std::vector<SizeData>& points, bool curved, bool& contradict) {
+  constexpr double kFalseAlarmRate = 1e-5;
+  const Eigen::Index count = points[0].value.size();
+  const Eigen::VectorXd zero = Eigen::VectorXd::Zero(count);
+  SizeData mean{points[0].size, 0, 0, zero, zero, zero, {}};
+  // The derivatives need no optimal weights, and the values are summed about a rough mean, so that
+  // nothing cancels.
+  Eigen::ArrayXd totals = zero;
+  for (const SizeData& point : points) {
+    const Eigen::ArrayXd weight = weights_of(point);
+    totals += weight;
+    mean.value.array() += weight * point.value.array();
+    mean.first.array() += weight * point.first.array();
+    mean.second.array() += weight * point.second.array();
+    mean.cpu_seconds += point.cpu_seconds;
+    mean.spread = std::max(mean.spread, point.spread);
+  }
+  const Eigen::ArrayXd per_total = (totals > 0).select(totals.inverse(), 0);
+  for (Eigen::VectorXd* sum : {&mean.value, &mean.first, &mean.second}) sum->array() *= per_total;
+
+  Eigen::MatrixXd precision = Eigen::MatrixXd::Zero(count, count);
+  mean.first_noise = {precision, precision};
+  Eigen::VectorXd pull = zero;
+  double chi2 = 0;
+  auto dof = -static_cast<double>((totals > 0).count());
+  for (const SizeData& point : points) {
+    const Eigen::MatrixXd own =
+        invert_covariance(curved ? with_curvature(point) : point.covariance);
+    const Eigen::VectorXd distance = point.value - mean.value;
+    precision += own;
+    pull += own * distance;
+    chi2 += distance.dot(own * distance);
+    dof += static_cast<double>((point.covariance.diagonal().array() > 0).count());
+    if (point.first_noise.empty()) continue;
+    const Eigen::VectorXd share = weights_of(point) * per_total;
+    mean.first_noise.cross += share.asDiagonal() * point.first_noise.cross * own;
+    mean.first_noise.own += share.asDiagonal() * point.first_noise.own * share.asDiagonal();
+  }
+  mean.covariance = invert_covariance(precision);
+  mean.first_noise.cross *= mean.covariance;
+  mean.value += mean.covariance * pull;
+  chi2 -= pull.dot(mean.covariance * pull);
+  // Estimated covariances give chi^2 a longer tail, so a small excess proves nothing.
+  contradict = chance_of(chi2, dof) < kFalseAlarmRate && chi2 > 1.5 * dof;
+  if (contradict) mean.covariance *= chi2;
+  return mean;
+}
+
 }  // namespace
 
 void SizeData::square_deviations() {
@@ -101,52 +149,10 @@ SizeData average_on_same_blocks(const std::vector<SizeData>& points) {
 }
 
 SizeData average(const std::vector<SizeData>& points, bool& contradict) {
-  constexpr double kFalseAlarmRate = 1e-5;
   contradict = false;
   if (points.size() == 1) return points[0];
-  const Eigen::Index count = points[0].value.size();
-  const Eigen::VectorXd zero = Eigen::VectorXd::Zero(count);
-  SizeData mean{points[0].size, 0, 0, zero, zero, zero, {}};
-  // The derivatives need no optimal weights, and the values are summed about a rough mean, so that
-  // nothing cancels.
-  Eigen::ArrayXd totals = zero;
-  for (const SizeData& point : points) {
-    const Eigen::ArrayXd weight = weights_of(point);
-    totals += weight;
-    mean.value.array() += weight * point.value.array();
-    mean.first.array() += weight * point.first.array();
-    mean.second.array() += weight * point.second.array();
-    mean.cpu_seconds += point.cpu_seconds;
-    mean.spread = std::max(mean.spread, point.spread);
-  }
-  const Eigen::ArrayXd per_total = (totals > 0).select(totals.inverse(), 0);
-  for (Eigen::VectorXd* sum : {&mean.value, &mean.first, &mean.second}) sum->array() *= per_total;
-
-  Eigen::MatrixXd precision = Eigen::MatrixXd::Zero(count, count);
-  mean.first_noise = {precision, precision};
-  Eigen::VectorXd pull = zero;
-  double chi2 = 0;
-  auto dof = -static_cast<double>((totals > 0).count());
-  for (const SizeData& point : points) {
-    const Eigen::MatrixXd own = invert_covariance(with_curvature(point));
-    const Eigen::VectorXd distance = point.value - mean.value;
-    precision += own;
-    pull += own * distance;
-    chi2 += distance.dot(own * distance);
-    dof += static_cast<double>((point.covariance.diagonal().array() > 0).count());
-    if (point.first_noise.empty()) continue;
-    const Eigen::VectorXd share = weights_of(point) * per_total;
-    mean.first_noise.cross += share.asDiagonal() * point.first_noise.cross * own;
-    mean.first_noise.own += share.asDiagonal() * point.first_noise.own * share.asDiagonal();
-  }
-  mean.covariance = invert_covariance(precision);
-  mean.first_noise.cross *= mean.covariance;
-  mean.value += mean.covariance * pull;
-  chi2 -= pull.dot(mean.covariance * pull);
-  // Estimated covariances give chi^2 a longer tail, so a small excess proves nothing.
-  contradict = chance_of(chi2, dof) < kFalseAlarmRate && chi2 > 1.5 * dof;
-  if (contradict) mean.covariance *= chi2;
-  return mean;
+  SizeData mean = weighted_mean(points, false, contradict);
+  return contradict ? weighted_mean(points, true, contradict) : mean;
 }
 
 }  // namespace fixscale

@@ -7,6 +7,7 @@
 #include <cctype>
 #include <cmath>
 #include <regex>
+#include <set>
 
 #include "fixscale/errors.hpp"
 #include "fixscale/internal/volume.hpp"
@@ -100,7 +101,10 @@ void tidy_box(RunOptions& options) {
 }
 
 void tidy_field(const ModelInfo& model, RunOptions& options) {
-  if (options.field.size() > (model.scalar_field ? 1 : kFieldComponents.size()))
+  // A list such as 0,0,1 is meant as a vector, even where the model takes none.
+  const std::set<double> distinct(options.field.begin(), options.field.end());
+  if (distinct.size() == options.field.size() &&
+      distinct.size() > (model.scalar_field ? 1 : kFieldComponents.size()))
     options.scan[kField] = std::exchange(options.field, {});
   if (options.field.empty()) return;
   const bool single = options.field.size() == 1;

@@ -57,6 +57,15 @@ TEST_F(Mpi, AnyNumberOfRanksGivesTheNumbersOfOneProcess) {
   }
 }
 
+TEST_F(Mpi, RunsAScan) {
+  const Reply reply =
+      launch(2, "--model blume-capel --dim 2 --param Delta=-20,0.0 --precision T_c=0.05%")->wait();
+  ASSERT_EQ(reply.code, 0) << reply.err;
+  const Json series = ask("fit", study)["series"];
+  EXPECT_LT(std::abs(pull(series[1]["T_c"], 1.69378)), 4.5);
+  for (const Json& one : series) EXPECT_LE(relative_error(one["T_c"]), 5e-4);
+}
+
 TEST_F(Mpi, RunsLaddersLikeOneProcess) {
   const std::string options =
       "--model spin-glass --dim 3 --sizes 4,5 --beta 0.8,0.9 --seed 3 --chains 3 --samples 400";

@@ -14,7 +14,7 @@ std::vector<std::pair<std::shared_ptr<const Model>, Point>> built_in_points() {
     const ModelInfo info = model->info();
     std::map<std::string, double> parameters;
     for (const Parameter& parameter : info.parameters)
-      parameters[parameter.name] = parameter.whole ? 3 : 0.8;
+      if (parameter.instead_of.empty()) parameters[parameter.name] = parameter.whole ? 3 : 0.8;
     for (const std::string& update : info.updates) {
       if (update == kTempering && update != info.updates[0])
         continue;  // Those are the chains of auto.
@@ -80,7 +80,7 @@ TEST(VectorTargets, HaveThePortableOneAndTheMachinesOwn) {
 
 // The digests are those of x86-64. A retuned kernel changes them on all machines.
 TEST(Chains, AreTheSameOnEveryProcessor) {
-  std::array<std::uint64_t, 3> digests{};
+  std::array<std::uint64_t, 4> digests{};
   for (const auto& [model, point] : all_points()) {
     if (point.series.update == kScalar) continue;  // It uses the system's logarithm.
     const auto chain = model->make_chain(point, {7, 0, 0, 0});
@@ -88,11 +88,12 @@ TEST(Chains, AreTheSameOnEveryProcessor) {
     chain->update(30);
     const bool first =
         point.series.lattice.empty() && !model->plan(point).method.starts_with("single");
-    std::uint64_t& digest = digests[point.series.model == "spin-glass" ? 2 : (first ? 0 : 1)];
+    const std::size_t kind = point.series.model == "spin-glass" ? 2 : (first ? 0 : 1);
+    std::uint64_t& digest = digests[point.series.update == "multicanonical" ? 3 : kind];
     for (const std::uint64_t word : chain->save()) digest = 31 * std::rotl(digest, 7) + word;
   }
   EXPECT_THAT(digests, testing::ElementsAre(3810725054647289598U, 9680103523599742781U,
-                                            16048744626336163483U));
+                                            16048744626336163483U, 2698018065638369961U));
 }
 
 TEST(Chains, GoOnIdenticallyAfterSavingAndInAnyBatches) {

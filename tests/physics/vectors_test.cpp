@@ -97,7 +97,7 @@ TEST(Vectors, OfTheSquareXyModelMatchPublishedValues) {
   const Json fit = ask("fit", scratch / "s")["series"][0];
   EXPECT_TRUE(fit["nu"].is_null());
   EXPECT_EQ(fit["warnings"].size(), 1);
-  EXPECT_THAT(fit["warnings"].dump(), HasSubstr("Kosterlitz-Thouless"));
+  EXPECT_THAT(fit["warnings"].dump(), HasSubstr("at 4 sizes, and there are 1"));
 }
 
 }  // namespace

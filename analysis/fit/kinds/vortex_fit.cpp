@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "fit/budget.hpp"
+#include "laws/continuous.hpp"
 
 namespace fixscale {
 namespace {
@@ -37,7 +38,25 @@ void write_values(const Solution& solution, const VortexAnsatz& ansatz, Exponent
   }
 }
 
+/// The power of L in the slope of Rxi, or else in the first one. Logarithms give about 0.3.
+std::optional<Fitted> power_of_slopes(const ScalingSeries& series) {
+  const Eigen::Index r_xi = series.entry_of(ScalingQuantity::Moment::r_xi);
+  const auto slope = std::ranges::find_if(series.quantities, [&](const ScalingQuantity& one) {
+    return one.kind == ScalingQuantity::Kind::slope && one.parent == r_xi;
+  });
+  if (slope == series.quantities.end())
+    return local_power(series, ScalingQuantity::Kind::slope, 0.5);
+  return local_power(series, slope - series.quantities.begin(), 0.5);
+}
+
 }  // namespace
+
+bool resembles_vortices(const ScalingSeries& series) {
+  const std::optional<Fitted> slopes = power_of_slopes(series);
+  const std::optional<Fitted> chi = local_power(series, ScalingQuantity::Kind::susceptibility, 0.5);
+  return series.dim == 2 && series.gives_eta && slopes && chi &&
+         slopes->value + 2 * slopes->error < 0.55 && std::abs(chi->value - 1.75) < 0.08;
+}
 
 Fitted locate_vortices(const ScalingSeries& series, const VortexAnsatz& ansatz) {
   const std::vector<ScalingSeries> alone{series.with_only(vortex_entries(series))};
@@ -57,6 +76,14 @@ bool fit_vortices(const ScalingSeries& series, VortexAnsatz ansatz, Exponents& e
          fmt::format("the fit needs results near beta_c at {} sizes, and there are {}; add sizes",
                      kFewestSizes, sizes.size()));
     return true;
+  }
+  // With its logarithms, the law would fit the Ising model too.
+  if (const std::optional<Fitted> power = power_of_slopes(series);
+      power && !ansatz.second && power->value - 3 * power->error > 0.7) {
+    warn("wrong-class", fmt::format("the slopes grow as L^{:.2f}, which is too fast for a "
+                                    "Kosterlitz-Thouless transition; check the class",
+                                    power->value));
+    return false;
   }
   std::size_t first = 0;
   Solution solution = solve(alone, ansatz, first);
