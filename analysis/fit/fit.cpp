@@ -83,9 +83,15 @@ Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
   if (known.transition == Transition::kosterlitz_thouless && !steep)
     return locate_vortices(series, {.clock_states = known.clock_states});
   if (steep || !known.has_exponents()) {
-    if (const std::optional<DriftFit> fit =
-            fit_best_drift(series, steep || known.transition == Transition::first_order))
-      return fit->beta_c;
+    const bool may_coexist = steep || known.transition == Transition::first_order;
+    if (const std::optional<DriftFit> fit = fit_best_drift(series, may_coexist)) return fit->beta_c;
+    // The largest sizes may lie wholly in one phase. Then the smaller ones show the way, and no
+    // systematic error is a reason to stay.
+    for (ScalingSeries part = series; part.sizes.size() > 3;) {
+      part.sizes.pop_back();
+      if (const std::optional<DriftFit> fit = fit_best_drift(part, may_coexist))
+        return {.value = fit->beta_c.value, .error = fit->beta_c.statistical};
+    }
     return last_crossing(series).value_or(Fitted{series.beta});
   }
   const std::vector<ScalingSeries> alone{series};

@@ -137,6 +137,14 @@ TEST_F(Transitions, OfFirstOrderHaveTheExactLatentHeat) {
   EXPECT_THAT(pure["diagnostics"].dump(), testing::Not(HasSubstr("unmixed")));
 }
 
+// Janke and Villanova (1997), second-hand.
+TEST_F(Transitions, OfFirstOrderAreFoundWhereTheLargestSizeIsOrdered) {
+  simulate(
+      "--model potts --param q=3 --dim 3 --sizes 6,8,10,12,24 --beta 0.5532 --measurements 2e5");
+  expect_result(fit()["beta_c"], 0.550565, 3e-3);
+  EXPECT_THAT(fit()["warnings"].dump(), HasSubstr("L = 24 left out"));
+}
+
 // The tricritical point lies at Delta = 1.966. The class of all three is Ising's.
 TEST_F(Transitions, TheDataDecideTheKindOnEitherSideOfATricriticalPoint) {
   for (const auto& [delta, temperature] : {std::pair{1.95, 0.66}, {1.966, 0.608}, {1.98789, 0.5}}) {
