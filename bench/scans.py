@@ -64,14 +64,16 @@ def line(folder: Path) -> None:
 def grid(folder: Path) -> None:
     (folder / "two.cell").write_text(CELL.format("J1"))
     rows: list[list[object]] = [["values", "T_c", "largest error", "rms pull", "largest pull",
-                                 "run, MB", "fit, CPU s", "fit, MB"]]
+                                 "points", "run, MB", "fit, CPU s", "fit, MB", "of 40, CPU s"]]
     for count in (2, 20):
         study = folder / f"grid-{count}"
         usage = run(study, lattice=folder / "two.cell", param=f"J1=1:2:{count},J2=0.5:3:20",
                     time=12 * count)
         fit = measure(BIN / "fixscale", "fit", study)
-        rows.append([20 * count, *summary_of_line(study), f"{usage.peak_mb:.0f}",
-                     f"{fit.cpu:.1f}", f"{fit.peak_mb:.0f}"])
+        part = measure(BIN / "fixscale", "fit", study, "--param=J1=1.0,2.0")
+        rows.append([20 * count, *summary_of_line(study), len(ask("status", study)["points"]),
+                     f"{usage.peak_mb:.0f}", f"{fit.cpu:.1f}", f"{fit.peak_mb:.0f}",
+                     f"{part.cpu:.1f}"])
     print_table(rows)
 
 

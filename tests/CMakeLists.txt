@@ -45,8 +45,10 @@ add_test(NAME Ingest.MatchesFullReweightingInNumPy
 set_tests_properties(Ingest.MatchesFullReweightingInNumPy PROPERTIES LABELS physics ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 add_test(NAME Examples.PythonReadsAStudy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/read_study_test.sh
   $<TARGET_FILE:fixscale> ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR})
-add_test(NAME Tutorial.ShowsWhatItsCommandsPrint COMMAND ${Python_EXECUTABLE}
-  ${CMAKE_CURRENT_SOURCE_DIR}/apps/tutorial_test.py $<TARGET_FILE:fixscale> ${PROJECT_SOURCE_DIR}/docs/tutorial.md)
+foreach(page tutorial phase-diagrams transitions)
+  add_test(NAME Manual.ShowsWhatItsCommandsPrint.${page} COMMAND ${Python_EXECUTABLE}
+    ${CMAKE_CURRENT_SOURCE_DIR}/apps/tutorial_test.py $<TARGET_FILE:fixscale> ${PROJECT_SOURCE_DIR}/docs/${page}.md)
+endforeach()
 set(scripts cases points arrays independence summaries)
 if(FIXSCALE_MODULE)
   list(APPEND scripts package)

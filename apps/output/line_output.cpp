@@ -80,7 +80,8 @@ std::vector<Row> line_rows(const std::vector<LinePoint>& line, const StudyFit* f
   if (second) rows[0].emplace_back("second T_c");
   if (heat) rows[0].emplace_back("latent heat");
   if (!exponents.empty()) rows[0].insert(rows[0].end(), {"nu", "eta"});
-  rows[0].emplace_back("up to L");
+  const bool has_room = exponents.empty() || !heat;
+  if (has_room) rows[0].emplace_back("up to L");
   for (const LinePoint& point : line) {
     Row& row = rows.emplace_back();
     if (named) row.push_back(family_of(point.series));
@@ -97,7 +98,7 @@ std::vector<Row> line_rows(const std::vector<LinePoint>& line, const StudyFit* f
     } else if (!exponents.empty()) {
       row.insert(row.end(), {"-", "-"});
     }
-    row.push_back(point.largest_size > 0 ? std::to_string(point.largest_size) : "-");
+    if (has_room) row.push_back(point.largest_size > 0 ? std::to_string(point.largest_size) : "-");
   }
   return rows;
 }

@@ -207,9 +207,11 @@ std::string csv_parameters(const std::vector<std::string>& names, const Named<do
   return cells;
 }
 
-std::string html_text(std::string_view text) {
+std::string html_text(std::string_view text) { return html_verbatim(printable(text)); }
+
+std::string html_verbatim(std::string_view text) {
   std::string escaped;
-  for (const char letter : printable(text)) {
+  for (const char letter : text) {
     const bool special = std::string_view("<>&\"'").find(letter) != std::string_view::npos;
     escaped += special ? fmt::format("&#{};", static_cast<int>(letter)) : std::string(1, letter);
   }

@@ -50,6 +50,8 @@ std::string csv_number(std::optional<double> number);
 std::string csv_heads(const std::vector<std::string>& names);
 std::string csv_parameters(const std::vector<std::string>& names, const Named<double>& values);
 std::string html_text(std::string_view text);
+/// Keeps every line whole.
+std::string html_verbatim(std::string_view text);
 std::string latex_text(std::string_view text);
 /// The first row is the heading.
 std::string latex_table(const std::vector<Row>& rows);

@@ -79,7 +79,7 @@ struct Figures {
       if (svg.empty()) continue;
       const std::string rows = plot_csv(section, plot);
       csv += rows;
-      html += "<figure>" + svg + element("template", kPlotCsvHead + rows) +
+      html += "<figure>" + svg + "<template>" + html_verbatim(kPlotCsvHead + rows) + "</template>" +
               R"html(<button onclick="save(this, 'svg')">Save as SVG</button> )html"
               R"html(<button onclick="save(this, 'csv')">Save as CSV</button></figure>)html"
               "\n";

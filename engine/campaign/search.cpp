@@ -99,12 +99,14 @@ class Search {
     if (!crossing && !must_stop()) crossing = scan();
     if (!crossing) return std::nullopt;
     const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
+    // Between two phases, the time that a size takes grows too fast for more.
+    const double fewest_cells =
+        landmarks_.is_first_order() ? kFewestLastCellsOfAScan : kFewestLastCells;
     for (int size = first_size_;; size = next_size(size)) {
       const int next = next_size(size);
-      const bool last =
-          goal_.scan && goal_.own_sizes
-              ? system_.cells(next) >= kFewestLastCellsOfAScan
-              : system_.cells(doubled(size)) >= kFewestLastCells && 2 * next >= largest;
+      const bool last = goal_.scan && goal_.own_sizes
+                            ? system_.cells(next) >= kFewestLastCellsOfAScan
+                            : system_.cells(doubled(size)) >= fewest_cells && 2 * next >= largest;
       const std::optional<Node> better =
           home_in(size, crossing->beta, measurements_for(next, last));
       if (must_stop()) return std::nullopt;
@@ -244,11 +246,11 @@ class Search {
 
   /// Where `size` and the next one cross. It runs at one of the rising betas after the other, until
   /// they do.
-  std::optional<Node> cross(int size, const std::vector<double>& betas, double measurements) {
+  std::optional<Node> cross(int size, const std::vector<double>& betas, double measurements,
+                            const std::string& preferred) {
     const double seconds =
         kShareOfTimePerSet * time_of_call() / static_cast<double>(2 * betas.size());
     CurveSet curves;
-    const std::string& preferred = landmarks_.preferred();
     for (const double beta : betas) {
       for (const int length : {size, next_size(size)}) {
         curves.add(length, beta, short_run(length, beta, measurements, seconds));
@@ -270,7 +272,7 @@ class Search {
     const auto scan_from = [&](double first, double ratio, double count) {
       std::vector<double> betas(static_cast<std::size_t>(count));
       for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
-      return cross(first_size_, betas, kScanMeasurements);
+      return cross(first_size_, betas, kScanMeasurements, landmarks_.monotonic());
     };
     const std::optional<Node> rough = scan_from(
         range_[0], kBetaRatio, std::log(range_[1] / range_[0]) / std::log(kBetaRatio) + 1.5);
@@ -284,7 +286,8 @@ class Search {
   std::optional<Node> home_in(int size, double beta, double measurements) {
     std::vector<double> betas{beta};
     for (int tries = 1; tries <= kTriesPerStage && !must_stop(); ++tries) {
-      if (const auto crossing = cross(size, betas, measurements)) return crossing;
+      if (const auto crossing = cross(size, betas, measurements, landmarks_.preferred()))
+        return crossing;
       if (has_had_its_time()) break;
       const double step = tries * beta * reach_in_beta(next_size(size));
       betas.insert(betas.begin(), std::max(betas.front() - step, betas.front() / 2));

@@ -76,6 +76,17 @@ TEST_F(Scan, GivesTimeWhereTheErrorIsLargest) {
   EXPECT_GT(seconds_by_value("Delta").at(1.9), 2 * seconds_by_value("Delta").at(0));
 }
 
+// Far above T_c, noise makes the U4 of two sizes cross in about one search of four.
+TEST_F(Scan, FindsAFirstOrderTransitionFromFarAbove) {
+  for (int seed = 1; seed <= 8; ++seed) {
+    study += "+";
+    run(study, fmt::format("--model potts --param q=8 --dim 2 --sizes 6 --beta auto --measurements "
+                           "2e4 --chains 2 --seed {}",
+                           seed));
+    EXPECT_NEAR(query(study)[0]["beta"].get<double>(), std::log(1 + std::sqrt(8)), 0.03) << seed;
+  }
+}
+
 TEST_F(Scan, GoesOnAfterAKillAndInAnotherShard) {
   {
     const Process process(words_of(
@@ -141,7 +152,10 @@ TEST_F(Scan, TheReportOpensWithTheDiagramWhoseNumbersAreThoseOfTheFit) {
   const std::string row = fmt::format("Phase diagram,continuous,points,J2,T_c,2,{:.10g},",
                                       ask("fit", study)["series"][2]["T_c"]["value"].get<double>());
   EXPECT_THAT(csv, HasSubstr(row));
-  EXPECT_THAT(html, HasSubstr(row));
+  const std::size_t first = html.find("<template>") + std::string_view("<template>").size();
+  const std::string saved = html.substr(first, html.find("</template>") - first);
+  EXPECT_THAT(saved, HasSubstr(row));
+  EXPECT_THAT(csv, testing::StartsWith(saved));
   EXPECT_THAT(csv, testing::ContainsRegex("U4 at βc,[^,]*,line,L,U4,16,"));
 }
 

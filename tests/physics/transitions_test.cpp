@@ -108,7 +108,7 @@ TEST_F(Transitions, MulticanonicalChainsMatchTheTransferMatrix) {
       query(study)[0], 1.15);
 }
 
-// Two of the three phases are ordered, so U4 is 3/2. bench/blume_capel_strips.py gives the point.
+// Two of the three phases are ordered, so U4 is 3/2. bench/blume_capel_corners.py gives the point.
 TEST_F(Transitions, MulticanonicalChainsCrossWherePlainOnesAreStuck) {
   const std::string point =
       "--model blume-capel --param Delta=1.98789 --temperature 0.5 --dim 2 --sizes 16 "

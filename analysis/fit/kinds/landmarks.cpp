@@ -7,11 +7,12 @@
 namespace fixscale {
 
 Landmarks::Landmarks(const Schema& schema, const std::string& universality, bool second)
-    : preferred_(schema.crossing) {
+    : preferred_(schema.crossing), monotonic_(schema.crossing) {
   const UniversalityClass known = class_named(universality);
-  if (known.transition == Transition::first_order) preferred_ = "U4";
+  is_first_order_ = known.transition == Transition::first_order;
+  if (is_first_order_) preferred_ = "U4";
   if (known.transition != Transition::kosterlitz_thouless) return;
-  preferred_ = schema.susceptibility;
+  preferred_ = monotonic_ = schema.susceptibility;
   vortices_ = {.clock_states = known.clock_states, .second = second};
 }
 

@@ -20,11 +20,16 @@ class Landmarks {
   [[nodiscard]] Named<Curve> curves(const Analysis& analysis, int size) const;
   /// The curve that crosses nearest to beta_c.
   [[nodiscard]] const std::string& preferred() const { return preferred_; }
+  /// For a search from far away, where U4 is flat and noise can make it cross.
+  [[nodiscard]] const std::string& monotonic() const { return monotonic_; }
+  [[nodiscard]] bool is_first_order() const { return is_first_order_; }
   /// Empty for any other kind of transition.
   [[nodiscard]] const std::optional<VortexAnsatz>& vortices() const { return vortices_; }
 
  private:
   std::string preferred_;
+  std::string monotonic_;
+  bool is_first_order_ = false;
   std::optional<VortexAnsatz> vortices_;
 };
 
