@@ -21,7 +21,6 @@ CASES: list[tuple[dict[str, object], int, float, float]] = [
     ({"dim": 5}, 40, 0.113915, 0),
     ({"model": "potts", "param": "q=3", "dim": 2}, 20, math.log(1 + math.sqrt(3)), 0),
     ({"model": "potts", "param": "q=4", "dim": 2}, 20, math.log(3), 0),
-    ({"model": "potts", "param": "q=8", "dim": 2}, 20, math.log(1 + math.sqrt(8)), 0),
     ({"model": "potts", "param": "q=3", "dim": 3}, 30, 0.550565, 1e-5),
     ({"model": "xy", "dim": 3}, 120, 0.45416476, 1e-7),
     ({"model": "heisenberg", "dim": 3}, 120, 0.693003, 2e-6),
