@@ -16,9 +16,6 @@ namespace {
 
 // From here on, corrections are so small that their priors can stand in for a fourth size.
 constexpr int kSmallestOfThreeSizes = 32;
-// At a first-order transition the slopes grow as the volume. From this share of the dimension on,
-// their power counts as that. A tricritical point in two dimensions has 0.9.
-constexpr double kFirstOrderShare = 0.93;
 constexpr std::size_t kMostMinSizes = 6;
 constexpr std::array<double, 8> kOmegas{0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.4, 2};
 // With a larger relative error, a fitted omega is not reported.
@@ -75,28 +72,6 @@ int smallest_size(const std::vector<int>& sizes, const FitOptions& options) {
   if (options.min_size > 0) return options.min_size;
   const int safe = class_named(options.universality).smallest_size;
   return std::ranges::count_if(sizes, [&](int size) { return size >= safe; }) >= 4 ? safe : 0;
-}
-
-Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
-  const UniversalityClass known = class_named(options.universality);
-  const bool steep = Coexistence(series).is_near();
-  if (known.transition == Transition::kosterlitz_thouless && !steep)
-    return locate_vortices(series, {.clock_states = known.clock_states});
-  if (steep || !known.has_exponents()) {
-    const bool may_coexist = steep || known.transition == Transition::first_order;
-    if (const std::optional<DriftFit> fit = fit_best_drift(series, may_coexist)) return fit->beta_c;
-    // The largest sizes may lie wholly in one phase. Then the smaller ones show the way, and no
-    // systematic error is a reason to stay.
-    for (ScalingSeries part = series; part.sizes.size() > 3;) {
-      part.sizes.pop_back();
-      if (const std::optional<DriftFit> fit = fit_best_drift(part, may_coexist))
-        return {.value = fit->beta_c.value, .error = fit->beta_c.statistical};
-    }
-    return last_crossing(series).value_or(Fitted{series.beta});
-  }
-  const std::vector<ScalingSeries> alone{series};
-  const PowerFit fit = locating_fit(alone, options);
-  return fit.estimate(fit.law().beta_c(0));
 }
 
 GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)

@@ -16,9 +16,6 @@ inline constexpr double kDisagreementInErrors = 4;
 /// if four sizes remain.
 int smallest_size(const std::vector<int>& sizes, const FitOptions& options);
 
-/// A first estimate from one series with three sizes or more, by the law of its transition.
-Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options);
-
 /// The global fit of the series of one universality class, each of which has a size. It decides
 /// the kind of the transition, and fits the law of that kind.
 class GlobalFit {

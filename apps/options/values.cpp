@@ -212,8 +212,6 @@ std::vector<double> parse_values(std::string_view text) {
   return values;
 }
 
-double parse_temperature(std::string_view text) { return beta_of(parse_real(text)); }
-
 std::vector<double> parse_temperatures(std::string_view text) {
   std::vector<double> values = parse_reals(text);
   std::ranges::transform(values, values.begin(), beta_of);

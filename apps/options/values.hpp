@@ -43,9 +43,7 @@ std::vector<double> parse_reals(std::string_view text);
 /// The same for a parameter, which is often whole: only two whole numbers, or many in no order, are
 /// taken for decimal commas.
 std::vector<double> parse_values(std::string_view text);
-/// A temperature above 0, as beta.
-double parse_temperature(std::string_view text);
-/// Like `parse_reals`; a range is even in T.
+/// Temperatures above 0, as beta. Like `parse_reals`; a range is even in T.
 std::vector<double> parse_temperatures(std::string_view text);
 inline std::vector<std::string> parse_list(std::string_view text) { return split(text, ','); }
 /// NAME=VALUE,... With `bare`, a name alone has that value.

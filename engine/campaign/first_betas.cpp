@@ -10,6 +10,7 @@
 #include "evaluate/exponents/fit.hpp"
 #include "fixscale/internal/classes.hpp"
 #include "plan/scan/grid.hpp"
+#include "plan/scan/start.hpp"
 #include "plan/self_planning.hpp"
 
 namespace fixscale {

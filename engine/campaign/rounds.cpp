@@ -15,6 +15,7 @@
 #include "plan/precision.hpp"
 #include "plan/review.hpp"
 #include "plan/scan/scan_plan.hpp"
+#include "plan/scan/start.hpp"
 #include "plan/self_planning.hpp"
 
 namespace fixscale {

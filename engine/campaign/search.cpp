@@ -15,6 +15,7 @@
 #include "fit/kinds/landmarks.hpp"
 #include "fixscale/errors.hpp"
 #include "fixscale/internal/number.hpp"
+#include "plan/scan/start.hpp"
 #include "plan/self_planning.hpp"
 #include "schedule/flow.hpp"
 #include "store/recovery.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "plan/agenda.hpp"
@@ -16,13 +17,10 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
 /// Lets a series without points wait for --beta auto, if the call asks for that or needs it.
 RunCall with_beta(const Models& models, RunCall options, const Manifest& manifest);
 
-/// Gives a new point of a scan over so many values its chains and blocks.
-void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity,
-                  Manifest& manifest);
-/// Makes a plan for exponents one for T_c. False unless it is of one series, with time as its goal.
-bool turn_to_scan(Agenda& agenda);
-/// Whether a plan may add the same series with that update.
-bool can_turn_multicanonical(const Model& model, const SeriesEntry& entry);
+/// Adds the first sizes to a series, and returns all its points.
+std::vector<std::uint32_t> start_series(const Models& models, const Series& series,
+                                        std::optional<double> beta, const Settings& settings,
+                                        const Capacity& capacity, Manifest& manifest);
 
 /// Like `plan_points`. Either all of the points that it returns are of one plan, or none is.
 std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& options,

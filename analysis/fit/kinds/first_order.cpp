@@ -152,7 +152,7 @@ Coexistence::Coexistence(const ScalingSeries& series)
 
 bool Coexistence::is_clear() const {
   if (!steepness) return false;
-  const bool as_the_volume = steepness->value > 0.93 && steepness->error < 0.04;
+  const bool as_the_volume = steepness->value > kFirstOrderShare && steepness->error < 0.04;
   if (!order) return as_the_volume;
   const double least = order->value - 3 * order->error;
   return (as_the_volume && least > 0.05) || (is_near() && least > 0.2);

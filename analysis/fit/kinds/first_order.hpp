@@ -6,6 +6,10 @@
 
 namespace fixscale {
 
+/// At a first-order transition the slopes grow as the volume. From this share of the dimension on,
+/// their power counts as that. A tricritical point in two dimensions has 0.9.
+inline constexpr double kFirstOrderShare = 0.93;
+
 /// How far the largest sizes of a series have come towards two coexisting phases. Both numbers are
 /// 1 there.
 struct Coexistence {

@@ -21,6 +21,7 @@
 #include "fit/fit.hpp"
 #include "fit/kinds/landmarks.hpp"
 #include "fit/kinds/vortex_fit.hpp"
+#include "fit/locate.hpp"
 #include "fixscale/internal/classes.hpp"
 
 namespace fixscale {

@@ -5,6 +5,7 @@
 
 #include "evaluate/in_order.hpp"
 #include "plan/costs.hpp"
+#include "plan/scan/start.hpp"
 #include "plan/scan/value_plan.hpp"
 #include "plan/self_planning.hpp"
 

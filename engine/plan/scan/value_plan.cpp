@@ -6,6 +6,7 @@
 
 #include "plan/costs.hpp"
 #include "plan/plan_fit.hpp"
+#include "plan/scan/start.hpp"
 #include "plan/self_planning.hpp"
 
 // For equal CPU time, every size gives beta_c about equally well, while the corrections fall with
