@@ -8,7 +8,7 @@ from pathlib import Path
 # From the bottom up. Folders on one floor do not include each other.
 FLOORS = {
     "analysis": "schema accumulate diagnose reweight coupling laws fit",
-    "models": "lattice hamiltonian lanes spins updates observables chain catalogue",
+    "models": "lattice hamiltonian lanes spins updates observables chain catalogue materials",
     "engine": "system store evaluate plan schedule mpi,import campaign study",
     "apps": "output report options commands cli python,package",
 }

@@ -11,7 +11,7 @@ set_source_files_properties(lanes/random.cpp lanes/transpose.cpp updates/sign_ke
   updates/clusters/row_flood.cpp updates/clusters/growth.cpp observables/signs/measure.cpp
   observables/signs/fields.cpp observables/colours/colour_counts.cpp observables/vectors/vector_sums.cpp
   observables/vectors/twist.cpp observables/vectors/clock_sums.cpp observables/vectors/clock_meter.cpp
-  updates/clock/heat_bath.cpp updates/clock/clock_moves.cpp
+  updates/clock/heat_bath.cpp updates/clock/clock_moves.cpp spins/magnet/link_sums.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fixscale_models PUBLIC .)
 target_include_directories(fixscale_models SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})

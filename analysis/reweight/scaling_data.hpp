@@ -85,6 +85,7 @@ struct ScalingSeries {
   std::string volume = "L^dim";
   int lattice_dim = 0;  ///< That of the formula `volume`.
   std::vector<PhaseGap> gaps = {};
+  std::vector<Crossover> crossovers = {};
 
   /// The same with only those entries, which are no slopes.
   [[nodiscard]] ScalingSeries with_only(const std::vector<Eigen::Index>& entries) const;

@@ -68,8 +68,9 @@ std::string Command::command_line() const {
 
 Commands all_commands() {
   Commands commands;
-  for (const auto make : {run_study_command, status_command, query_command, fit_command,
-                          report_command, merge_command, ingest_command, models_command}) {
+  for (const auto make :
+       {run_study_command, status_command, query_command, fit_command, report_command,
+        merge_command, ingest_command, describe_command, models_command}) {
     commands.push_back(make());
   }
   return commands;
@@ -177,6 +178,13 @@ void add_exponents_option(Options& options, const std::string& help, bool& known
   options.add(
       {"exponents", "HOW", help, false, words},
       [=](std::string_view text) { return Choice{words}(text) == "known"; }, known);
+}
+
+void add_drop_option(Options& options, std::vector<std::string>& dropped) {
+  options.add(
+      {"drop", "TERM,...",
+       "leave these out of the Hamiltonian: dm, tensor, anisotropy, or one that is refused", true},
+      [](std::string_view text) { return parse_list(lower_case(text)); }, dropped);
 }
 
 void add_progress_option(Options& options, std::string& style) {

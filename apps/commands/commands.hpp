@@ -52,10 +52,26 @@ std::unique_ptr<Command> report_command();
 std::unique_ptr<Command> merge_command();
 std::unique_ptr<Command> ingest_command();
 std::unique_ptr<Command> models_command();
+std::unique_ptr<Command> describe_command();
 
 // The options that several commands have, or that the Python package takes too.
 
-void add_run_options(Options& options, RunOptions& run);
+/// What --hamiltonian and --drop say. The file is read once all options are.
+struct MaterialChoice {
+  /// Gives the run its lattice, and the observer the notes. Without a file it does nothing.
+  void apply(RunOptions& run, Observer& observer) const;
+
+  std::optional<std::string> file;
+  std::vector<std::string> dropped;
+};
+
+void add_run_options(Options& options, RunOptions& run, MaterialChoice& material);
+struct DescribeChoice {
+  std::vector<std::string> dropped;
+  std::map<std::string, double> parameters;
+};
+void add_describe_options(Options& options, DescribeChoice& choice);
+void add_drop_option(Options& options, std::vector<std::string>& dropped);
 void add_ingest_options(Options& options, IngestOptions& ingest);
 void add_reweighting_options(Options& options, Query& query);
 

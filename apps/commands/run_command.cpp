@@ -6,6 +6,7 @@
 
 #include "commands/commands.hpp"
 #include "fixscale/models.hpp"
+#include "options/material_file.hpp"
 #include "options/values.hpp"
 #include "output/progress.hpp"
 #include "output/summary.hpp"
@@ -19,7 +20,7 @@ class RunCommand : public Command {
   RunCommand()
       : Command({"run", "STUDY", "Start, resume or extend a study.",
                  "fixscale run cubic --model blume-capel --dim 3 --time 10m"}) {
-    add_run_options(options, run_);
+    add_run_options(options, run_, material_);
     add_progress_option(options, progress_);
     options.add(
         {"config", "FILE", "an INI file of these options; the command line wins"},
@@ -28,6 +29,7 @@ class RunCommand : public Command {
 
   int run(const Context& context) override {
     options.read_defaults(config_);
+    material_.apply(run_, *make_observer(progress_, context));
     run_.command = command_line();
     run_.vector_target = vector_target();
     const Outcome outcome = study(context).run(
@@ -50,13 +52,25 @@ class RunCommand : public Command {
 
  private:
   RunOptions run_;
+  MaterialChoice material_;
   std::string progress_;
   ConfigValues config_;
 };
 
 }  // namespace
 
-void add_run_options(Options& options, RunOptions& run) {
+void MaterialChoice::apply(RunOptions& run, Observer& observer) const {
+  if (!file && !dropped.empty()) throw InputError("--drop needs --hamiltonian");
+  if (!file) return;
+  const Material material =
+      read_material_file(*file, {dropped, run.shape || run.boundary || run.wave_vector});
+  for (const std::string& note : material.notes) observer.warn({"hamiltonian", note});
+  run.lattice = material.lattice;
+  run.model = run.model.value_or(kModelOfMaterials);
+  run.is_material = true;
+}
+
+void add_run_options(Options& options, RunOptions& run, MaterialChoice& material) {
   Settings& settings = run.settings;
   options.add({"model", "NAME", "see 'fixscale models' (default: the first, ising)"}, lower_case,
               run.model);
@@ -65,6 +79,13 @@ void add_run_options(Options& options, RunOptions& run) {
                "square, triangular, honeycomb, kagome, cubic, bcc, fcc, diamond, hypercubic "
                "(default), or the file of a unit cell"},
               read_lattice, run.lattice);
+  options.add(
+      {"hamiltonian", "FILE",
+       "a magnet, whose T_c is then searched for: TB2J's exchange.out, VAMPIRE's .ucf, UppASD's "
+       "inpsd.dat, or a unit cell"},
+      parse_text, material.file);
+  options.exclude("lattice", "hamiltonian");
+  add_drop_option(options, material.dropped);
   options.add({"shape", "N1,N2,...",
                "the cells along each axis: formulas of L, or fixed for a film, as in L,L,4"},
               lower_case, run.shape);
@@ -89,6 +110,9 @@ void add_run_options(Options& options, RunOptions& run) {
                "quenched dilution: the probability that a site has a spin; a list scans it"},
               parse_values,
               [=](const std::vector<double>& values) { set_parameter(kOccupancy, values); });
+  options.add(
+      {"range", "R", "of a magnet with units: keep the links up to this length; a list scans it"},
+      parse_values, [=](const std::vector<double>& values) { set_parameter(kRange, values); });
   options.add({"wave-vector", "Q1,Q2,...",
                "of M, in turns per cell, such as 1/2,0 (default: auto, from the links)"},
               lower_case, run.wave_vector);

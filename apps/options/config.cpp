@@ -26,8 +26,7 @@ namespace po = boost::program_options;
 /// starts a comment only after a blank, or else "8;16" would silently become 8.
 std::string in_boosts_dialect(std::string line) {
   line.insert(0, " ");
-  for (const auto& [theirs, own] :
-       {std::pair{"\xc2\xa0", " "}, {"\t", " "}, {"\"", ""}, {"'", ""}, {" ;", "#"}})
+  for (const auto& [theirs, own] : {std::pair{"\t", " "}, {"\"", ""}, {"'", ""}, {" ;", "#"}})
     boost::replace_all(line, theirs, own);
   if (const std::size_t sign = line.find_first_of("=:"); sign != line.npos) line[sign] = '=';
   return line;
@@ -41,11 +40,8 @@ struct Entry {
 
 /// Errors of `take` get the number of their line.
 void for_each_entry(std::string_view bytes, const std::function<void(const Entry&)>& take) {
-  std::string text;
-  Decoder().decode(bytes, text);
-  boost::replace_all(text, "\r\n", "\n");
   std::vector<std::string> lines;
-  boost::split(lines, text, boost::is_any_of("\r\n"));
+  boost::split(lines, text_of(bytes), boost::is_any_of("\n"));
   // Line by line, since Boost keeps no line numbers.
   for (std::size_t number = 1; number <= lines.size(); ++number) {
     try {
@@ -64,18 +60,8 @@ void for_each_entry(std::string_view bytes, const std::function<void(const Entry
 
 /// Errors of `parse` get the name of the file.
 template <class Parse>
-auto parse_file(const std::filesystem::path& file, const Parse& parse) {
-  std::ifstream input(file, std::ios::binary);
-  std::string bytes(kMaxConfigBytes + 1, '\0');
-  input.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  if (!input.is_open() || input.bad()) {
-    throw InputError(
-        fmt::format("cannot read {}: {}", file.string(), std::generic_category().message(errno)));
-  }
-  bytes.resize(static_cast<std::size_t>(input.gcount()));
-  if (bytes.size() > kMaxConfigBytes) {
-    throw InputError(fmt::format("{} is longer than {} bytes", file.string(), kMaxConfigBytes));
-  }
+auto parse_file(const std::filesystem::path& file, std::size_t most_bytes, const Parse& parse) {
+  const std::string bytes = read_bytes(file, most_bytes);
   try {
     return parse(bytes);
   } catch (const InputError& error) {
@@ -100,6 +86,32 @@ void read_option(std::string key, std::string_view value, const Options& options
 
 }  // namespace
 
+std::string read_bytes(const std::filesystem::path& file, std::size_t most) {
+  std::ifstream input(file, std::ios::binary);
+  std::string bytes;
+  for (std::string piece(1 << 16, '\0'); input.good() && bytes.size() <= most;) {
+    input.read(piece.data(), std::ssize(piece));
+    bytes.append(piece, 0, static_cast<std::size_t>(input.gcount()));
+  }
+  if (!input.is_open() || input.bad()) {
+    throw InputError(
+        fmt::format("cannot read {}: {}", file.string(), std::generic_category().message(errno)));
+  }
+  if (bytes.size() > most)
+    throw InputError(fmt::format("{} is longer than {} bytes", file.string(), most));
+  return bytes;
+}
+
+std::string text_of(std::string_view bytes) {
+  std::string text;
+  Decoder().decode(bytes, text);
+  // A space that does not break, and a typeset minus, come with tables copied from papers.
+  for (const auto& [theirs, own] :
+       {std::pair{"\r\n", "\n"}, {"\r", "\n"}, {"\xc2\xa0", " "}, {"\xe2\x88\x92", "-"}})
+    boost::replace_all(text, theirs, own);
+  return text;
+}
+
 ConfigValues parse_config(std::string_view bytes, const Options& options) {
   ConfigValues values;
   for_each_entry(bytes,
@@ -108,10 +120,11 @@ ConfigValues parse_config(std::string_view bytes, const Options& options) {
 }
 
 ConfigValues read_config(const std::filesystem::path& file, const Options& options) {
-  return parse_file(file, [&](std::string_view bytes) { return parse_config(bytes, options); });
+  return parse_file(file, kMaxConfigBytes,
+                    [&](std::string_view bytes) { return parse_config(bytes, options); });
 }
 
-Lattice parse_cell_file(std::string_view bytes) {
+std::string cell_lines_of(std::string_view bytes) {
   std::string text;
   std::size_t line = 1;
   for_each_entry(bytes, [&](const Entry& entry) {
@@ -119,7 +132,7 @@ Lattice parse_cell_file(std::string_view bytes) {
         fmt::format("{}{} = {}", std::string(entry.line - std::exchange(line, entry.line), '\n'),
                     entry.key, entry.value);
   });
-  return parse_lattice(text);
+  return text;
 }
 
 Lattice read_lattice(const std::string& name_or_file) {
@@ -128,7 +141,8 @@ Lattice read_lattice(const std::string& name_or_file) {
     throw InputError(fmt::format("{} is no file, and none of {}", name_or_file,
                                  fmt::join(lattice_names(), ", ")));
   }
-  return parse_file(name_or_file, parse_cell_file);
+  return parse_file(name_or_file, kMaxCellBytes,
+                    [](std::string_view bytes) { return parse_lattice(cell_lines_of(bytes)); });
 }
 
 }  // namespace fixscale

@@ -122,8 +122,10 @@ std::string point_json(const PointResults& point, const Request& request, Hold& 
 bool run_study(const std::string& folder, const Words& words, Hold& hold) {
   RunOptions run;
   Options options;
-  add_run_options(options, run);
+  MaterialChoice material;
+  add_run_options(options, run, material);
   options.read(words);
+  material.apply(run, hold);
   run.command = record_of("run", words);
   run.vector_target = vector_target();
   return study_at(folder).run(run, {&hold, &hold.stop}) == Outcome::finished;

@@ -119,7 +119,8 @@ class FirstBetas {
     if (own.schema.frustrated && known.transition == Transition::undecided)
       return fail(entry.series,
                   "M is not the order parameter, since " + frustration_of(own.schema));
-    if (known.transition == Transition::none && !is_alone_) return fail(entry.series, known.caveat);
+    if (known.transition == Transition::none && (!is_alone_ || agenda_.is_scan()))
+      return fail(entry.series, known.caveat);
     const bool has_neighbours = !is_alone_ || agenda_.is_scan();
     const SearchResult found =
         search_for_beta(campaign_, entry,

@@ -89,6 +89,10 @@ std::string tidy_list(const char* option, std::string list, std::string (*tidy)(
 
 void tidy_box(RunOptions& options) {
   if (options.lattice && options.lattice->dim > 0) options.dim = options.lattice->dim;
+  // A monolayer's own file has a third vector.
+  if (options.is_material && options.dim == 2 && options.shape && options.shape->ends_with(",1") &&
+      std::ranges::count(*options.shape, ',') == 2)
+    options.shape->resize(options.shape->size() - 2);
   if (options.shape)
     options.shape = tidy_list("--shape", *options.shape, tidy_extent, "L", false, options.dim);
   if (options.boundary)

@@ -166,7 +166,8 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
                             return entry.has_no_crossing || difference(options, entry.series);
                           });
   const bool means_to_start = options.dim || options.model || options.seconds ||
-                              !goal.exponents.empty() || has_lists || is_further || for_t_c;
+                              !goal.exponents.empty() || has_lists || is_further || for_t_c ||
+                              options.is_material;
   // The command that began a plan must resume it, also if it has a --beta.
   const bool may_plan = manifest.points.empty() || has_lists || is_further ||
                         (for_t_c && !old.value_or(Goal{}).scan) ||
@@ -174,13 +175,13 @@ void complete_options(const Models& models, const Manifest& manifest, RunCall& o
   if (may_plan && options.sizes.empty() && options.betas.size() <= 1 && !for_points &&
       means_to_start)
     options.auto_sizes = true;
-  options.searches_if_need_be =
-      for_t_c || (has_lists && (options.auto_sizes || !options.sizes.empty()));
+  options.searches_if_need_be = for_t_c || ((has_lists || options.is_material) &&
+                                            (options.auto_sizes || !options.sizes.empty()));
   if (options.auto_sizes && options.betas.empty() && !old && !has_lists && !for_t_c)
     choose_improved_point(info, last, options);
   goal.scan = for_t_c ||
               (options.auto_sizes && !wants(is_exponent) &&
-               (has_lists || (is_further && latest.scan) ||
+               (has_lists || options.is_material || (is_further && latest.scan) ||
                 lacks_exponents(expected_class(models, choose_series(models, options, manifest)))));
 }
 
@@ -293,6 +294,7 @@ RunCall call_for(const Series& series, std::vector<int> sizes, double beta) {
   call.parameters = series.parameters;
   // Or else a series that has a field or is diluted would fit these options too.
   call.parameters.insert({{kField, 0}, {kOccupancy, 1}});
+  if (has_units(series)) call.parameters.insert({kRange, 0});
   for (const char* name : kFieldComponents) call.parameters.insert({name, 0});
   call.sizes = std::move(sizes);
   call.betas = {beta};

@@ -17,7 +17,7 @@ namespace {
 
 /// The option that sets a parameter.
 std::string option_of(const std::string& parameter) {
-  if (parameter == kOccupancy) return "--occupancy";
+  if (parameter == kOccupancy || parameter == kRange) return "--" + parameter;
   return parameter == kField || std::ranges::count(kFieldComponents, parameter) > 0 ? "--field"
                                                                                     : "--param";
 }
@@ -194,6 +194,10 @@ Series choose_series(const Models& models, const RunCall& options, const Manifes
   for (const auto& [parameter, value] : options.parameters)
     series.parameters[parameter] = value + 0.0;
   check_series(model, series);
+  if (options.is_material && info.any_box && options.sizes.empty() && !options.shape &&
+      series.shape.empty() && series.boundary.empty() &&
+      (series.wave_vector.empty() || series.wave_vector == kFoundOrder))
+    series.shape = kFoundShape;
   return model.complete(series, options.sizes);
 }
 

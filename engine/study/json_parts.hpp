@@ -29,6 +29,7 @@ inline Json json_of(const Series& series) {
   if (!series.boundary.empty()) json["boundary"] = series.boundary;
   if (!series.wave_vector.empty()) json["wave_vector"] = series.wave_vector;
   if (!series.control.empty()) json["control"] = series.control;
+  if (has_units(series)) json["units"] = {{"temperature", "K"}, {"energy", "meV"}};
   return json;
 }
 

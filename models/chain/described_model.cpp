@@ -33,7 +33,8 @@ std::vector<Parameter> DescribedModel::parameters(const Series& series) const {
 }
 
 Series DescribedModel::complete(const Series& series, std::span<const int> sizes) const {
-  return with_found_order(physics_(series.parameters), series, sizes);
+  const Physics physics = physics_(series.parameters);
+  return with_found_order(physics, with_found_shape(physics, series), sizes);
 }
 
 // With disorder the couplings approach their limits too slowly to serve as targets, as L^-0.33 or

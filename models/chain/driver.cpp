@@ -166,7 +166,8 @@ std::array<double, 2> range_of_beta_c(const Description& description) {
   const double cost = spin.crystal_field != 0 ? 0 : std::max(spin.cost.value_or(0), 0.0);
   const double coldest =
       (36 + 4 * cost) / (description.ordering.share * hamiltonian.bond_strength() * occupancy);
-  return {0.6 * freedoms / strongest,
+  return {description.mean_field && freedoms > 1 ? 0.9 * freedoms / description.mean_field->height
+                                                 : 0.6 * freedoms / strongest,
           std::min(coldest, kLargestCost / 2 / std::abs(spin.crystal_field))};
 }
 

@@ -71,7 +71,7 @@ Recipe recipe_for(const Description& description) {
 }
 
 Recipe without_barred_moves(const Description& description, Recipe recipe) {
-  const Traits traits = description.hamiltonian.traits();
+  const Traits traits = description.traits();
   Mixture& mixture = recipe.mixture;
   for (Turns* turns : {&mixture.update, &mixture.warm_up, &mixture.opening})
     std::erase_if(*turns, [&](const Turn& turn) { return (turn.move->needs & ~traits) != 0; });
@@ -106,6 +106,7 @@ std::vector<Observable> plain_observables(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const bool field = hamiltonian.field_strength() > 0;
   std::vector<Observable> all{observe::moments};
+  all.push_back(observe::sublattices);
   if (hamiltonian.spin.cost) all.push_back(observe::density);
   if (description.overlap) all.push_back(observe::link_overlap);
   if (field) all.push_back(observe::along_field);

@@ -218,6 +218,31 @@ Mixture vector_mixture(const Description& description) {
   return mixture;
 }
 
+// With many links every pass over the spins costs the same, so chords, which change the energy too,
+// do most of the work. Clusters outgrow the correlations where links compete. The numbers are from
+// bcc iron with 240 neighbours, BiFeO3 and CrI3, and from lattices with an easy axis.
+Mixture magnet_mixture(const Description& description) {
+  constexpr double kLeastShareForClusters = 0.75;
+  const double length = typical_length(description);
+  const bool flat = description.dim() <= 2;
+  const bool usual = description.stiffness() > 0.25 && description.stiffness() <= vectors::kStiff;
+  const auto chords = static_cast<std::uint64_t>(std::min(2 + length / 12, 12.0));
+  Mixture mixture{{{&vectors::kOverrelaxation, 1, usual ? 1U : 2U},
+                   {&vectors::kChords, 1, usual ? chords : 1},
+                   {&vectors::kMetropolis, usual ? 8U : 1U}},
+                  {{&vectors::kOverrelaxation}, {&vectors::kChords, 1, 2}, {&vectors::kMetropolis}}};
+  const bool has_walls = description.mean_field && description.mean_field->easy_components == 1;
+  if (description.ordering.share >= kLeastShareForClusters) {
+    const std::uint64_t every = getenv("FL") ? atoi(getenv("FL")) : flat ? 2 : (has_walls ? 4 : 24);
+    add_floods(description, {&vectors::kFlood, every, 1, flat ? 4 : 16}, std::min<std::uint64_t>(every, 8), mixture);
+  }
+  for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening})
+    list->push_back({&vectors::kRounding});
+  mixture.warm_up_steps = static_cast<std::uint64_t>(40 + length * length / 4) * (usual ? 1 : 2);
+  mixture.updates_per_exchange = 1;
+  return mixture;
+}
+
 /// Of the tables that lead from a row to its neighbours.
 double bytes_of_neighbours(const Arrangement& arrangement) {
   return 42 * arrangement.box.cells() / arrangement.box.axes[0].extent *
@@ -283,7 +308,10 @@ Recipe vector_recipe(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   // A replica always has a partner with the other start, and with disorder a whole sample.
   const std::size_t most = kFloatLanes / (hamiltonian.disorder.any() ? kReplicasPerSample : 2);
-  const std::size_t regions = RegionRule{8192, description.dim() > 3 ? 4U : 16U, most}.regions(
+  const bool tabled = LinkTables::suit(arrangement.cell, hamiltonian.spin.components);
+  // Where the links take most of the time, shorter rows cost little more.
+  const bool short_rows = tabled && (hamiltonian.cell.has_units() || hamiltonian.cell.is_anisotropic());
+  const std::size_t regions = RegionRule{short_rows ? 4096.0 : 8192.0, description.dim() > 3 ? 4U : (short_rows ? 8U : 16U), most}.regions(
       arrangement.cell, arrangement.box);
   // A checkpoint holds three copies of the spins, and the flood's rows are padded.
   const double bytes_per_word = 4 * 64 * static_cast<double>(hamiltonian.spin.components) +
@@ -293,7 +321,9 @@ Recipe vector_recipe(const Description& description) {
           .bytes = RowLattice::words(arrangement.cell, arrangement.box, regions) * bytes_per_word +
                    bytes_of_neighbours(arrangement),
           .start = start_of(description),
-          .mixture = vector_mixture(description),
+          .mixture = tabled
+                         ? magnet_mixture(description)
+                         : vector_mixture(description),
           .observables = bath_observables(description),
           .make_spins =
               [=](const StreamKey& key) {

@@ -4,33 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <mutex>
 #include <numbers>
 #include <numeric>
 
 #include "fixscale/errors.hpp"
+#include "fixscale/internal/units.hpp"
 #include "fixscale/internal/volume.hpp"
-#include "hamiltonian/cell_text.hpp"
+#include "hamiltonian/cell/cell_text.hpp"
+#include "hamiltonian/compact_box.hpp"
+#include "hamiltonian/mirrors.hpp"
 
 namespace fixscale {
 namespace {
 
 constexpr double kMostSitesOfAPeriod = 4096;
-
-/// Every plan of every point asks, and a frustrated cell may take a second.
-Ordering remembered_ordering(const UnitCell& cell) {
-  constexpr std::size_t kMostRemembered = 64;
-  static std::mutex mutex;
-  static std::map<std::string, Ordering> known;
-  if (std::ranges::all_of(cell.links, [](auto& link) { return link.coupling > 0; }))
-    return {Ordering::kUnfrustrated, OrderParameter::uniform(cell)};
-  const std::string key = format_cell(cell);
-  const std::scoped_lock lock(mutex);
-  if (known.contains(key)) return known.at(key);
-  if (known.size() == kMostRemembered) known.clear();
-  return known[key] = find_ordering(cell);
-}
 
 double value_of(const Series& series, const std::string& parameter) {
   return series.parameters.contains(parameter) ? series.parameters.at(parameter) : 0;
@@ -48,6 +35,7 @@ SpinVector field_of(const SpinKind& spin, const Series& series) {
       throw InputError("--field: these spins have two components, so Hz must be 0");
   }
   field[spin.states > 0 ? 0 : spin.components - 1] += value_of(series, kField);
+  for (double& part : field) part /= has_units(series) ? kMevPerKelvin : 1;
   return field;
 }
 
@@ -77,6 +65,14 @@ void require_opposites(const Hamiltonian& hamiltonian, const Box& box, const Uni
         "--lattice: a clock with an odd q needs J > 0 on every link, since no state is opposite to "
         "another");
   }
+}
+
+void require_three_components(const Description& description) {
+  const auto& [spin, disorder, cell, field] = description.hamiltonian;
+  if (!cell.is_anisotropic() || (spin.components == 3 && !spin.lambda)) return;
+  throw InputError(fmt::format(
+      "--model: tensors and anisotropies need the spins of the heisenberg model, not {}",
+      description.series.model));
 }
 
 /// The wave of --wave-vector, which has the same amplitude on all sites of a cell.
@@ -138,7 +134,23 @@ double Description::ordered_length() const {
 double Description::stiffness() const {
   const double length = ordered_length();
   const double field = hamiltonian.field_strength();
-  return beta * length * ((hamiltonian.largest_field() - field) * length + field);
+  return beta * length *
+         ((hamiltonian.largest_field() - field) * length + field +
+          hamiltonian.largest_anisotropy());
+}
+
+Traits Description::traits() const {
+  const UnitCell& cell = hamiltonian.cell;
+  if (!cell.is_anisotropic()) return hamiltonian.traits() | kMirrored;
+  const ExactMirrors mirrors(cell, mean_field.value_or(MeanField{}).axes);
+  return hamiltonian.traits() | (mirrors.pivot || !mirrors.normals.empty() ? Traits{kMirrored} : 0);
+}
+
+SpinVector Description::ordered_direction(std::array<double, 2> weights) const {
+  SpinVector direction{weights[0], weights[1]};
+  for (std::size_t c = 0; mean_field && hamiltonian.cell.is_anisotropic() && c < 3; ++c)
+    direction[c] = weights[0] * mean_field->axes[0][c] + weights[1] * mean_field->axes[1][c];
+  return direction;
 }
 
 std::vector<Parameter> common_parameters(const Series& series) {
@@ -148,6 +160,8 @@ std::vector<Parameter> common_parameters(const Series& series) {
   for (const char* name : kFieldComponents)
     all.push_back(
         {name, "a component of the field", -kLargestCoupling, kLargestCoupling, false, 0});
+  if (has_units(series))
+    all.push_back({kRange, "the length of the longest link", 0, kLargestCoupling, false, 0});
   for (const std::string& name : coupling_names(series))
     all.push_back({name, "a coupling of the cell", -kLargestCoupling, kLargestCoupling});
   return all;
@@ -162,11 +176,19 @@ Description describe(const Physics& physics, const Series& series) {
   require_opposites(hamiltonian, box, cell);
   const OrderParameter uniform = OrderParameter::uniform(hamiltonian.cell);
   Description all{series, hamiltonian, physics.overlap, {{}, uniform}, uniform, growing_part(box)};
+  require_three_components(all);
   if (physics.overlap) {
     if (series.wave_vector.empty()) return all;
     throw InputError("--wave-vector: the M of a spin glass is an overlap, which has none");
   }
-  all.ordering = remembered_ordering(hamiltonian.cell);
+  // A built-in lattice is a ferromagnet, unless a film has inverted some links.
+  const bool is_plain =
+      series.cell.empty() &&
+      std::ranges::all_of(hamiltonian.cell.links, [](auto& link) { return link.coupling > 0; });
+  const FoundOrder found = is_plain ? FoundOrder{{Ordering::kUnfrustrated, uniform}}
+                                    : remembered_order(hamiltonian.cell);
+  all.ordering = found.ordering;
+  all.mean_field = found.mean_field;
   if (!series.wave_vector.empty() && series.wave_vector != kFoundOrder) {
     all.order = given_order(series, box, cell.sites.size());
   } else if (series.wave_vector.empty() ? all.ordering.kind == Ordering::kUnfrustrated
@@ -206,6 +228,14 @@ Description describe(const Physics& physics, const Point& point) {
                   point.size, all.order.wave_vectors(all.dim()), all.box.axes[a].formula, period));
 }
 
+Series with_found_shape(const Physics& physics, Series series) {
+  if (series.shape != kFoundShape) return series;
+  series.shape.clear();
+  const Description all = describe(physics, series);
+  if (all.mean_field) series.shape = compact_shape(all.hamiltonian.cell, *all.mean_field);
+  return series;
+}
+
 Series with_found_order(const Physics& physics, Series series, std::span<const int> sizes) {
   if (series.wave_vector == kFoundOrder) series.wave_vector.clear();
   Description all = describe(physics, series);
@@ -230,7 +260,9 @@ Arrangement::Arrangement(const Description& description)
       const double turns =
           std::inner_product(link.offset.begin(), link.offset.end(), order.waves[0].q.begin(), 0.0);
       const bool alternates = std::lround(2 * turns) % 2 != 0;
-      if (((own[link.from] < 0) != (own[link.to] < 0)) != alternates) link.coupling *= -1;
+      if (((own[link.from] < 0) != (own[link.to] < 0)) == alternates) continue;
+      link.coupling *= -1;
+      for (double& entry : link.tensor) entry *= -1;
     }
     weights.emplace_back();
     for (const double weight : own) weights[0].push_back(std::abs(weight));

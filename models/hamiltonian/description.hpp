@@ -5,7 +5,7 @@
 
 #include "fixscale/chain.hpp"
 #include "hamiltonian/hamiltonian.hpp"
-#include "hamiltonian/order.hpp"
+#include "hamiltonian/order/mean_field.hpp"
 
 namespace fixscale {
 
@@ -28,6 +28,11 @@ struct Description {
   /// beta times the largest energy of such a spin in its local field.
   [[nodiscard]] double stiffness() const;
 
+  /// Those of the Hamiltonian, and `kMirrored`.
+  [[nodiscard]] Traits traits() const;
+  /// The direction of a spin in the ordered state, from its first two weights in M.
+  [[nodiscard]] SpinVector ordered_direction(std::array<double, 2> weights) const;
+
   Series series;
   Hamiltonian hamiltonian;
   bool overlap = false;
@@ -36,6 +41,7 @@ struct Description {
   Box box;
   int size = 0;
   double beta = 0;
+  std::optional<MeanField> mean_field = {};
 };
 
 /// The field, the occupancy and the named couplings, which every model takes besides its own.
@@ -45,6 +51,8 @@ std::vector<Parameter> common_parameters(const Series& series);
 Description describe(const Physics& physics, const Series& series);
 Description describe(const Physics& physics, const Point& point);
 
+/// Replaces the shape `kFoundShape`.
+Series with_found_shape(const Physics& physics, Series series);
 /// Sets the wave vector of a new series to `kFoundOrder`, if M needs more than signs that satisfy
 /// every link, and the sizes fit its period.
 Series with_found_order(const Physics& physics, Series series, std::span<const int> sizes);

@@ -68,10 +68,11 @@ struct Disorder {
 
 /// What a move may need of a Hamiltonian, as bits.
 enum Trait : std::uint8_t {
-  kTurns = 1,       ///< The spins turn, and the energy is linear in each.
-  kZeros = 2,       ///< A spin may become 0.
-  kIsotropic = 4,   ///< No term but the links, so that any mirror of the spins is a symmetry.
-  kFerromagnet = 8  ///< Signs, with J = 1 on every link and nothing else.
+  kTurns = 1,        ///< The direction of a spin changes continuously.
+  kZeros = 2,        ///< A spin may become 0.
+  kIsotropic = 4,    ///< No term but the links, so that any mirror of the spins is a symmetry.
+  kFerromagnet = 8,  ///< Signs, with J = 1 on every link and nothing else.
+  kMirrored = 16,    ///< Some mirror of the spins changes no link and no anisotropy.
 };
 using Traits = unsigned;
 
@@ -79,12 +80,15 @@ using Traits = unsigned;
 std::string name_of_trait(Traits traits);
 
 /// E = -sum over links of J s.s' - sum over sites of H.s. For colours, H.s is H if s is the first.
+/// Unit vectors of three components may also have the cell's tensors and anisotropies.
 struct Hamiltonian {
   [[nodiscard]] double field_strength() const;
   /// The sum of |J| over the links of a site, on average.
   [[nodiscard]] double bond_strength() const;
   /// The largest local field that spins of length 1 can give.
   [[nodiscard]] double largest_field() const;
+  /// The largest sum of |K| at a site.
+  [[nodiscard]] double largest_anisotropy() const;
   [[nodiscard]] Traits traits() const;
 
   SpinKind spin;

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "fixscale/internal/volume.hpp"
-#include "hamiltonian/cell_text.hpp"
+#include "hamiltonian/cell/cell_text.hpp"
+#include "hamiltonian/compact_box.hpp"
 
 namespace fixscale {
 namespace {
@@ -21,6 +23,45 @@ std::string class_of_symmetry(const SpinKind& spin, std::size_t dim) {
   if (dim == 2 && spin.states > 0) return class_of_clock(static_cast<int>(spin.states));
   if (dim == 2) return spin.components == 2 ? "kosterlitz-thouless" : "no-transition";
   return fmt::format("o{}-3d", spin.components);
+}
+
+/// Of the components that the anisotropy leaves to order.
+std::string class_of_easy_components(const Description& description) {
+  SpinKind spin = description.hamiltonian.spin;
+  const UnitCell& cell = description.hamiltonian.cell;
+  if (!cell.is_anisotropic()) return class_of_symmetry(spin, description.dim());
+  if (!description.mean_field) return "";
+  const MeanField& field = *description.mean_field;
+  spin.components = field.easy_components;
+  // In two dimensions, terms of fourth order leave only a few of those directions.
+  const auto picks_directions = [&](const UnitCell::Anisotropy& term) {
+    return term.power > 2 && std::abs(std::inner_product(term.axis.begin(), term.axis.end(),
+                                                         field.axes[2].begin(), 0.0)) < 0.999;
+  };
+  if (description.dim() == 2 &&
+      (spin.components == 3 ||
+       (spin.components == 2 && std::ranges::any_of(cell.anisotropies, picks_directions))))
+    return "";
+  return class_of_symmetry(spin, description.dim());
+}
+
+// In three dimensions a gap g moves T_c by about 0.7 g^(1/phi), where the crossover exponent phi of
+// O(3) is 1.26. In two, T_c depends on its logarithm, and smaller boxes tell little.
+std::vector<Crossover> crossovers_of(const Description& description) {
+  if (!description.mean_field) return {};
+  const MeanField& field = *description.mean_field;
+  const auto shift = [&](double gap) {
+    return description.dim() > 2 ? 0.7 * std::pow(std::min(gap, 0.1), 0.79) : 0.3;
+  };
+  std::vector<Crossover> all;
+  const double cells = cells_per_size(description.box.axes[0]);
+  for (const double gap : field.gaps) {
+    // Two hard axes of about the same gap are one crossover.
+    if (all.empty() || gap > 2 * field.gaps[0])
+      all.push_back({length_of_gap(field, gap, description.dim(), 0) / cells, shift(gap)});
+  }
+  if (field.spiral > 0 && description.dim() > 2) all.push_back({HUGE_VAL, shift(field.spiral)});
+  return all;
 }
 
 bool is_square_or_cube(const Description& description) {
@@ -65,7 +106,8 @@ bool measures_the_order(const Description& description) {
 std::string class_in_a_field(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   if (description.order.overlaps(OrderParameter::uniform(hamiltonian.cell))) return "in-a-field";
-  if (hamiltonian.disorder.any() || (hamiltonian.spin.components > 1 && !hamiltonian.spin.turns()))
+  if (hamiltonian.disorder.any() || hamiltonian.cell.is_anisotropic() ||
+      (hamiltonian.spin.components > 1 && !hamiltonian.spin.turns()))
     return "";
   SpinKind across = hamiltonian.spin;
   across.components = std::max<std::size_t>(across.components - 1, 1);
@@ -95,9 +137,10 @@ std::string class_of(const Description& description) {
     if (field) return "in-a-field";
     return dim == 2 ? "no-transition" : (dim == 3 ? "spin-glass-3d" : "");
   }
-  const std::string pure = class_of_symmetry(hamiltonian.spin, dim);
+  const std::string pure = class_of_easy_components(description);
   // Frustration cannot give a continuous symmetry long-range order in two dimensions.
-  if (dim == 2 && hamiltonian.spin.turns() && !field) return pure;
+  if (dim == 2 && hamiltonian.spin.turns() && !field && !hamiltonian.cell.is_anisotropic())
+    return pure;
   if (!measures_the_order(description) || is_too_disordered(description)) return "unknown-order";
   const Ordering& ordering = description.ordering;
   if (!ordering.is_known() || !ordering.order.is_collinear(dim) ||
@@ -121,6 +164,9 @@ std::string frustration_of(const Description& description) {
   if (measured && found.is_collinear(dim)) return "";
   if (kind == Ordering::kUnfrustrated)
     return fmt::format("the links order at the wave vector {}, but M is another mode", vectors);
+  if (kind == Ordering::kNoncollinear)
+    return "the anisotropies turn the spins of a cell away from one another, and M is a sum of "
+           "spins";
   std::string text = "the lattice is frustrated";
   if (kind == Ordering::kCommensurate) {
     text += fmt::format(", and its links favour the wave vector{} {}",
@@ -150,7 +196,8 @@ std::string name_of_shape(const Description& description) {
     if (!part.empty()) shape += " " + part;
   }
   // The couplings of a cell's own shape depend on its named links too.
-  if (!series.cell.empty() && shape.starts_with(series.lattice) && !coupling_names(series).empty())
+  if (!series.cell.empty() && shape.starts_with(series.lattice) &&
+      (!coupling_names(series).empty() || series.parameters.contains(kRange)))
     shape += " " + cell_name(cell_of(series));
   if (!description.order.is_collinear(description.dim())) shape += " modulated";
   if (hamiltonian.field_strength() > 0 && hamiltonian.spin.components > 1) shape += " canted";
@@ -162,7 +209,8 @@ std::string name_of_shape(const Description& description) {
 Expectation::Expectation(const Description& description)
     : known(class_named(class_of(description))),
       shape(name_of_shape(description)),
-      frustration(frustration_of(description)) {
+      frustration(frustration_of(description)),
+      crossovers(crossovers_of(description)) {
   // A cell may have a length of its own, and then reaches the critical couplings only slowly.
   if (!shape.empty() || !description.series.cell.empty()) known.cube = {};
 }

@@ -14,6 +14,7 @@ struct Expectation {
   UniversalityClass known;  ///< Its critical couplings are left out unless they hold here.
   std::string shape;        ///< As in `Schema`.
   std::string frustration;  ///< Likewise.
+  std::vector<Crossover> crossovers;
 };
 
 }  // namespace fixscale

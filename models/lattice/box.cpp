@@ -8,6 +8,7 @@
 
 #include "fixscale/errors.hpp"
 #include "fixscale/internal/volume.hpp"
+#include "lattice/axes.hpp"
 
 namespace fixscale {
 namespace {
@@ -38,24 +39,13 @@ UnitCell::Offset part_of(const UnitCell::Offset& offset, const Box& box, bool gr
   return part;
 }
 
-/// The same vectors in coordinates of the space that they span, by Gram and Schmidt.
-std::vector<UnitCell::Vector> in_their_own_space(const std::vector<UnitCell::Vector>& vectors) {
-  const auto dot = [](const UnitCell::Vector& a, const UnitCell::Vector& b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-  };
-  std::vector<UnitCell::Vector> basis;
-  std::vector<UnitCell::Vector> result;
-  for (UnitCell::Vector rest : vectors) {
-    UnitCell::Vector& own = result.emplace_back();
-    for (std::size_t b = 0; b < basis.size(); ++b) {
-      own[b] = dot(rest, basis[b]);
-      for (std::size_t i = 0; i < kMostDims; ++i) rest[i] -= own[b] * basis[b][i];
-    }
-    own[basis.size()] = std::sqrt(dot(rest, rest));
-    for (double& x : rest) x /= own[basis.size()];
-    basis.push_back(rest);
+/// Gives `large` the terms of single sites, for one more copy of the cell's sites.
+void add_copy_of_atoms(const UnitCell& cell, std::size_t copy, UnitCell& large) {
+  std::ranges::copy(cell.atoms, std::back_inserter(large.atoms));
+  for (UnitCell::Anisotropy term : cell.anisotropies) {
+    term.site += copy * cell.sites.size();
+    large.anisotropies.push_back(term);
   }
-  return result;
 }
 
 }  // namespace
@@ -137,6 +127,14 @@ void check_box(const UnitCell& cell, const Box& box, int size) {
         "--sizes: {} is too large to fit in memory; a lattice has 2^30 sites at most", size));
 }
 
+double cells_per_size(const Box::Axis& axis) {
+  constexpr int kLarge = 1 << 20;
+  if (axis.formula == "L") return 1;
+  const double slope =
+      (volume_of(axis.formula, 0, 2 * kLarge) - volume_of(axis.formula, 0, kLarge)) / kLarge;
+  return slope > 1e-3 && slope < 1e3 ? slope : 1;
+}
+
 Box growing_part(const Box& box) { return part_of(box, true); }
 Box fixed_part(const Box& box) { return part_of(box, false); }
 
@@ -156,13 +154,15 @@ UnitCell fold_film(const UnitCell& cell, const Box& box) {
   film.vectors = in_their_own_space(film.vectors);
   for (std::size_t layer = 0; layer < static_cast<std::size_t>(layers.cells()); ++layer) {
     std::ranges::copy(places, std::back_inserter(film.sites));
+    add_copy_of_atoms(cell, layer, film);
     for (const UnitCell::Link& link : cell.links) {
       const auto [other, factor] =
           layers.step(layers.coordinates(layer), part_of(link.offset, box, false));
       if (factor == 0) continue;
-      const UnitCell::Link& folded = film.links.emplace_back(UnitCell::Link{
+      UnitCell::Link& folded = film.links.emplace_back(UnitCell::Link{
           layer * places.size() + link.from, layers.number(other) * places.size() + link.to,
-          part_of(link.offset, box, true), factor * link.coupling});
+          part_of(link.offset, box, true), factor * link.coupling, "", link.tensor});
+      for (double& entry : folded.tensor) entry *= factor;
       if (folded.from == folded.to && folded.offset == UnitCell::Offset{})
         throw InputError(
             "--shape: the film is so thin that a link joins a site to itself; make it thicker, or "
@@ -184,6 +184,7 @@ UnitCell enlarge(const UnitCell& cell, const Box& block) {
         place[a] = (place[a] + at[a]) / block.axes[a].extent;
       large.sites.push_back(place);
     }
+    add_copy_of_atoms(cell, copy, large);
     for (UnitCell::Link link : cell.links) {
       link.from += copy * cell.sites.size();
       link.to += block.number(block.step(at, link.offset).cell) * cell.sites.size();

@@ -49,6 +49,9 @@ Box box_of(const Series& series);
 /// Throws InputError if an extent is too short for the links, or the sites are too many.
 void check_box(const UnitCell& cell, const Box& box, int size);
 
+/// By how many cells the axis grows with each step of a large L; 1 if it is not in proportion.
+double cells_per_size(const Box::Axis& axis);
+
 /// The axes that grow with L, or the others.
 Box growing_part(const Box& box);
 Box fixed_part(const Box& box);

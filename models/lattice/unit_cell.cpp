@@ -18,6 +18,34 @@ Eigen::PartialPivLU<Eigen::MatrixXd> decompose(const std::vector<UnitCell::Vecto
 
 }  // namespace
 
+SpinTensor transposed(const SpinTensor& tensor) {
+  SpinTensor other;
+  for (std::size_t i = 0; i < other.size(); ++i) other[i] = tensor[i % 3 * 3 + i / 3];
+  return other;
+}
+
+SpinTensor tensor_of_moriya_vector(const SpinAxis& d) {
+  return {0, d[2], -d[1], -d[2], 0, d[0], d[1], -d[0], 0};
+}
+
+double UnitCell::Link::strength() const {
+  double squares = 0;
+  for (const double entry : tensor) squares += entry * entry;
+  return std::abs(coupling) + std::sqrt(squares);
+}
+
+double UnitCell::Link::along(const SpinAxis& axis) const {
+  double sum = coupling;
+  for (std::size_t i = 0; i < tensor.size(); ++i) sum += axis[i / 3] * tensor[i] * axis[i % 3];
+  return sum;
+}
+
+UnitCell::Link UnitCell::Link::reversed() const {
+  Link other{to, from, offset, coupling, name, transposed(tensor)};
+  for (int& step : other.offset) step = -step;
+  return other;
+}
+
 int UnitCell::reach(std::size_t axis) const {
   int most = 0;
   for (const Link& link : links) most = std::max(most, std::abs(link.offset[axis]));
@@ -31,6 +59,16 @@ UnitCell::Vector UnitCell::displacement(const Link& link) const {
     for (std::size_t i = 0; i < dim(); ++i) sum[i] += share * vectors[a][i];
   }
   return sum;
+}
+
+double UnitCell::distance(const Link& link) const {
+  double square = has_units() ? std::pow(atoms[link.to].height - atoms[link.from].height, 2) : 0;
+  for (const double part : displacement(link)) square += part * part;
+  return std::sqrt(square);
+}
+
+bool UnitCell::is_anisotropic() const {
+  return !anisotropies.empty() || std::ranges::any_of(links, &Link::has_tensor);
 }
 
 double UnitCell::volume() const { return std::abs(decompose(vectors).determinant()); }

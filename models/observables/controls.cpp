@@ -16,9 +16,9 @@ void add_products_with_energy(Ledger& ledger, const std::string& moves,
         const Drifts& own = (readings.*drifts)[replica];
         return std::array{own.m2e, own.m4e, own.e2};
       },
-      names(fmt::format(" - central(e)*{0}_m2 - central(m2)*{0}_e", moves),
-            fmt::format(" - central(e)*{0}_m4 - central(m4)*{0}_e", moves),
-            fmt::format(" - 2*central(e)*{}_e", moves)));
+      names(fmt::format(" - central({1})*{0}_m2 - central(m2)*{0}_e", moves, ledger.energy),
+            fmt::format(" - central({1})*{0}_m4 - central(m4)*{0}_e", moves, ledger.energy),
+            fmt::format(" - 2*central({})*{}_e", ledger.energy, moves)));
 }
 
 }  // namespace
@@ -57,7 +57,7 @@ void heat_bath_of_the_mode(Ledger& ledger) {
         return std::array{rates.f, f * rates.m2 - m2 * rates.f,
                           f * rates.energy - energy * rates.f};
       },
-      names("", "", " + central(e)*bath_f"));
+      names("", "", fmt::format(" + central({})*bath_f", ledger.energy)));
 }
 
 void heat_bath_of_the_second_wave(Ledger& ledger) {

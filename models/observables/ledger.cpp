@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "hamiltonian/cell_text.hpp"
+#include "hamiltonian/cell/cell_text.hpp"
 
 namespace fixscale {
 namespace {
@@ -35,6 +35,7 @@ Schema Ledger::schema() const {
   schema.universality = expected.known.name;
   schema.shape = expected.shape;
   schema.frustration = expected.frustration;
+  schema.crossovers = expected.crossovers;
   schema.frustrated = !expected.frustration.empty();
   if (description.box.has(Edge::open)) schema.boundary = "open";
   return schema;

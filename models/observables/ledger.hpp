@@ -71,6 +71,8 @@ class Ledger {
   const Description& description;
   const Expectation expected;
   std::string crossing = "Rxi";
+  /// The name of the primary that is conjugate to beta.
+  const std::string energy = has_units(description.series) ? "e_kelvin" : "e";
 
  private:
   struct Page {

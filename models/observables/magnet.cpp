@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "fixscale/internal/volume.hpp"
+#include "fixscale/internal/units.hpp"
+#include "hamiltonian/sublattices.hpp"
 #include "observables/observables.hpp"
 
 namespace fixscale::observe {
@@ -13,19 +14,23 @@ namespace {
 /// The root mean square of the longest waves' wave numbers, over 2 pi / L. The length L is that of
 /// L cells along the first axis.
 double wave_number(const Description& description) {
-  constexpr int kLarge = 1 << 20;
   UnitCell stretched{description.hamiltonian.cell.vectors, {}, {}};
-  std::vector<double> factors;
   for (std::size_t a = 0; a < description.dim(); ++a) {
-    const std::string& formula = description.box.axes[a].formula;
-    const double slope =
-        formula == "L"
-            ? 1
-            : (volume_of(formula, 0, 2 * kLarge) - volume_of(formula, 0, kLarge)) / kLarge;
-    factors.push_back(slope > 1e-3 && slope < 1e3 ? slope : 1);
-    for (double& x : stretched.vectors[a]) x *= factors.back();
+    for (double& x : stretched.vectors[a]) x *= cells_per_size(description.box.axes[a]);
   }
-  return stretched.wave_number() / factors[0];
+  return stretched.wave_number() / cells_per_size(description.box.axes[0]);
+}
+
+/// The energy in meV, and the specific heat in units of Boltzmann's constant.
+void add_thermal_quantities(Ledger& ledger) {
+  Quantity energy = magnet::energy();
+  Quantity heat = magnet::specific_heat();
+  if (has_units(ledger.description.series)) {
+    energy.formula = fmt::format("{}*{}/V", kMevPerKelvin, ledger.energy);
+    heat.formula = fmt::format("-beta^2*d({})/V", ledger.energy);
+  }
+  ledger.report(Ledger::kThermal, energy);
+  ledger.report(Ledger::kThermal, heat);
 }
 
 void add_couplings(Ledger& ledger) {
@@ -57,23 +62,33 @@ void add_couplings(Ledger& ledger) {
 
 void moments(Ledger& ledger) {
   const bool quenched = ledger.description.hamiltonian.disorder.any();
-  Channel& channel = ledger.channel(Stage::spins) = {"spins", {}, "e", "-beta"};
+  Channel& channel = ledger.channel(Stage::spins) = {"spins", {}, ledger.energy, "-beta"};
   if (quenched) channel.squared = {"m2", "abs_m"};
   channel.paired = ledger.description.overlap;
-  ledger.measure(Stage::spins, names("e", "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"),
+  ledger.measure(Stage::spins, names(ledger.energy, "m2", "m4", "m6", "f", "f2", "m2f", "abs_m"),
                  [delta = ledger.description.hamiltonian.spin.crystal_field](
                      const Readings& readings, std::size_t replica) {
                    const auto [links, m2, f, g] = readings.moments[replica];
-                   const double e = links + delta * readings.occupied[replica];
+                   const double e =
+                       links + delta * readings.occupied[replica] + readings.anisotropy[replica];
                    return std::array{e, m2, m2 * m2, m2 * m2 * m2, f, f * f, m2 * f, std::sqrt(m2)};
                  });
-  ledger.report(Ledger::kThermal, magnet::energy());
-  ledger.report(Ledger::kThermal, magnet::specific_heat());
+  add_thermal_quantities(ledger);
   ledger.report(Ledger::kOrder, {"magnetization", "abs_m/V"});
   ledger.report(Ledger::kOrder,
                 {"chi_connected", quenched ? "(m2 - abs_m_sq)/V" : "(m2 - abs_m^2)/V"});
   ledger.report(Ledger::kChi, magnet::chi());
   add_couplings(ledger);
+}
+
+void sublattices(Ledger& ledger) {
+  for (std::size_t k = 0; const PartOfM& part : parts_of_m(ledger.description)) {
+    ledger.measure(Stage::spins, names("sum_" + part.name),
+                   [k = k++](const Readings& readings, std::size_t replica) {
+                     return std::array{std::sqrt(readings.parts[replica][k])};
+                   });
+    ledger.report(Ledger::kOrder, {part.name, fmt::format("sum_{}/V", part.name)});
+  }
 }
 
 void second_wave(Ledger& ledger) {

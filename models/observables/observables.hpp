@@ -8,6 +8,8 @@ namespace fixscale::observe {
 
 /// The energy, and the moments of M and of its longest wave, with the couplings that follow.
 void moments(Ledger& ledger);
+/// Of a real magnet: the magnetisation of each sublattice, and the net moment.
+void sublattices(Ledger& ledger);
 /// The wave 4 pi / L, and the correlation length that it gives.
 void second_wave(Ledger& ledger);
 void along_field(Ledger& ledger);

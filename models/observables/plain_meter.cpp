@@ -1,6 +1,7 @@
 #include <complex>
 #include <numbers>
 
+#include "hamiltonian/sublattices.hpp"
 #include "observables/readings.hpp"
 #include "spins/plain.hpp"
 
@@ -34,6 +35,8 @@ class PlainMeter : public SpinMeter {
         add_component(r, c, readings.moments[r]);
       if (const double field = description_.hamiltonian.field_strength(); field > 0)
         readings.along_field[r] = spins_.along_field(own) / field;
+      readings.parts[r].clear();
+      for (const PartOfM& part : parts_) readings.parts[r].push_back(square_of(part, own));
       readings.occupied[r] = count_spins(own);
       readings.link_overlap[r] = 0;
       if (!description_.overlap) continue;
@@ -84,6 +87,20 @@ class PlainMeter : public SpinMeter {
     }
   }
 
+  [[nodiscard]] double square_of(const PartOfM& part, const PlainSpins::Configuration& own) const {
+    double square = 0;
+    for (const std::vector<double>& weights : spins_.weights) {
+      SpinVector sum{};
+      for (std::size_t site = 0; site < weights.size(); ++site) {
+        const double weight = weights[site] * part.factors[site % part.factors.size()];
+        for (std::size_t c = 0; spins_.occupied[site] != 0 && c < sum.size(); ++c)
+          sum[c] += weight * own[site][c];
+      }
+      square += spins_.product(sum, sum);
+    }
+    return square;
+  }
+
   [[nodiscard]] TwistSums twist(const PlainSpins::Configuration& own) const {
     const UnitCell& cell = description_.hamiltonian.cell;
     const double share =
@@ -105,6 +122,7 @@ class PlainMeter : public SpinMeter {
 
   const PlainSpins& spins_;
   const Description& description_;
+  std::vector<PartOfM> parts_ = parts_of_m(description_);
   std::vector<std::complex<double>> phases_;  ///< By site and axis.
 };
 

@@ -19,7 +19,7 @@ namespace fixscale {
 enum class Stage : std::uint8_t { spins, controls, clusters, twist, signs };
 
 struct Moments {
-  double energy = 0;  ///< Without a crystal field's, as in all the rates below.
+  double energy = 0;  ///< Without that of crystal fields and anisotropies, as in all rates.
   double m2 = 0;
   double mode = 0;         ///< |sum of s exp(2 pi i x / L)|^2, averaged over directions.
   double second_mode = 0;  ///< The same with 4 pi.
@@ -90,6 +90,8 @@ struct Readings {
       : moments(count),
         along_field(count),
         occupied(count),
+        anisotropy(count),
+        parts(count),
         link_overlap(count),
         sixfold(count),
         flips(count),
@@ -104,8 +106,10 @@ struct Readings {
 
   // Of `Stage::spins`.
   std::vector<Moments> moments;
-  std::vector<double> along_field;   ///< The sum of H.s, over |H|.
-  std::vector<double> occupied;      ///< The sum of s^2, where spins may be 0.
+  std::vector<double> along_field;         ///< The sum of H.s, over |H|.
+  std::vector<double> occupied;            ///< The sum of s^2, where spins may be 0.
+  std::vector<double> anisotropy;          ///< The energy of those terms.
+  std::vector<std::vector<double>> parts;  ///< The square of each `PartOfM`.
   std::vector<double> link_overlap;  ///< The sum over links of the product of two sites' overlaps.
   std::vector<double> sixfold;       ///< M^6 cos(6 theta), with theta from a state of the clock.
   // Of `Stage::controls`.
@@ -126,7 +130,7 @@ class SpinMeter {
   virtual ~SpinMeter() = default;
 
   virtual void measure(Stage stage, Readings& readings) = 0;
-  /// With a crystal field's. It changes nothing that the spins save.
+  /// With that of crystal fields and anisotropies. It changes nothing that the spins save.
   virtual void energies(std::span<double> of_replicas) = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "spins/plain.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -13,6 +14,7 @@ PlainSpins::PlainSpins(const Description& whole, const StreamKey& key)
       occupied(static_cast<std::size_t>(whole.sites()), 1),
       random(key, Purpose::update),
       stiffness_(whole.stiffness()),
+      has_tensors_(std::ranges::any_of(whole.hamiltonian.cell.links, &UnitCell::Link::has_tensor)),
       bonds_of_(occupied.size()) {
   const UnitCell& cell = whole.hamiltonian.cell;
   for (std::size_t n = 0; n < static_cast<std::size_t>(whole.box.cells()); ++n) {
@@ -22,7 +24,7 @@ PlainSpins::PlainSpins(const Description& whole, const StreamKey& key)
       if (factor == 0) continue;
       const Bond bond{n * cell.sites.size() + link.from,
                       whole.box.number(other) * cell.sites.size() + link.to, l,
-                      factor * link.coupling};
+                      factor * link.coupling, factor};
       for (const std::size_t site : {bond.from, bond.to}) bonds_of_[site].push_back(bonds.size());
       bonds.push_back(bond);
     }
@@ -68,7 +70,7 @@ void PlainSpins::start(Start how) {
   const double length = description.ordered_length();
   const SpinVector& field = description.hamiltonian.field;
   const double strength_of_field = description.hamiltonian.field_strength();
-  SpinVector first = spin.states > 0 ? state(0) : SpinVector{length};
+  SpinVector first = spin.states > 0 ? state(0) : description.ordered_direction({length, 0});
   for (std::size_t c = 0; spin.states == 0 && strength_of_field > 0 && c < kMostComponents; ++c)
     first[c] = length * field[c] / strength_of_field;
   for (std::size_t n = 1; n < spin.states; ++n) {
@@ -96,6 +98,28 @@ double PlainSpins::product(const SpinVector& a, const SpinVector& b) const {
   return std::inner_product(a.begin(), a.begin() + spin.components, b.begin(), 0.0);
 }
 
+double PlainSpins::bond_energy(std::size_t bond, const SpinVector& from,
+                               const SpinVector& to) const {
+  double energy = -coupling(bond) * product(from, to);
+  const UnitCell::Link& link = description.hamiltonian.cell.links[bonds[bond].link];
+  if (!has_tensors_ || occupied[bonds[bond].from] == 0 || occupied[bonds[bond].to] == 0)
+    return energy;
+  for (std::size_t i = 0; i < link.tensor.size(); ++i)
+    energy -= bonds[bond].factor * from[i / 3] * link.tensor[i] * to[i % 3];
+  return energy;
+}
+
+double PlainSpins::anisotropy_energy(std::size_t site, const SpinVector& value) const {
+  const UnitCell& cell = description.hamiltonian.cell;
+  double energy = 0;
+  for (const UnitCell::Anisotropy& term : cell.anisotropies) {
+    if (term.site != site % cell.sites.size() || occupied[site] == 0) continue;
+    const double along = std::inner_product(term.axis.begin(), term.axis.end(), value.begin(), 0.0);
+    energy -= term.constant * std::pow(along, term.power);
+  }
+  return energy;
+}
+
 double PlainSpins::in_field(const SpinVector& value) const {
   const SpinVector& field = description.hamiltonian.field;
   return spin.family == SpinKind::kColours ? field[0] * product(value, {}) : product(value, field);
@@ -111,16 +135,21 @@ double PlainSpins::along_field(const Configuration& spins) const {
 double PlainSpins::energy(const Configuration& spins) const {
   double sum = -along_field(spins);
   for (std::size_t b = 0; b < bonds.size(); ++b)
-    sum -= coupling(b) * product(spins[bonds[b].from], spins[bonds[b].to]);
+    sum += bond_energy(b, spins[bonds[b].from], spins[bonds[b].to]);
+  for (std::size_t site = 0; site < spins.size(); ++site)
+    sum += anisotropy_energy(site, spins[site]);
   return sum;
 }
 
 double PlainSpins::energy_change(const Configuration& spins, std::size_t site,
                                  const SpinVector& to) const {
   double change = occupied[site] != 0 ? in_field(spins[site]) - in_field(to) : 0;
+  change += anisotropy_energy(site, to) - anisotropy_energy(site, spins[site]);
   for (const std::size_t b : bonds_of_[site]) {
-    const SpinVector& other = spins[bonds[b].from == site ? bonds[b].to : bonds[b].from];
-    change += coupling(b) * (product(spins[site], other) - product(to, other));
+    const SpinVector& first = spins[bonds[b].from];
+    const SpinVector& second = spins[bonds[b].to];
+    change += (bonds[b].from == site ? bond_energy(b, to, second) : bond_energy(b, first, to)) -
+              bond_energy(b, first, second);
   }
   return change;
 }

@@ -20,6 +20,7 @@ class PlainSpins final : public Spins {
     std::size_t from, to;
     std::size_t link;  ///< Of the cell.
     double coupling;   ///< Before disorder.
+    int factor;        ///< Of the boundary that it crosses.
   };
 
   PlainSpins(const Description& whole, const StreamKey& key);
@@ -53,10 +54,14 @@ class PlainSpins final : public Spins {
   ScalarStream random;
 
  private:
+  [[nodiscard]] double bond_energy(std::size_t bond, const SpinVector& from,
+                                   const SpinVector& to) const;
+  [[nodiscard]] double anisotropy_energy(std::size_t site, const SpinVector& value) const;
   [[nodiscard]] double in_field(const SpinVector& value) const;
   [[nodiscard]] SpinVector state(std::size_t number) const;
 
   double stiffness_;
+  bool has_tensors_;
   std::vector<std::vector<std::size_t>> bonds_of_;  ///< By site.
   std::vector<std::uint64_t> inverted_;             ///< By bond.
 };

@@ -8,7 +8,7 @@
 #define FIXSCALE_SPINS_INL
 #endif
 
-#include "lanes/floats-inl.hpp"
+#include "spins/magnet/link_sums-inl.hpp"
 #include "spins/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -46,7 +46,22 @@ struct Spin {
   std::size_t count;
 };
 
-/// The neighbours of one row. A place within it counts floats from its first site.
+/// The energy of a spin of three components from the anisotropies of its site.
+template <std::size_t kN>
+HWY_INLINE Floats anisotropy_energy(std::span<const Vectors::Anisotropy> terms,
+                                    const Spin<kN>& spin) {
+  Floats energy = splat(0);
+  for (const Vectors::Anisotropy& term : terms) {
+    const Floats along = spin.dot(Spin<kN>::everywhere(spin.size(), term.axis));
+    Floats product = splat(-term.constant);
+    for (int power = 0; power < term.power; power += 2) product = product * (along * along);
+    energy += product;
+  }
+  return energy;
+}
+
+/// The neighbours of one row. With tables it holds only until another row changes, or has one too.
+/// A place within it counts floats from its first site.
 template <std::size_t kN>
 class SpinRow {
  public:
@@ -54,9 +69,16 @@ class SpinRow {
       : components_(spins.spin.components),
         values_(spins.values.data()),
         own_(values_ + spins.index(spins.lattice.first_word(row))),
-        taps_(spins.taps(row)),
-        plain_(spins.is_plain(row)),
         field_(spins.has_field ? &spins.rounded.field : nullptr) {
+    if (spins.tables) {
+      spins.tables->sum_other_rows(values_, row, spins.lattice.length(), spins.row_fields.data());
+      others_ = spins.row_fields.data();
+      within_ = spins.tables->within(row);
+      tensors_ = spins.tables->tensors();
+      return;
+    }
+    taps_ = spins.taps(row);
+    plain_ = spins.is_plain(row);
     const std::span<const RowLattice::Neighbour> neighbours = spins.lattice.neighbours(row);
     count_ = neighbours.size();
     for (std::size_t n = 0; !plain_ && n < count_; ++n)
@@ -99,6 +121,9 @@ class SpinRow {
         });
       }
       Spin<kN> sum(components, [](std::size_t) HWY_ATTR { return splat(0); });
+      if constexpr (kN != 2) {
+        if (others_ != nullptr) sum_tables(place, sum);
+      }
       for (std::size_t n = 0; n < count_; ++n) sum.add(splat(coupling(n)), other(n, place));
       return sum;
     };
@@ -112,14 +137,28 @@ class SpinRow {
   }
 
  private:
+  HWY_INLINE void sum_tables(std::size_t place, Spin<kN>& field) const {
+    for (std::size_t p = 0; p < kParts; ++p) {
+      FieldSums<1> site;
+      for (std::size_t c = 0; c < 3; ++c)
+        site.sums[c] = hn::Load(FloatTag(), others_ + place + c * kFloatLanes + p * kPartLanes);
+      site.add(values_ + place + p * kPartLanes, within_, tensors_);
+      for (std::size_t c = 0; c < 3; ++c) field.parts[c].parts[p] = site.sums[c];
+    }
+  }
+
   std::size_t components_;
   const float* values_;
   const float* own_;
-  const std::size_t* taps_;
-  bool plain_;
+  const std::size_t* taps_ = nullptr;
+  bool plain_ = false;
   const Direction* field_;
   std::array<float, kMostNeighbours> couplings_;
   std::size_t count_ = 0;
+  // With tables: the fields from other rows, and the links within this one.
+  const float* others_ = nullptr;
+  LinkTables::Taps within_;
+  const LinkTables::Tensor* tensors_ = nullptr;
 };
 
 /// Calls `work<kN>()`. The portable target has one version for all N, which gives the same numbers.

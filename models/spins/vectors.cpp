@@ -10,8 +10,7 @@ namespace {
 
 double largest_coupling(const UnitCell& cell) {
   double largest = 0;
-  for (const UnitCell::Link& link : cell.links)
-    largest = std::max(largest, std::abs(link.coupling));
+  for (const UnitCell::Link& link : cell.links) largest = std::max(largest, link.strength());
   return largest;
 }
 
@@ -40,6 +39,10 @@ void load_packed(Values& values, StateReader& state) {
 
 }  // namespace
 
+Direction direction_of(const SpinAxis& axis) {
+  return {static_cast<float>(axis[0]), static_cast<float>(axis[1]), static_cast<float>(axis[2])};
+}
+
 Direction at_angle(double turns) {
   const auto rounded = [](double value) {
     return static_cast<float>(std::abs(value) < 1e-9 ? 0 : value);
@@ -58,6 +61,8 @@ Vectors::Vectors(const Description& description, const Arrangement& arrangement,
       length(description.ordered_length()),
       stiffness(description.stiffness()),
       values(index(lattice.words())),
+      anisotropies(lattice.kinds()),
+      anisotropy_action(description.beta * description.hamiltonian.largest_anisotropy()),
       choices(key, Purpose::choice) {
   FloatStreams::Integers seeds;
   seed_words(key, Purpose::update, seeds);
@@ -73,6 +78,20 @@ Vectors::Vectors(const Description& description, const Arrangement& arrangement,
     std::fill_n(ends.begin(), replicas(), static_cast<float>(edge));
     std::fill_n(ends.rbegin(), replicas(), static_cast<float>(edge));
   }
+  if (LinkTables::suit(lattice.cell(), spin.components)) {
+    tables.emplace(lattice, unit);
+    row_fields.resize(index(lattice.length()));
+  } else {
+    list_taps();
+  }
+  if (lattice.cell().is_anisotropic()) list_anisotropies(description);
+  double net = 0;
+  for (const auto& [x, y] : arrangement.ordered) net += x;
+  for (const auto& pattern : arrangement.ordered)
+    ordered_.push_back(ordered_direction(description, pattern, net));
+}
+
+void Vectors::list_taps() {
   for (std::size_t row = 0; row < lattice.rows(); ++row) {
     Row& own = rows_.emplace_back(Row{taps_.size(), true});
     for (std::size_t n = 0; const RowLattice::Neighbour& neighbour : lattice.neighbours(row)) {
@@ -81,15 +100,21 @@ Vectors::Vectors(const Description& description, const Arrangement& arrangement,
       ++n;
     }
   }
-  double net = 0;
-  for (const auto& [x, y] : arrangement.ordered) net += x;
-  for (const auto& pattern : arrangement.ordered)
-    ordered_.push_back(ordered_direction(pattern, net));
+}
+
+void Vectors::list_anisotropies(const Description& description) {
+  for (const UnitCell::Anisotropy& term : lattice.cell().anisotropies)
+    anisotropies[term.site].push_back(
+        {direction_of(term.axis), static_cast<float>(term.constant / unit), term.power});
+  const std::array<SpinAxis, 3> axes = description.mean_field.value_or(MeanField{}).axes;
+  std::ranges::transform(axes, easy_axes.begin(), direction_of);
+  exact_mirrors.emplace(lattice.cell(), axes);
 }
 
 // An order with a net moment lies along the field.
-Direction Vectors::ordered_direction(std::array<double, 2> pattern, double net) const {
-  SpinVector direction{pattern[0], pattern[1]};
+Direction Vectors::ordered_direction(const Description& description, std::array<double, 2> pattern,
+                                     double net) const {
+  SpinVector direction = description.ordered_direction(pattern);
   if (spin.components == 1) direction = {pattern[0] != 0 ? pattern[0] : pattern[1]};
   if (has_field && std::abs(net) > 1e-6) {
     for (std::size_t c = 0; c < kMostComponents; ++c)
@@ -113,7 +138,8 @@ void Vectors::round_anew() {
   rounded.lambda = round_at_random(spin.lambda.value_or(0), uniform);
   rounded.cost = round_at_random(spin.cost.value_or(0) - std::numbers::ln2, uniform);
   rounded.couplings.clear();
-  for (const UnitCell::Link& link : lattice.cell().links)
+  for (const UnitCell::Link& link :
+       std::span(lattice.cell().links).first(tables ? 0 : lattice.cell().links.size()))
     rounded.couplings.push_back(round_at_random(link.coupling / unit, uniform));
   for (std::size_t c = 0; has_field && c < spin.components; ++c)
     rounded.field[c] = round_at_random(field[c] / unit, uniform);

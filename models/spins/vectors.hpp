@@ -5,10 +5,13 @@
 #include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
+#include "hamiltonian/mirrors.hpp"
 #include "lanes/layouts/row_lattice.hpp"
 #include "lanes/random.hpp"
+#include "spins/magnet/link_tables.hpp"
 #include "spins/spins.hpp"
 
 namespace fixscale {
@@ -26,8 +29,15 @@ class Vectors final : public Spins {
     float beta = 0;
     float lambda = 0;
     float cost = 0;                ///< Of either sign of a state, against 0.
-    std::vector<float> couplings;  ///< By link.
+    std::vector<float> couplings;  ///< By link; none with `tables`.
     Direction field{};
+  };
+
+  /// The energy -constant (s.axis)^power, in that unit.
+  struct Anisotropy {
+    Direction axis;
+    float constant;
+    int power;
   };
 
   Vectors(const Description& description, const Arrangement& arrangement, std::size_t regions,
@@ -75,12 +85,23 @@ class Vectors final : public Spins {
   std::vector<std::uint16_t> vacant;  ///< By word, the lanes. Empty without dilution.
   /// The factors of the ghosts' lanes before a row, and after it. Empty if all are 1.
   FloatWords ends;
-  std::vector<Direction> states;  ///< Of a clock.
+  std::vector<Direction> states;     ///< Of a clock.
+  std::optional<LinkTables> tables;  ///< If they suit the links, they take the place of `taps`.
+  mutable FloatWords row_fields;     ///< Their work space.
+  std::vector<std::vector<Anisotropy>> anisotropies;  ///< By kind.
+  /// beta times the most that those add up to. If it is 0, there are none.
+  const double anisotropy_action;
+  /// Of an anisotropic cell: the directions from the easiest on, and its symmetries.
+  std::array<Direction, 3> easy_axes{};
+  std::optional<ExactMirrors> exact_mirrors;
   FloatStreams updates{};
   ScalarStream choices;
 
  private:
-  [[nodiscard]] Direction ordered_direction(std::array<double, 2> pattern, double net) const;
+  [[nodiscard]] Direction ordered_direction(const Description& description,
+                                            std::array<double, 2> pattern, double net) const;
+  void list_taps();
+  void list_anisotropies(const Description& description);
   void renew_ghosts();
 
   struct Row {
@@ -93,6 +114,7 @@ class Vectors final : public Spins {
   std::vector<Direction> ordered_;  ///< By kind.
 };
 
+Direction direction_of(const SpinAxis& axis);
 /// In the plane of the first two components.
 Direction at_angle(double turns);
 

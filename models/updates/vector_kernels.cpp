@@ -242,18 +242,26 @@ HWY_NOINLINE void bond_rows(Vectors& spins, const Direction& normal, NarrowFlood
   const RowLattice& lattice = spins.lattice;
   const auto mirror = Spin<kN>::everywhere(spins.spin.components, normal);
   FloatWords thresholds(lattice.length() * kFloatLanes);
+  std::vector<float> couplings = spins.rounded.couplings;
+  for (std::size_t i = couplings.size(); i < lattice.cell().links.size(); ++i)
+    couplings.push_back(static_cast<float>(
+        lattice.cell().links[i].along({normal[0], normal[1], normal[2]}) / spins.unit));
+  const std::size_t step = mirror.size() * kFloatLanes;
+  const auto along = [&](const float* site)
+                         HWY_ATTR { return Spin<kN>::read(mirror.size(), site).dot(mirror); };
   for (std::size_t row = 0; row < lattice.rows(); ++row) {
-    const SpinRow<kN> sites(spins, row);
+    const float* const own = &spins.values[spins.index(lattice.first_word(row))];
     const std::span<const RowLattice::Neighbour> neighbours = lattice.neighbours(row);
     for (std::size_t n = 0; n < neighbours.size(); ++n) {
       if (!neighbours[n].outgoing) continue;
-      const Floats factor = splat(2 * spins.rounded.beta * sites.coupling(n));
+      const float* const other =
+          &spins.values[spins.index(lattice.neighbour_word(row, n, neighbours[n]))];
+      const Floats factor = splat(2 * spins.rounded.beta * couplings[neighbours[n].link] *
+                                  static_cast<float>(lattice.factor(row, n)));
       std::uint16_t* const bonds = flood.bonds(row, neighbours[n].link);
       draw_thresholds(spins.updates.state.data(), lattice.length(), thresholds.data());
       for (std::size_t x = 0, length = lattice.length(); x < length; ++x) {
-        const std::size_t place = x * sites.step();
-        const Floats cost =
-            factor * sites.own(place).dot(mirror) * sites.other(n, place).dot(mirror);
+        const Floats cost = factor * along(own + x * step) * along(other + x * step);
         bonds[x] = static_cast<std::uint16_t>(
             ~bits_of(can_pay(Floats::read(&thresholds[x * kFloatLanes]), cost)));
       }

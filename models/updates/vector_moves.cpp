@@ -38,6 +38,23 @@ class Mirrors {
   std::vector<Direction> of_clock_;
 };
 
+/// One of the mirrors that an anisotropic cell has. Those that move the ordering components come
+/// more often.
+Direction draw_exact_mirror(Vectors& spins, const ExactMirrors& mirrors) {
+  const std::size_t count = mirrors.normals.size();
+  const std::size_t choice = spins.choices.below(2 * count + (count == 0 ? 1 : 0));
+  if (choice < count) return direction_of(mirrors.normals[choice]);
+  const SpinAxis pivot = mirrors.pivot.value_or(SpinAxis{});
+  const bool is_easy_axis = count > 0 && mirrors.normals[0] == pivot;
+  if (!mirrors.pivot || is_easy_axis) return direction_of(mirrors.normals[0]);
+  for (;;) {
+    const Direction drawn = spins.draw_direction();
+    if (const Direction across = made_across(drawn, {pivot[0], pivot[1], pivot[2]});
+        across != drawn)
+      return across;
+  }
+}
+
 // A stiff spin strays from its field by about stiffness^-1/2. Others may be less stiff.
 void propose_turns(Vectors& spins, Proposals& proposals) {
   const double spread = 1 + 3 * spins.choices.uniform();
@@ -63,6 +80,10 @@ Move make_metropolis(Spins& any) {
       Proposals proposals{};
       proposals.lazy = spins.is_hot();
       std::ranges::generate(proposals.mirrors, std::ref(mirrors));
+      // A strong anisotropy lets few other mirrors take a spin to its opposite direction.
+      for (std::size_t i = 0; spins.exact_mirrors && i < Proposals::kCount; ++i) {
+        if (spins.choices.below(3) == 0) proposals.mirrors[i] = spins.easy_axes[0];
+      }
       if (spins.spin.lambda)
         std::ranges::generate(proposals.shifts, [&] { return spins.draw_in_cube(shift); });
       if (spins.spin.turns() && spins.stiffness > kStiff) propose_turns(spins, proposals);
@@ -111,8 +132,10 @@ Move make_flood(Spins& any) {
   auto& spins = static_cast<Vectors&>(any);
   return [&spins, mirrors = Mirrors(spins),
           flood = NarrowFlood(spins.lattice)](const Dose& dose) mutable {
-    Direction mirror = mirrors();
-    if (spins.has_field && spins.spin.turns() && spins.choices.below(2) == 0)
+    Direction mirror =
+        spins.exact_mirrors ? draw_exact_mirror(spins, *spins.exact_mirrors) : mirrors();
+    if (spins.has_field && spins.spin.turns() && !spins.exact_mirrors &&
+        spins.choices.below(2) == 0)
       mirror = made_across(mirror, spins.field);
     draw_bonds(spins, mirror, flood);
     if (spins.has_field) {
@@ -142,7 +165,7 @@ const MoveKind kMetropolis{"Metropolis", 0, make_metropolis};
 const MoveKind kExchanges{"exchanges with 0", kZeros, make_exchanges};
 const MoveKind kChords{"chords", kTurns, make_sweeps<chord_sweep>};
 const MoveKind kOverrelaxation{"over-relaxation", kTurns, make_sweeps<overrelax>};
-const MoveKind kFlood{"a flood", 0, make_flood};
+const MoveKind kFlood{"a flood", kMirrored, make_flood};
 const MoveKind kRounding{"", 0, make_rounding};
 
 }  // namespace fixscale::vectors

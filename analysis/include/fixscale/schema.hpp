@@ -55,6 +55,14 @@ enum class Rows : std::uint8_t {
   summary,  ///< Each has the final values of one point, and their errors.
 };
 
+/// A weak term that decides the class, but that only large lattices feel.
+struct Crossover {
+  double size = 0;   ///< The L from which they begin to.
+  double shift = 0;  ///< About the share by which it moves beta_c from where smaller ones cross.
+
+  bool operator==(const Crossover&) const = default;
+};
+
 /// What a point measures and how results follow from it. The first channel is not sparse.
 struct Schema {
   std::vector<Channel> channels;
@@ -78,6 +86,7 @@ struct Schema {
       {};  ///< "periodic" or "open". If empty, it is periodic, or for imported data not known.
   bool errors_from_scatter = false;  ///< Of a summary that came without any.
   std::string frustration = {};      ///< Why it is `frustrated`, in words.
+  std::vector<Crossover> crossovers = {};
 
   bool operator==(const Schema&) const = default;
 };

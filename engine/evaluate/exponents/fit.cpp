@@ -8,6 +8,7 @@
 #include "fit/fit.hpp"
 #include "fit/kinds/vortex_fit.hpp"
 #include "fixscale/internal/classes.hpp"
+#include "fixscale/internal/units.hpp"
 
 namespace fixscale {
 
@@ -210,6 +211,10 @@ OwnFit fit_alone(const SystemPoints& system, const SeriesClass& group, const Stu
   Exponents exponents = GlobalFit({critical.data}, group.options).exponents();
   if (critical.refused) exponents.warnings.clear();
   check_susceptibility(series, exponents);
+  if (std::optional<Fitted>& heat = exponents.latent_heat; heat && has_units(series)) {
+    for (double* part : {&heat->value, &heat->error, &heat->statistical, &heat->systematic})
+      *part *= kMevPerKelvin;
+  }
   add_powers(system, load, query, group.options, exponents);
   const bool in_class = !exponents.contradicts_class &&
                         (exponents.transition != Transition::first_order ||

@@ -35,7 +35,8 @@ ScalingSeries blank_series(const SeriesPoints& series, const Query& query,
                        series.series.lattice.empty(),
           .is_twisted = series.series.boundary.find("anti") != std::string::npos,
           .volume = series.schema.volume,
-          .lattice_dim = series.series.dim};
+          .lattice_dim = series.series.dim,
+          .crossovers = series.schema.crossovers};
 }
 
 double longest_tau(const Results& outline) {

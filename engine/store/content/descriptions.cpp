@@ -131,6 +131,10 @@ void write_schema(const Group& parent, const Schema& schema) {
                      return std::string(channel.paired ? "yes" : "no");
                    }));
   }
+  if (!schema.crossovers.empty()) {
+    group.set_list("crossover_sizes", column(schema.crossovers, &Crossover::size));
+    group.set_list("crossover_shifts", column(schema.crossovers, &Crossover::shift));
+  }
   if (schema.rows != Rows::measurements) group.set("rows", std::string(name_of(schema.rows)));
   for (const auto& [name, member] : kOptionalTexts) {
     if (schema.*member != Schema().*member) group.set(name, schema.*member);
@@ -179,6 +183,13 @@ Schema read_schema(const Group& parent) {
   schema.tempered = group.has("tempered");
   schema.frustrated = group.has("frustrated") || schema.universality == "frustrated";
   if (schema.universality == "frustrated") schema.universality.clear();
+  if (group.has("crossover_sizes")) {
+    const std::vector<double> sizes = group.get_list<double>("crossover_sizes");
+    const std::vector<double> shifts = group.get_list<double>("crossover_shifts");
+    require_consistent(sizes.size() == shifts.size());
+    for (std::size_t i = 0; i < sizes.size(); ++i)
+      schema.crossovers.push_back({sizes[i], shifts[i]});
+  }
   if (group.has("rows")) {
     const std::optional<Rows> rows = rows_named(group.get<std::string>("rows"));
     require_consistent(rows.has_value());

@@ -53,6 +53,15 @@ inline constexpr int kLongestPeriod = 64;
 inline constexpr const char* kField = "field";
 inline constexpr std::array<const char*, 3> kFieldComponents{"field_x", "field_y", "field_z"};
 inline constexpr const char* kOccupancy = "occupancy";
+/// That of --range: the longest link of a real magnet that is kept, or 0 for all.
+inline constexpr const char* kRange = "range";
+/// A new series with this shape asks `Model::complete` for a box near a cube.
+inline constexpr const char* kFoundShape = "auto";
+
+/// How the stored cell of a real magnet begins.
+inline constexpr const char* kUnitOfCells = "unit = meV\n";
+/// If so, its temperatures are in kelvin, beta is 1/T, and its energies are in meV.
+inline bool has_units(const Series& series) { return series.cell.starts_with(kUnitOfCells); }
 
 /// One of those lists, with a word for each axis.
 inline std::vector<std::string> words_of_axes(const std::string& list, int dim,

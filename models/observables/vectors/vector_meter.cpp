@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hamiltonian/sublattices.hpp"
 #include "observables/vectors/vector_sums.hpp"
 
 namespace fixscale {
@@ -22,6 +23,7 @@ class VectorMeter : public SpinMeter {
   VectorMeter(const Description& description, const Vectors& spins)
       : spins_(spins),
         weights_(Arrangement(description).weights),
+        parts_(parts_of_m(description)),
         squares_(lattice_.kinds()),
         sums_(spins, mean_spin_of(description, spins)),
         towards_(spins.index(lattice_.kinds())),
@@ -59,7 +61,8 @@ class VectorMeter : public SpinMeter {
 
   void energies(std::span<double> of_replicas) override {
     sums_.measure();
-    for (std::size_t r = 0; r < of_replicas.size(); ++r) of_replicas[r] = energy_of(r);
+    for (std::size_t r = 0; r < of_replicas.size(); ++r)
+      of_replicas[r] = energy_of(r) + spins_.unit * scalar(KindSums::kAnisotropy, r);
   }
 
  private:
@@ -84,9 +87,28 @@ class VectorMeter : public SpinMeter {
     return -(spins_.unit * scalar(KindSums::kBond, replica) + in_field(replica)) / 2;
   }
 
+  [[nodiscard]] double square_of(const PartOfM& part, std::size_t replica) const {
+    double square = 0;
+    for (const std::vector<double>& weights : weights_) {
+      for (std::size_t c = 0; c < spins_.spin.components; ++c) {
+        double sum = 0;
+        for (std::size_t kind = 0; kind < weights.size(); ++kind) {
+          if (const double factor = part.factors[kind % part.factors.size()]; factor != 0)
+            sum += factor * weights[kind] *
+                   of_replica(spins_, sums_.kinds[kind].components[c].total, replica);
+        }
+        square += sum * sum;
+      }
+    }
+    return square;
+  }
+
   void read_scalars(std::size_t r, Readings& readings) {
     readings.moments[r] = {energy_of(r)};
     readings.along_field[r] = spins_.has_field ? in_field(r) / field_strength_ : 0;
+    readings.anisotropy[r] = spins_.unit * scalar(KindSums::kAnisotropy, r);
+    readings.parts[r].clear();
+    for (const PartOfM& part : parts_) readings.parts[r].push_back(square_of(part, r));
     readings.occupied[r] = std::round(scalar(KindSums::kSquare, r));
     readings.drift_of_squares[r] = scalar(KindSums::kFilling, r);
     totals_[r] = {{}, spins_.unit * scalar(KindSums::kPush, r), 0, 0};
@@ -162,7 +184,8 @@ class VectorMeter : public SpinMeter {
   double field_strength_ = std::sqrt(
       std::inner_product(spins_.field.begin(), spins_.field.end(), spins_.field.begin(), 0.0));
   std::vector<std::vector<double>> weights_;  ///< By component of M, and by kind of site.
-  std::vector<double> squares_;               ///< By kind: the sum of the squares of those.
+  std::vector<PartOfM> parts_;
+  std::vector<double> squares_;  ///< By kind: the sum of the squares of those.
   VectorSums sums_;
   FloatWords towards_;            ///< By kind: the gradient of M^2 / 2 by its spins.
   std::vector<BathSums> totals_;  ///< By replica.

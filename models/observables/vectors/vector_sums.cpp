@@ -18,6 +18,7 @@ template <std::size_t kN>
 struct Noise {
   Spin<kN> spin;
   Floats filling;
+  Floats anisotropy = splat(0);  ///< The energy of the spin from those.
 };
 
 struct SmoothBath {
@@ -80,6 +81,19 @@ struct ClockBathTerms {
   bool zeros;
 };
 
+// A heat bath that sees only the local field is reversible with an anisotropy U too, if a spin's
+// rate is exp(beta U). With a strong one, rare spins would carry all the weight, so it is left out.
+template <std::size_t kN>
+HWY_INLINE void weigh_by_anisotropy(const Vectors& spins, std::size_t kind, const Spin<kN>& s,
+                                    Noise<kN>& noise) {
+  constexpr double kStrongestAction = 4;
+  noise.anisotropy = anisotropy_energy(spins.anisotropies[kind], s);
+  const Floats rate = spins.anisotropy_action > kStrongestAction
+                          ? splat(0)
+                          : exp(splat(spins.rounded.beta) * noise.anisotropy);
+  for (std::size_t c = 0; c < s.size(); ++c) noise.spin.parts[c] = noise.spin.parts[c] * rate;
+}
+
 /// Calls `visit(x, s, h, noise)` for the sites of a row. A vacant one has no noise.
 template <std::size_t kN, class Bath, class Visit>
 HWY_INLINE void visit_row(const Vectors& spins, std::size_t row, const Bath& bath,
@@ -90,6 +104,8 @@ HWY_INLINE void visit_row(const Vectors& spins, std::size_t row, const Bath& bat
   sites.for_sites({0, 1, spins.lattice.length()}, [&](std::size_t x, const Spin<kN>& h) HWY_ATTR {
     const Spin<kN> s = sites.own(x * sites.step());
     Noise<kN> noise = bath(s, h);
+    if (HWY_UNLIKELY(kN != 2 && spins.anisotropy_action > 0))
+      weigh_by_anisotropy(spins, spins.lattice.kind(row), s, noise);
     if (HWY_UNLIKELY(vacant != nullptr)) {
       const Floats present = mask_of(~unsigned{vacant[x]});
       for (std::size_t c = 0; c < s.size(); ++c)
@@ -137,6 +153,7 @@ HWY_NOINLINE HWY_FLATTEN void sum_row(VectorSums& sums, std::size_t row, const B
                       scalars[KindSums::kOwn] += noise.spin.dot(s);
                       scalars[KindSums::kSquare] += s.dot(s);
                       scalars[KindSums::kFilling] += noise.filling;
+                      scalars[KindSums::kAnisotropy] += noise.anisotropy;
                       for (std::size_t c = 0; c < count; ++c) {
                         float* const of_spin = recent + (2 * x * count + c) * kFloatLanes;
                         float* const of_noise = of_spin + count * kFloatLanes;

@@ -24,8 +24,8 @@ inline double of_replica(const Vectors& spins, const LaneDoubles& total, std::si
 
 /// Over the sites of one kind.
 struct KindSums {
-  /// Of s.h, d.h, d.s, s^2, and of the mean of s^2 less s^2.
-  enum Scalar : std::uint8_t { kBond, kPush, kOwn, kSquare, kFilling, kScalars };
+  /// Of s.h, d.h, d.s, s^2, and of the mean of s^2 less s^2; then the energy of the anisotropies.
+  enum Scalar : std::uint8_t { kBond, kPush, kOwn, kSquare, kFilling, kAnisotropy, kScalars };
   /// The cosine and the sine of the longest wave along an axis, then those of the second.
   using AxisWaves = std::array<LaneDoubles, 4>;
   struct Component {

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "fixscale/material.hpp"
 #include "fixscale/study/results.hpp"
 
 // The JSON of the command, each as one line. Bytes that are not UTF-8 are replaced.
@@ -26,6 +27,7 @@ std::string to_json(const StudyFit& fit);
 std::string to_json(const Status& status);
 std::string to_json(const Progress& progress);
 std::string to_json(const Models& models);
+std::string to_json(const Material& material, const MaterialSummary& summary);
 /// For `Observer::notice`.
 std::string to_json_notice(const std::string& message);
 

@@ -77,6 +77,9 @@ struct RunOptions {
   /// for each combination.
   std::map<std::string, std::vector<double>> scan = {};
   bool known_exponents = false;  ///< The plan is for T_c alone, with the exponents of the class.
+  /// The lattice is a magnet whose T_c is wanted: beta is searched for, and a new series whose
+  /// sizes are not given gets a box near a cube.
+  bool is_material = false;
 };
 
 /// How to read a table. A column is a name or a number from 1.

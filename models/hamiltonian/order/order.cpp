@@ -1,4 +1,4 @@
-#include "hamiltonian/order.hpp"
+#include "hamiltonian/order/order.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

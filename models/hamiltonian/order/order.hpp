@@ -44,6 +44,7 @@ struct Ordering {
     kIncommensurate,  ///< It is largest at a q without a short period.
     kDegenerate,      ///< It is largest on a line or more.
     kTooLarge,        ///< The cell has too many sites to tell.
+    kNoncollinear,    ///< Tensors or anisotropies turn the sites' spins away from one another.
   };
 
   [[nodiscard]] bool is_known() const { return kind <= kCommensurate; }
@@ -55,7 +56,10 @@ struct Ordering {
   double share = 1;
 };
 
-Ordering find_ordering(const UnitCell& cell);
+inline constexpr std::size_t kMostSitesOfASpectrum = 128;
+
+/// It sees only the `coupling` of each link.
+Ordering ordering_of_couplings(const UnitCell& cell);
 
 /// Whether the links have the symmetry of the square or cube, and the cell has its shape.
 bool has_cubic_symmetry(const UnitCell& cell);

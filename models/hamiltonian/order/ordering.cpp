@@ -1,26 +1,22 @@
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numbers>
 #include <optional>
 
-#include "hamiltonian/order.hpp"
+#include "hamiltonian/order/order.hpp"
+#include "hamiltonian/order/spectrum.hpp"
 
-// The order of a lattice from its links, after Luttinger and Tisza: the mode with the largest
-// eigenvalue of J(q) is the first to become unstable.
+// The order of a lattice from its links.
 
 namespace fixscale {
 namespace {
 
-using WaveVector = UnitCell::Vector;
+using WaveVector = Spectrum::WaveVector;
+using Maximum = Spectrum::Maximum;
 
-constexpr std::size_t kMostSitesOfASpectrum = 128;
 constexpr std::size_t kMostRealWeights = 8;
 // Eigenvalues count as equal within this share of the largest.
 constexpr double kTie = 1e-10;
-// In turns. A maximum of fourth order still falls by 1e-6 over this step.
-constexpr double kProbe = 1.0 / 128;
 
 /// The signs of the sites that satisfy every link, if they alternate from cell to cell along the
 /// axes in the bit mask.
@@ -46,98 +42,9 @@ std::optional<Wave> satisfying_signs(const UnitCell& cell, unsigned alternating)
   return wave;
 }
 
-bool is_own_opposite(const WaveVector& q) {
-  return std::ranges::all_of(q, [](double x) { return x == 0 || x == 0.5; });
-}
-
-/// The Hermitian J(q) = A + i B, as the real matrix ((A, -B), (B, A)) with the same eigenvalues.
-/// Where B is 0, it is A alone.
-Eigen::MatrixXd transform(const UnitCell& cell, const WaveVector& q) {
-  const Eigen::Index sites = std::ssize(cell.sites);
-  Eigen::MatrixXd half = Eigen::MatrixXd::Zero(2 * sites, 2 * sites);
-  for (const UnitCell::Link& link : cell.links) {
-    double phase = 0;
-    for (std::size_t a = 0; a < cell.dim(); ++a)
-      phase += 2 * std::numbers::pi * q[a] * link.offset[a];
-    const auto from = static_cast<Eigen::Index>(link.from);
-    const auto to = static_cast<Eigen::Index>(link.to);
-    const std::complex<double> term = link.coupling * std::polar(1.0, phase);
-    half(from, to) += term.real();
-    half(from + sites, to + sites) += term.real();
-    half(from + sites, to) += term.imag();
-    half(from, to + sites) -= term.imag();
-  }
-  const Eigen::Index size = is_own_opposite(q) ? sites : 2 * sites;
-  return (half + half.transpose()).topLeftCorner(size, size);
-}
-
-using Solver = Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>;
-
-Eigen::VectorXd eigenvalues(const UnitCell& cell, const WaveVector& q) {
-  return Solver(transform(cell, q), Eigen::EigenvaluesOnly).eigenvalues();
-}
-
-struct Maximum {
-  WaveVector q{};
-  double height = 0;
-};
-
-Maximum peak_at(const UnitCell& cell, const WaveVector& q) {
-  return {q, eigenvalues(cell, q).maxCoeff()};
-}
-
-/// One of each pair q and -q, the highest first. The grid is as fine as about a second allows.
-std::vector<Maximum> scan_grid(const UnitCell& cell) {
-  const double cost =
-      std::pow(2 * cell.sites.size(), 3) + 10 * static_cast<double>(cell.links.size());
-  int steps = 24;
-  while (steps > 3 && std::pow(steps, cell.dim()) * (cost + 1000) > 5e8) steps /= 2;
-  const Box grid{std::vector(cell.dim(), Box::Axis{steps == 3 ? 2 : steps})};
-  std::vector<Maximum> peaks;
-  for (std::size_t n = 0; n < static_cast<std::size_t>(grid.cells()); ++n) {
-    UnitCell::Offset at = grid.coordinates(n);
-    WaveVector q{};
-    for (std::size_t a = 0; a < cell.dim(); ++a) {
-      q[a] = 1.0 * at[a] / grid.axes[a].extent;
-      at[a] = -at[a];
-    }
-    if (grid.number(grid.step({}, at).cell) >= n) peaks.push_back(peak_at(cell, q));
-  }
-  std::ranges::stable_sort(peaks, std::greater(), &Maximum::height);
-  return peaks;
-}
-
-/// The highest point at this distance, along the axes and the diagonals of pairs of them.
-Maximum highest_around(const UnitCell& cell, const WaveVector& centre, double step) {
-  Maximum best{{}, -HUGE_VAL};
-  for (std::size_t i = 0; i < 2 * cell.dim(); ++i) {
-    for (std::size_t j = i; j < 2 * cell.dim(); ++j) {
-      if (j != i && j / 2 == i / 2) continue;
-      WaveVector q = centre;
-      for (const std::size_t k : {i, j}) q[k / 2] = centre[k / 2] + (k % 2 == 0 ? step : -step);
-      if (const Maximum peak = peak_at(cell, q); peak.height > best.height) best = peak;
-    }
-  }
-  return best;
-}
-
-Maximum climb(const UnitCell& cell, Maximum peak, double tie) {
-  constexpr int kMostSteps = 40;
-  double step = 4 * kProbe;
-  for (int n = 0; n < kMostSteps && step >= kProbe / 8; ++n) {
-    const Maximum next = highest_around(cell, peak.q, step);
-    if (next.height > peak.height + tie) {
-      peak = next;
-    } else {
-      step /= 2;
-    }
-  }
-  return peak;
-}
-
 /// Appends the eigenvectors at the peak's height, each with the mean square 1.
 void add_modes(const UnitCell& cell, const Maximum& peak, double tie, std::vector<Wave>& waves) {
-  const Solver solver(transform(cell, peak.q));
+  const Spectrum::Solver solver(Spectrum(cell, 1).at(peak.q));
   const std::size_t sites = cell.sites.size();
   const std::size_t first = waves.size();
   for (Eigen::Index k = solver.eigenvalues().size(); k-- > 0;) {
@@ -145,7 +52,7 @@ void add_modes(const UnitCell& cell, const Maximum& peak, double tie, std::vecto
     const double* const parts = &solver.eigenvectors()(0, k);
     std::vector<std::complex<double>> mode(sites);
     for (std::size_t s = 0; s < sites; ++s)
-      mode[s] = {parts[s], is_own_opposite(peak.q) ? 0 : parts[sites + s]};
+      mode[s] = {parts[s], Spectrum::is_own_opposite(peak.q) ? 0 : parts[sites + s]};
     // The real matrix has i times each mode as well, which this leaves nothing of.
     for (std::size_t w = first; w < waves.size(); ++w) {
       std::complex<double> share;
@@ -173,11 +80,12 @@ void keep_signs(Wave& wave) {
 }
 
 Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Maximum> peaks) {
+  const Spectrum spectrum(cell, 1);
   const double top = peaks[0].height;
   const double tie = kTie * std::abs(top);
   const std::size_t climbs = std::min<std::size_t>(peaks.size(), cell.sites.size() > 16 ? 2 : 12);
   for (std::size_t i = 0; i < climbs; ++i) {
-    if (const Maximum higher = climb(cell, peaks[i], tie); higher.height > top + tie)
+    if (const Maximum higher = spectrum.climb(peaks[i], tie); higher.height > top + tie)
       return {Ordering::kIncommensurate, {{{higher.q, {}}}}};
   }
   std::erase_if(peaks, [&](const Maximum& peak) { return peak.height < top - tie; });
@@ -186,7 +94,7 @@ Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Maximum> peaks) {
   if (peaks.size() > kMostRealWeights) return {Ordering::kDegenerate, {}};
   OrderParameter order;
   for (const Maximum& peak : peaks) {
-    if (highest_around(cell, peak.q, kProbe).height > top - tie) return {Ordering::kDegenerate, {}};
+    if (spectrum.highest_around(peak.q, Spectrum::kProbe).height > top - tie) return {Ordering::kDegenerate, {}};
     add_modes(cell, peak, 100 * tie, order.waves);
   }
   if (order.weights(order.block(cell.dim())).size() > kMostRealWeights)
@@ -197,13 +105,13 @@ Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Maximum> peaks) {
 
 }  // namespace
 
-Ordering find_ordering(const UnitCell& cell) {
+Ordering ordering_of_couplings(const UnitCell& cell) {
   for (unsigned alternating = 0; alternating < 1U << cell.dim(); ++alternating) {
     if (const std::optional<Wave> signs = satisfying_signs(cell, alternating))
       return {Ordering::kUnfrustrated, {{*signs}}};
   }
   if (cell.sites.size() > kMostSitesOfASpectrum) return {Ordering::kTooLarge, {}};
-  const std::vector<Maximum> peaks = scan_grid(cell);
+  const std::vector<Maximum> peaks = Spectrum(cell, 1).scan_grid();
   Ordering ordering = ordering_of_peaks(cell, peaks);
   double strength = 0;
   for (const UnitCell::Link& link : cell.links) strength += 2 * std::abs(link.coupling);
@@ -216,9 +124,9 @@ Ordering find_ordering(const UnitCell& cell) {
 // vector of no symmetry stands for all.
 bool has_cubic_symmetry(const UnitCell& cell) {
   constexpr WaveVector kGeneric{0.113, 0.218, 0.355};
-  if (cell.sites.size() > 16 || cell.dim() > 3 || std::abs(cell.wave_number() - 1) > 1e-9)
+  if (cell.sites.size() > 16 || cell.dim() > 3 || cell.is_anisotropic() || std::abs(cell.wave_number() - 1) > 1e-9)
     return false;
-  const Eigen::VectorXd own = eigenvalues(cell, kGeneric);
+  const Eigen::VectorXd own = Spectrum(cell, 1).eigenvalues(kGeneric);
   for (std::size_t a = 0; a < cell.dim(); ++a) {
     WaveVector image = kGeneric;
     if (a == 0) {
@@ -226,7 +134,7 @@ bool has_cubic_symmetry(const UnitCell& cell) {
     } else {
       std::swap(image[a - 1], image[a]);
     }
-    if (!eigenvalues(cell, image).isApprox(own, 1e-10)) return false;
+    if (!Spectrum(cell, 1).eigenvalues(image).isApprox(own, 1e-10)) return false;
   }
   return true;
 }
