@@ -4,6 +4,7 @@
 #include <set>
 
 #include "fit/findings.hpp"
+#include "fit/kinds/crossover.hpp"
 #include "fit/kinds/drift_fit.hpp"
 #include "fit/kinds/first_order.hpp"
 #include "fit/kinds/vortex_fit.hpp"
@@ -23,8 +24,6 @@ constexpr double kRoughestOmega = 0.15;
 // With a smaller one, it takes the place of the class's.
 constexpr double kPreciseOmega = 0.02;
 constexpr double kLargestFreeOmega = 1.5;
-const double kLengthsOfACrossover = getenv("XL") ? atof(getenv("XL")) : 20;
-const double kUnseenLengths = getenv("XU") ? atof(getenv("XU")) : 2;
 
 /// Whether a lone series of three sizes is so large, or a table so rough, that priors can stand in
 /// for a fourth size.
@@ -94,8 +93,11 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
     warn("no-power-law",
          "chi and the slopes grow as at a Kosterlitz-Thouless transition, so no exponents are "
          "given; --class kosterlitz-thouless fits that law");
-  } else if (known.has_exponents() && is_before_crossover()) {
-    give_drift_in_crossover();
+  } else if (known.has_exponents() && std::ranges::any_of(series_, is_before_crossover)) {
+    warn("crossover",
+         "a weak anisotropy decides the class only at larger sizes, so no exponents are given; the "
+         "error of beta_c allows for it");
+    if (give_drift()) exponents_.transition = Transition::continuous;
   } else if (known.has_exponents()) {
     fit_power_law();
   } else if (give_drift()) {
@@ -103,36 +105,7 @@ GlobalFit::GlobalFit(std::vector<ScalingSeries> series, FitOptions options)
   } else {
     warn_of_no_scaling();
   }
-  allow_for_crossovers();
-}
-
-bool GlobalFit::is_before_crossover() const {
-  return std::ranges::any_of(series_, [](const ScalingSeries& one) {
-    return !one.sizes.empty() && std::ranges::any_of(one.crossovers, [&](const Crossover& crossover) {
-      return one.sizes.back().size < kLengthsOfACrossover * crossover.size;
-    });
-  });
-}
-
-void GlobalFit::give_drift_in_crossover() {
-  warn("crossover", "a weak anisotropy decides the class only at larger sizes, so no exponents are given; the error of beta_c allows for it");
-  if (give_drift()) exponents_.transition = Transition::continuous;
-}
-
-// Smaller sizes cross where they would without the weak term, and no drift gives that away.
-void GlobalFit::allow_for_crossovers() {
-  for (std::size_t s = 0; s < series_.size(); ++s) {
-    std::optional<Fitted>& beta_c = exponents_.beta_c[s];
-    if (!beta_c || series_[s].crossovers.empty() || series_[s].sizes.empty()) continue;
-    double unseen = 0;
-    for (const auto& [size, shift] : series_[s].crossovers)
-      unseen = std::hypot(unseen, shift * beta_c->value / (1 + std::pow(series_[s].sizes.back().size / (kUnseenLengths * size), 3)));
-    exponents_.beta_c_budget[s].emplace_back("crossover", unseen);
-    beta_c = with_more_error(*beta_c, unseen * unseen);
-    auto& [names, matrix] = exponents_.covariance;
-    const auto own = static_cast<std::size_t>(std::ranges::find(names, "beta_c") - names.begin());
-    if (own < names.size()) matrix[own][own] += unseen * unseen;
-  }
+  for (std::size_t s = 0; s < series_.size(); ++s) allow_for_crossovers(series_[s], s, exponents_);
 }
 
 void GlobalFit::fit_power_law() {

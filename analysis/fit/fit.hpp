@@ -43,10 +43,6 @@ class GlobalFit {
   bool give_drift();
   void give_crossing(const std::optional<Fitted>& beta_c);
   void warn_of_no_scaling();
-  /// Whether some weak term has yet to decide the class.
-  [[nodiscard]] bool is_before_crossover() const;
-  void give_drift_in_crossover();
-  void allow_for_crossovers();
   void fit_power_law();
   bool leaves_tricritical_point();
   /// `found` and the result tell whether there are exponents.

@@ -1,5 +1,6 @@
 #include "fit/locate.hpp"
 
+#include "fit/kinds/crossover.hpp"
 #include "fit/kinds/drift_fit.hpp"
 #include "fit/kinds/first_order.hpp"
 #include "fit/kinds/vortex_fit.hpp"
@@ -13,7 +14,7 @@ Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
   const bool steep = Coexistence(series).is_near();
   if (known.transition == Transition::kosterlitz_thouless && !steep)
     return locate_vortices(series, {.clock_states = known.clock_states});
-  if (steep || !known.has_exponents()) {
+  if (steep || !known.has_exponents() || is_before_crossover(series)) {
     const bool may_coexist = steep || known.transition == Transition::first_order;
     if (const std::optional<DriftFit> fit = fit_best_drift(series, may_coexist)) return fit->beta_c;
     // The largest sizes may lie wholly in one phase. Then the smaller ones show the way, and no

@@ -7,6 +7,7 @@
 #include "fixscale/internal/temperature.hpp"
 #include "fixscale/study/json.hpp"
 #include "output/line_output.hpp"
+#include "output/material_output.hpp"
 
 namespace fixscale {
 
@@ -49,9 +50,7 @@ Named<std::optional<Fitted>> further_results(const Exponents& exponents) {
 }
 
 void write_csv(const StudyFit& fits, std::ostream& out) {
-  std::vector<Series> all(fits.series.size());
-  std::ranges::transform(fits.series, all.begin(), &SeriesFit::series);
-  const std::vector<std::string> varying = varying_parameters(all);
+  const std::vector<std::string> varying = varying_parameters(series_of(fits));
   out << "model,parameters,dim,update,quantity,value,error,statistical,systematic,transition"
       << csv_heads(varying) << '\n';
   for (const JointFit& fit : every_fit(fits)) {
@@ -90,6 +89,12 @@ void write_latex(const StudyFit& fits, std::ostream& out) {
 }
 
 }  // namespace
+
+std::vector<Series> series_of(const StudyFit& fit) {
+  std::vector<Series> all(fit.series.size());
+  std::ranges::transform(fit.series, all.begin(), &SeriesFit::series);
+  return all;
+}
 
 JointFit as_joint(const SeriesFit& fit) {
   return {fit.universality, {fit.series}, fit.exponents, {}};
@@ -261,6 +266,7 @@ void write_fits(const StudyFit& fit, const std::string& format, const Context& c
     }
     if (is_a_scan(fit))
       context.out << gap << indented_table(line_rows(line_of(fit), &fit), context.columns);
+    write_units(series_of(fit), context);
   }
 }
 

@@ -108,6 +108,11 @@ std::vector<Row> expectation_rows(const MaterialSummary& summary) {
 
 }  // namespace
 
+void write_units(const std::vector<Series>& series, const Context& context) {
+  if (std::ranges::any_of(series, has_units))
+    context.out << '\n' << paragraph(kClassicalSpins, context.columns) << std::flush;
+}
+
 void write_material(const Material& material, const MaterialSummary& summary,
                     const Context& context) {
   const auto table = [&](const std::vector<Row>& rows) {
@@ -130,7 +135,7 @@ void write_material(const Material& material, const MaterialSummary& summary,
   context.out << '\n';
   if (!summary.anisotropies.empty()) table(anisotropy_rows(summary));
   context.out << indented_table(expectation_rows(summary), context.columns);
-  if (has_units(summary.series)) context.out << '\n' << paragraph(kClassicalSpins, context.columns);
+  write_units({summary.series}, context);
 }
 
 }  // namespace fixscale

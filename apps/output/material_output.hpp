@@ -7,9 +7,10 @@ namespace fixscale {
 
 /// What stands once with the results of a real magnet.
 inline constexpr const char* kClassicalSpins =
-    "Temperatures are in kelvin and energies in meV. The spins are classical: T_c is that of the "
-    "model, and M(T) and the specific heat lack the quantum behaviour at low T.";
+    "Temperatures are in kelvin and energies in meV. The spins are classical.";
 
+/// A paragraph that says so, if any of the series has units.
+void write_units(const std::vector<Series>& series, const Context& context);
 void write_material(const Material& material, const MaterialSummary& summary,
                     const Context& context);
 

@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
+#include "fixscale/internal/number.hpp"
 #include "output/fit_output.hpp"
 #include "output/line_output.hpp"
+#include "output/material_output.hpp"
 #include "output/results_output.hpp"
 
 namespace fixscale {
@@ -41,10 +44,20 @@ void write_points(const Study& study, Observer& observer, const Context& context
   for (const PointResults& point : points) pass_on(point.results.diagnostics, observer);
 }
 
-void write_line(const Study& study, const FitOptions& options, Observer& observer,
-                const Context& context) {
+/// A real magnet's points near T_c give its curves only there.
+void suggest_sweep(const StudyFit& fit, const std::vector<Point>& points, const std::string& folder,
+                   Observer& observer) {
+  if (fit.series.size() != 1 || !has_units(fit.series[0].series)) return;
+  const std::optional<Fitted>& beta_c = fit.series[0].exponents.beta_c[0];
+  if (!beta_c || std::ranges::max(points, {}, &Point::beta).beta > 1.5 * beta_c->value) return;
+  const double step = parse_number(fmt::format("{:.1e}", 1 / (20 * beta_c->value))).value_or(0);
+  observer.notice(fmt::format(
+      "for M(T): fixscale run {} --sizes {} --temperature {:.4g}:{:.4g}:26 --measurements 1e4",
+      folder, points[points.size() / 2].size, step, 26 * step));
+}
+
+void write_line(const StudyFit& fit, Observer& observer, const Context& context) {
   constexpr std::size_t kMostWarnings = 20;
-  const StudyFit fit = study.fit({}, options);
   if (fit.series.size() == 1) {
     write_fit_table(as_joint(fit.series[0]), false, context);
   } else {
@@ -72,7 +85,9 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
   if (contents.is_scan && !points.empty()) {
     FitOptions options;
     options.known_exponents = contents.known_exponents;
-    write_line(study, options, observer, context);
+    const StudyFit fit = study.fit({}, options);
+    write_line(fit, observer, context);
+    suggest_sweep(fit, points, folder, observer);
   } else if (points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
     const StudyFit fit = study.fit();
     pass_on(leading_warnings(fit), observer);
@@ -84,6 +99,7 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
   } else if (!points.empty() && points.size() <= kMostListedPoints) {
     write_points(study, observer, context);
   }
+  write_units(contents.series, context);
   observer.notice(fmt::format("for more: fixscale fit {0}{1}, or fixscale {2} {0}", folder,
                               contents.known_exponents ? " --exponents known" : "",
                               contents.is_scan ? "report" : "query"));

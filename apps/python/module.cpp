@@ -14,6 +14,7 @@
 #include "fixscale/main.hpp"
 #include "fixscale/models.hpp"
 #include "fixscale/study/json.hpp"
+#include "options/material_file.hpp"
 #include "output/fit_output.hpp"
 #include "output/text.hpp"
 #include "report/page.hpp"
@@ -177,6 +178,16 @@ void report_on(const std::string& folder, const std::string& file, const Words& 
   if (page.has_warnings) hold.warn({"more-warnings", "the report has warnings"});
 }
 
+std::string describe_file(const std::string& file, const Words& words, Hold& hold) {
+  DescribeChoice choice;
+  Options options;
+  add_describe_options(options, choice);
+  options.read(words);
+  const Material material = read_material_file(file, {choice.dropped});
+  for (const std::string& note : material.notes) hold.warn({"hamiltonian", note});
+  return to_json(material, summarise_material(material.lattice, choice.parameters));
+}
+
 int run_command_line(const Words& words) {
   std::vector<const char*> arguments(words.size());
   std::ranges::transform(words, arguments.begin(),
@@ -236,6 +247,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("query", query_points, released);
   module.def("peaks", list_peaks, released);
   module.def("fit", fit_exponents, released);
+  module.def("describe", describe_file, released);
   module.def("report", report_on, released);
   module.def(
       "status", [](const std::string& folder) { return to_json(study_at(folder).status()); },

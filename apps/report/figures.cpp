@@ -25,6 +25,13 @@ Trace& trace_named(Plot& plot, const std::string& label, Trace::Style style) {
 
 std::string size_label(int size) { return fmt::format("L = {}", size); }
 
+/// Of a real magnet.
+std::string with_unit(const std::string& quantity) {
+  if (quantity == "energy") return "energy in meV";
+  if (quantity == "specific_heat") return "specific_heat in kB";
+  return quantity == "moment" ? "moment in μB" : quantity;
+}
+
 /// Small lattices reach much further in beta than large ones, and would hide the crossing.
 std::pair<double, double> window_of(const CurveSet::Family& family) {
   const Curve& largest = family.rbegin()->second;
@@ -37,6 +44,7 @@ std::pair<double, double> window_of(const CurveSet::Family& family) {
 
 void SeriesDigest::add(const PointResults& point) {
   control = point.point.series.control;
+  in_kelvin = has_units(point.point.series);
   curves.add(point.point.size, point.point.beta, point.results.curves);
   plain_curves.add(point.point.size, point.point.beta, point.results.plain_curves);
   const auto known = best.find(point.point.size);
@@ -72,10 +80,11 @@ std::vector<Plot> ladder_plots(const Status& status, std::size_t series) {
 std::vector<Plot> thermal_plots(const SeriesDigest& digest) {
   std::vector<Plot> plots;
   for (const auto& [name, family] : digest.plain_curves.families()) {
-    Plot& plot = plots.emplace_back(Plot{name + " with its error band",
-                                         {digest.control.empty() ? "T" : digest.control},
-                                         {name},
-                                         {}});
+    Plot& plot = plots.emplace_back(
+        Plot{name + " with its error band",
+             {digest.control.empty() ? (digest.in_kelvin ? "T in K" : "T") : digest.control},
+             {digest.in_kelvin ? with_unit(name) : name},
+             {}});
     for (const auto& [size, curve] : family) {
       std::vector<Datum>& data = trace_named(plot, size_label(size), band).data;
       for (auto node = curve.rbegin(); node != curve.rend(); ++node)

@@ -16,6 +16,7 @@ struct SeriesDigest {
 
   /// Of each size, the point with the smallest error at fixed coupling.
   std::map<int, PointResults> best;
+  bool in_kelvin = false;
   std::string control;  ///< As in `Series`.
   CurveSet curves;
   CurveSet plain_curves;

@@ -11,6 +11,7 @@
 #include "output/fit_output.hpp"
 #include "output/ladder_output.hpp"
 #include "output/line_output.hpp"
+#include "output/material_output.hpp"
 #include "report/diagram.hpp"
 #include "report/figures.hpp"
 
@@ -162,12 +163,14 @@ std::string warning_list(const std::vector<std::string>& warnings) {
 std::string series_section(const JointFit& fit, std::size_t series, const SeriesDigest& digest,
                            std::string& csv) {
   const Figures figures{format_series(fit.series[series]), csv};
-  return element("h2", format_series(fit.series[series])) +
+  const std::string thermal =
+      element("h3", "Against " + (digest.control.empty() ? "the temperature" : digest.control)) +
+      figures(thermal_plots(digest));
+  return element("h2", format_series(fit.series[series])) + thermal +
+         element("h3", "At fixed coupling") +
          element("p", "For each size, the point with the smallest error.") +
          table(result_rows(digest)) + table(lambda_rows(digest)) +
-         figures({gain_plot(digest), binning_plot(digest)}) +
-         element("h3", "Against " + (digest.control.empty() ? "the temperature" : digest.control)) +
-         figures(thermal_plots(digest)) + element("h3", "Couplings") +
+         figures({gain_plot(digest), binning_plot(digest)}) + element("h3", "Couplings") +
          figures(crossing_plots(digest, fit.exponents.nu, fit.exponents.beta_c[series]));
 }
 
@@ -240,6 +243,7 @@ Page make_page(const Study& study, Query query, const FitOptions& options, const
   std::string html = kHead + element("title", title) + "</head><body>" + element("h1", title) +
                      element("p", fmt::format("State of the study: {}, {:.0f}% done.",
                                               name_of(status.state), 100 * status.fraction));
+  if (std::ranges::any_of(series_of(fit), has_units)) html += element("p", kClassicalSpins);
   std::string csv = kPlotCsvHead;
   if (has_diagram) html += diagram_section(fit, warnings.size(), csv);
   html += "<h2 id=\"warnings\">Warnings</h2>\n" + warning_list(warnings);

@@ -29,7 +29,6 @@ constexpr double kBetaRatio = 1.2;
 constexpr double kFewestLastCells = 4096;
 constexpr double kFewestLastCellsOfAScan = 256;
 constexpr int kLargestPilotOfAPlan = 16;  // The plan follows beta_c from there on.
-constexpr double kScanMeasurements = 2e4;
 constexpr double kMostPilotMeasurements = 3e6;
 constexpr double kLastStageCells = 1.2e10;  // Cells times measurements.
 constexpr double kShareOfCountedGoal = 0.25;
@@ -52,6 +51,8 @@ class Search {
         goal_(campaign.agenda.manifest.goals[waiting.goal]),
         quota_(static_cast<double>(waiting.quota)),
         range_(model_.plan(campaign.agenda.manifest.point(waiting)).beta_range),
+        fewest_(static_cast<double>(
+            model_.plan(campaign.agenda.manifest.point(waiting)).first_measurements)),
         landmarks_(entry_.schema, entry_.schema.universality, second) {
     for (const PointEntry& entry : campaign.agenda.manifest.points) {
       if (entry.series == waiting.series) sizes_.insert(entry.size);
@@ -95,8 +96,7 @@ class Search {
 
  private:
   std::optional<double> follow_crossing(std::optional<double> guess) {
-    std::optional<Node> crossing =
-        guess ? home_in(first_size_, *guess, kScanMeasurements) : std::nullopt;
+    std::optional<Node> crossing = guess ? home_in(first_size_, *guess, fewest_) : std::nullopt;
     if (!crossing && !must_stop()) crossing = scan();
     if (!crossing) return std::nullopt;
     const int largest = goal_.own_sizes ? kLargestPilotOfAPlan : *sizes_.rbegin();
@@ -169,12 +169,12 @@ class Search {
   [[nodiscard]] double reach_in_beta(int size) const { return std::pow(system_.cells(size), -0.5); }
 
   [[nodiscard]] double measurements_for(int larger_size, bool last) const {
-    if (goal_.scan && goal_.own_sizes) return kScanMeasurements;
+    if (goal_.scan && goal_.own_sizes) return fewest_;
     double wanted = std::min(kLastStageCells / system_.cells(larger_size), kMostPilotMeasurements) /
                     (last ? 1 : 10);
     if (!goal_.is_time() && !goal_.has_precision())
       wanted = std::min(wanted, kShareOfCountedGoal * quota_);
-    return std::max(wanted, kScanMeasurements);
+    return std::max(wanted, fewest_);
   }
 
   [[nodiscard]] PointData stored(const Point& point, const Plan& plan) const {
@@ -229,8 +229,7 @@ class Search {
         .beta = beta,
         .cadence = {plan.measure_every, plan.cluster_every, std::nullopt, plan.sample_length},
         .quota = static_cast<std::uint64_t>(
-            plan.replicas > 1 ? measurements
-                              : std::max(measurements / kScalarSlowness, kScanMeasurements))});
+            plan.replicas > 1 ? measurements : std::max(measurements / kScalarSlowness, fewest_))});
     PointData data = stored(point, plan);
     advance(run, plan, entry.quota_in_steps(), seconds, data);
     if (size <= next_size(first_size_))
@@ -273,7 +272,7 @@ class Search {
     const auto scan_from = [&](double first, double ratio, double count) {
       std::vector<double> betas(static_cast<std::size_t>(count));
       for (std::size_t i = 0; i < betas.size(); ++i) betas[i] = first * std::pow(ratio, i);
-      return cross(first_size_, betas, kScanMeasurements, landmarks_.monotonic());
+      return cross(first_size_, betas, fewest_, landmarks_.monotonic());
     };
     const std::optional<Node> rough = scan_from(
         range_[0], kBetaRatio, std::log(range_[1] / range_[0]) / std::log(kBetaRatio) + 1.5);
@@ -305,6 +304,7 @@ class Search {
   Goal goal_;
   double quota_;
   std::array<double, 2> range_;
+  double fewest_;  ///< The measurements of a short run.
   Landmarks landmarks_;
   std::set<int> sizes_;
   int first_size_ = kSmallestSize;

@@ -16,7 +16,8 @@ double level_for(double budget, const std::function<double(double)>& cost) {
 // Enough for some hundred blocks, and for the warm-up not to be most of the cost.
 std::uint64_t useful_measurements(const PointEntry& entry, const Plan& plan) {
   if (plan.schema.quenched) return 400 * entry.cadence.measurements_per_sample();
-  return std::max<std::uint64_t>(20'000, 2 * plan.warm_up_steps * entry.per_step());
+  return std::max<std::uint64_t>(plan.first_measurements,
+                                 2 * plan.warm_up_steps * entry.per_step());
 }
 
 // A measurement costs about L times the volume. A ladder's samples take the longer the longer they

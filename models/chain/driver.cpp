@@ -207,7 +207,8 @@ Plan plan_of(const Description& description, const Recipe& recipe) {
           .layout = recipe.layout,
           .beta_range = range_of_beta_c(description),
           .needs_ladder = needs_ladder(description),
-          .pools = recipe.pools};
+          .pools = recipe.pools,
+          .first_measurements = mixture.first_measurements};
 }
 
 std::unique_ptr<Chain> make_driver(const Description& description, const Recipe& recipe,

@@ -34,6 +34,7 @@ struct Mixture {
   std::uint64_t steps_per_sparse_pass = 1;
   std::uint64_t updates_per_exchange = 0;
   std::optional<std::uint64_t> sample_length = {};  ///< Usually as many steps as the warm-up.
+  std::uint64_t first_measurements = Plan().first_measurements;
   std::uint64_t bridge_steps = 0;  ///< Of a `Bridge` after each update; only for colours.
 };
 

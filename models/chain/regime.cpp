@@ -28,7 +28,8 @@ bool starts_in_ground_state(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   const Ordering& ordering = description.ordering;
   if (description.overlap || hamiltonian.disorder.inverted > 0.0 ||
-      (hamiltonian.cell.is_anisotropic() && hamiltonian.field_strength() > 0) || description.box.has(Edge::antiperiodic) || !ordering.is_known() ||
+      (hamiltonian.cell.is_anisotropic() && hamiltonian.field_strength() > 0) ||
+      description.box.has(Edge::antiperiodic) || !ordering.is_known() ||
       !survives_the_field(description))
     return false;
   const Series& series = description.series;
@@ -77,16 +78,19 @@ std::optional<Start> phase_of_costly_spins(const Description& description) {
   return gain > 0 ? Start::ordered : Start::empty;
 }
 
-/// Whether a real magnet is so cold that domain walls would outlast its warm-up. Most have their T_c
-/// above this share of the mean field's.
+/// Whether a real magnet is so cold that domain walls would outlast its warm-up. Most have their
+/// T_c above this share of the mean field's.
 bool is_cold_magnet(const Description& description) {
   constexpr double kColdShare = 0.55;
   const Hamiltonian& hamiltonian = description.hamiltonian;
-  return (hamiltonian.cell.has_units() || hamiltonian.cell.is_anisotropic()) && hamiltonian.spin.turns() &&
-         description.mean_field && description.order.is_collinear(description.dim()) &&
-         description.ordering.order.overlaps(description.order) && !description.box.has(Edge::antiperiodic) &&
-         !hamiltonian.disorder.any() && hamiltonian.field_strength() == 0 && !needs_ladder(description) &&
-         kColdShare * description.beta * description.mean_field->height > static_cast<double>(hamiltonian.spin.components);
+  return (hamiltonian.cell.has_units() || hamiltonian.cell.is_anisotropic()) &&
+         hamiltonian.spin.turns() && description.mean_field &&
+         description.order.is_collinear(description.dim()) &&
+         description.ordering.order.overlaps(description.order) &&
+         !description.box.has(Edge::antiperiodic) && !hamiltonian.disorder.any() &&
+         hamiltonian.field_strength() == 0 && !needs_ladder(description) &&
+         kColdShare * description.beta * description.mean_field->height >
+             static_cast<double>(hamiltonian.spin.components);
 }
 
 }  // namespace
@@ -126,7 +130,8 @@ bool needs_ladder(const Description& description) {
 Start start_of(const Description& description) {
   const Hamiltonian& hamiltonian = description.hamiltonian;
   if (const std::optional<Start> phase = phase_of_costly_spins(description)) return *phase;
-  if ((is_cold(description) && starts_in_ground_state(description)) || is_cold_magnet(description)) return Start::ordered;
+  if ((is_cold(description) && starts_in_ground_state(description)) || is_cold_magnet(description))
+    return Start::ordered;
   const double gain =
       description.beta * (hamiltonian.largest_field() + hamiltonian.field_strength()) / 2;
   return hamiltonian.spin.cost > 1.15 * gain + 2 ? Start::empty : Start::halves;

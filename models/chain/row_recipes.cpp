@@ -227,19 +227,23 @@ Mixture magnet_mixture(const Description& description) {
   const bool flat = description.dim() <= 2;
   const bool usual = description.stiffness() > 0.25 && description.stiffness() <= vectors::kStiff;
   const auto chords = static_cast<std::uint64_t>(std::min(2 + length / 12, 12.0));
-  Mixture mixture{{{&vectors::kOverrelaxation, 1, usual ? 1U : 2U},
-                   {&vectors::kChords, 1, usual ? chords : 1},
-                   {&vectors::kMetropolis, usual ? 8U : 1U}},
-                  {{&vectors::kOverrelaxation}, {&vectors::kChords, 1, 2}, {&vectors::kMetropolis}}};
+  Mixture mixture{
+      {{&vectors::kOverrelaxation, 1, usual ? 1U : 2U},
+       {&vectors::kChords, 1, usual ? chords : 1},
+       {&vectors::kMetropolis, usual ? 8U : 1U}},
+      {{&vectors::kOverrelaxation}, {&vectors::kChords, 1, 2}, {&vectors::kMetropolis}}};
   const bool has_walls = description.mean_field && description.mean_field->easy_components == 1;
   if (description.ordering.share >= kLeastShareForClusters) {
-    const std::uint64_t every = getenv("FL") ? atoi(getenv("FL")) : flat ? 2 : (has_walls ? 4 : 24);
-    add_floods(description, {&vectors::kFlood, every, 1, flat ? 4 : 16}, std::min<std::uint64_t>(every, 8), mixture);
+    const std::uint64_t every = flat ? 1 : (has_walls ? 4 : 24);
+    add_floods(description, {&vectors::kFlood, every, 1, flat ? 4 : 16},
+               std::min<std::uint64_t>(every, 8), mixture);
   }
   for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening})
     list->push_back({&vectors::kRounding});
-  mixture.warm_up_steps = static_cast<std::uint64_t>(40 + length * length / 4) * (usual ? 1 : 2);
+  mixture.warm_up_steps = static_cast<std::uint64_t>(40 + length * length / 12) * (usual ? 1 : 2);
   mixture.updates_per_exchange = 1;
+  // In three dimensions they are nearly independent, and with many links they are costly.
+  if (!flat && description.hamiltonian.cell.neighbours() > 100) mixture.first_measurements /= 3;
   return mixture;
 }
 
@@ -310,9 +314,11 @@ Recipe vector_recipe(const Description& description) {
   const std::size_t most = kFloatLanes / (hamiltonian.disorder.any() ? kReplicasPerSample : 2);
   const bool tabled = LinkTables::suit(arrangement.cell, hamiltonian.spin.components);
   // Where the links take most of the time, shorter rows cost little more.
-  const bool short_rows = tabled && (hamiltonian.cell.has_units() || hamiltonian.cell.is_anisotropic());
-  const std::size_t regions = RegionRule{short_rows ? 4096.0 : 8192.0, description.dim() > 3 ? 4U : (short_rows ? 8U : 16U), most}.regions(
-      arrangement.cell, arrangement.box);
+  const bool short_rows =
+      tabled && (hamiltonian.cell.has_units() || hamiltonian.cell.is_anisotropic());
+  const std::size_t regions = RegionRule{short_rows ? 4096.0 : 8192.0,
+                                         description.dim() > 3 ? 4U : (short_rows ? 8U : 16U), most}
+                                  .regions(arrangement.cell, arrangement.box);
   // A checkpoint holds three copies of the spins, and the flood's rows are padded.
   const double bytes_per_word = 4 * 64 * static_cast<double>(hamiltonian.spin.components) +
                                 10 * (hamiltonian.cell.neighbours() / 2 + 2);
@@ -321,9 +327,7 @@ Recipe vector_recipe(const Description& description) {
           .bytes = RowLattice::words(arrangement.cell, arrangement.box, regions) * bytes_per_word +
                    bytes_of_neighbours(arrangement),
           .start = start_of(description),
-          .mixture = tabled
-                         ? magnet_mixture(description)
-                         : vector_mixture(description),
+          .mixture = tabled ? magnet_mixture(description) : vector_mixture(description),
           .observables = bath_observables(description),
           .make_spins =
               [=](const StreamKey& key) {

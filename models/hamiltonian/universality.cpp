@@ -45,13 +45,13 @@ std::string class_of_easy_components(const Description& description) {
   return class_of_symmetry(spin, description.dim());
 }
 
-// In three dimensions a gap g moves T_c by about 0.7 g^(1/phi), where the crossover exponent phi of
+// In three dimensions a gap g moves T_c by about 0.8 g^(1/phi), where the crossover exponent phi of
 // O(3) is 1.26. In two, T_c depends on its logarithm, and smaller boxes tell little.
 std::vector<Crossover> crossovers_of(const Description& description) {
   if (!description.mean_field) return {};
   const MeanField& field = *description.mean_field;
   const auto shift = [&](double gap) {
-    return description.dim() > 2 ? 0.7 * std::pow(std::min(gap, 0.1), 0.79) : 0.3;
+    return description.dim() > 2 ? 0.8 * std::pow(std::min(gap, 0.1), 0.79) : 0.15;
   };
   std::vector<Crossover> all;
   const double cells = cells_per_size(description.box.axes[0]);

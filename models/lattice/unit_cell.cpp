@@ -40,6 +40,13 @@ double UnitCell::Link::along(const SpinAxis& axis) const {
   return sum;
 }
 
+void UnitCell::Link::tidy() {
+  const double first = tensor[0];
+  if (tensor != SpinTensor{first, 0, 0, 0, first, 0, 0, 0, first}) return;
+  coupling += first;
+  tensor = {};
+}
+
 UnitCell::Link UnitCell::Link::reversed() const {
   Link other{to, from, offset, coupling, name, transposed(tensor)};
   for (int& step : other.offset) step = -step;

@@ -31,6 +31,8 @@ struct UnitCell {
     [[nodiscard]] double strength() const;
     /// Its coupling between spins that lie along the axis.
     [[nodiscard]] double along(const SpinAxis& axis) const;
+    /// A tensor that is a multiple of the unit matrix goes into the coupling.
+    void tidy();
     /// The same link, as its other end sees it.
     [[nodiscard]] Link reversed() const;
     /// Whether it is the one of the two that a cell lists.

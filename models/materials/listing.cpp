@@ -172,10 +172,7 @@ UnitCell join_pairs(Listing& listing) {
     within_file(table.file, [&] { join_table(table, strongest, links, listing.material.notes); });
   UnitCell all = listing.cell;
   for (auto& [key, link] : links) {
-    // A multiple of the unit matrix is no tensor.
-    if (const Link split = link_of_tensor(link.tensor); !split.has_tensor())
-      std::tie(link.coupling, link.tensor) =
-          std::pair(link.coupling + split.coupling, split.tensor);
+    link.tidy();
     if (link.strength() > 1e-12 * strongest) all.links.push_back(link);
   }
   return magnetic_part(all, listing.material.notes);

@@ -101,7 +101,8 @@ std::string order_in_words(const Description& description, const Expectation& ex
 }
 
 void tell_symmetry(const Description& description, MaterialSummary& summary) {
-  summary.symmetry = description.hamiltonian.cell.is_anisotropic() ? "anisotropic" : "isotropic";
+  summary.symmetry =
+      description.hamiltonian.cell.is_anisotropic() ? "no easy axis or plane" : "isotropic";
   if (!description.mean_field) return;
   const MeanField& field = *description.mean_field;
   summary.mean_field_temperature = field.height / 3;

@@ -13,13 +13,16 @@ from ._core import InputError
 Columns = list[tuple[str, Any, str, tuple[int, ...]]]
 
 # In these, the command would take "2,3" for a number with a decimal comma.
-_REALS = ("beta", "temperature", "omega", "at_beta", "at_temperature", "field", "occupancy")
+_REALS = ("beta", "temperature", "omega", "at_beta", "at_temperature", "field", "occupancy",
+          "range")
 _MOST_COMPONENTS = 64
 
 
 def _text(value: Any, real: bool) -> str:
     if isinstance(value, str):
         return value
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
     if isinstance(value, numbers.Real):
         return (
             str(value) if isinstance(value, numbers.Integral) and not real else repr(float(value))

@@ -15,6 +15,14 @@ from ._points import Json, Peak, Peaks, Points, read_points
 PathLike = str | os.PathLike[str]
 
 
+def describe(hamiltonian: PathLike, **options: Any) -> Json:
+    """What `fixscale describe FILE --format json` gives."""
+    words = words_of(options)
+    answer: Json = json.loads(
+        call(lambda hold: _core.describe(os.fsencode(hamiltonian), words, hold)))
+    return answer
+
+
 class Study:
     """A study's folder, which the `fixscale` command can use too.
 
@@ -35,6 +43,7 @@ class Study:
             study.run(model="blume-capel", dim=3, time="10m")
             study.run(dim=2, sizes=[8, 16], temperature=[2.2, 2.3], measurements=1e6)
             study.run(model="blume-capel", dim=2, param={"Delta": [0, 1, 1.5]}, time="1m")
+            study.run(hamiltonian="exchange.out", precision={"T_c": "0.3%"})
 
         `progress` is True, False, or a function of each report. By default it is shown on a
         terminal and in a notebook. Ctrl-C checkpoints, and `run()` then goes on.

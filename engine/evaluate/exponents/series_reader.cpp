@@ -140,6 +140,7 @@ class Reader {
       return refused;
     }
     CriticalSeries critical = gather(beta);
+    std::set<bool> directions;
     for (int moves = 0;; ++moves) {
       if (cancelled(query_)) return critical;
       if (critical.data.sizes.size() < 3) return critical;
@@ -148,15 +149,18 @@ class Reader {
       const double reach = 1 / critical.data.sizes.back().spread;
       if (!(std::abs(beta_c.value - beta) > kNearEnough * reach)) return critical;
       if (moves == kMostMoves) {
-        // Where a size comes and goes at the edge of its reach, the moves do not settle.
-        if (std::abs(beta_c.value - beta) < 10 * kNearEnough * reach + beta_c.error)
-          return critical;
+        // Where a size comes and goes at the edge of its reach, or the couplings take turns at
+        // being the best, the moves do not settle. They then go both ways.
+        const double slack = directions.size() > 1 ? reach + 2 * beta_c.error
+                                                   : 10 * kNearEnough * reach + beta_c.error;
+        if (std::abs(beta_c.value - beta) < slack) return critical;
         critical.data.sizes.clear();
         critical.warnings.push_back(
             {"out-of-reach",
              "the couplings do not cross near the simulated beta; find beta_c with --beta auto"});
         return critical;
       }
+      directions.insert(beta_c.value > beta);
       const double errors = std::abs(beta_c.value - beta) / beta_c.error;
       beta += std::clamp(beta_c.value - beta, -std::min(reach, beta / 2), reach);
       CriticalSeries moved = gather(beta);

@@ -169,7 +169,8 @@ Review ScanPlan::review(Agenda agenda, const Models& models, const Outlook& outl
     const double spent = standing.cpu_seconds;
     const double error = standing.relative_error();
     const double wanted = wanted_error(goal, standing);
-    const bool done = standing.is_ripe() && error <= wanted;
+    const bool done =
+        standing.is_ripe() && error <= wanted && (!goal.own_sizes || standing.is_centred());
     for (const std::uint32_t p : value.points) {
       agenda.manifest.points[p].share = 0;
       agenda.manifest.points[p].precise = done;

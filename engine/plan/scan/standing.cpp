@@ -53,6 +53,16 @@ bool Standing::is_ripe() const {
   return std::ranges::all_of(fronts, [](const Front& front) { return front.unripe.empty(); });
 }
 
+bool Standing::is_centred() const {
+  return std::ranges::all_of(fronts, [&](const Front& front) {
+    if (front.spreads.empty()) return true;
+    const auto [size, spread] = *front.spreads.rbegin();
+    return std::ranges::any_of(places, [&, size = size, spread = spread](const ScanPoint& place) {
+      return place.size == size && std::abs(place.beta - front.beta) * spread < kWithinReach;
+    });
+  });
+}
+
 double Standing::relative_error() const {
   double largest = 0;
   for (const Front& front : fronts) largest = std::max(largest, front.error / front.beta);

@@ -10,6 +10,9 @@
 
 namespace fixscale {
 
+/// In units of a size's reach: how far its point may lie from beta_c at most.
+inline constexpr double kWithinReach = 0.75;
+
 /// What a plan knows of one transition.
 struct Front {
   double beta = 0;                ///< The best guess.
@@ -42,6 +45,8 @@ struct Standing {
   double cpu_seconds = 0;
 
   [[nodiscard]] bool is_ripe() const;
+  /// Whether the largest size has a point well within reach, so that it stays in later fits.
+  [[nodiscard]] bool is_centred() const;
   /// The larger relative error of its beta_c; infinite if one is missing.
   [[nodiscard]] double relative_error() const;
 };

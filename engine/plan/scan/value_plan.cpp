@@ -25,7 +25,6 @@ constexpr double kSizeStep = 1.3;
 constexpr double kLargestLeap = 2.1;  // In one round.
 // In units of a size's reach: how far its point may lie from beta_c.
 constexpr double kNear = 0.4;
-constexpr double kWithinReach = 0.75;
 // In updates. From here on a multicanonical chain is worth a try.
 constexpr double kSlowTau = 150;
 constexpr int kSizeOfATry = 16;

@@ -113,6 +113,7 @@ UnitCell::Link read_exchange(const TextLine& line, std::size_t first, const std:
   }
   if (settings.has("j")) std::tie(link.coupling, link.name) = settings.coupling("j");
   if (!settings.has("j") && line.words.size() > first) link.coupling = 0;
+  if (link.name.empty()) link.tidy();
   if (link.coupling == 0 && !link.has_tensor()) line.refuse("J is 0; leave the link out");
   if (link.strength() < kSmallestCoupling) line.refuse("|J| is below 1e-30");
   return link;

@@ -126,6 +126,8 @@ struct Plan {
   /// them. Replica r is in set r % pools of its half, and no set is split between blocks. Not with
   /// disorder.
   std::size_t pools = 0;
+  /// What a point gets at least, before a plan or a search looks at it.
+  std::uint64_t first_measurements = 20'000;
 };
 
 /// A Markov chain of one or many independent replicas. One thread at a time uses it.
