@@ -1,7 +1,7 @@
 include(GoogleTest)
 
 add_library(fixscale_test_support STATIC support/command.cpp support/descriptions.cpp support/enumeration.cpp
-  support/process.cpp)
+  support/magnets.cpp support/process.cpp)
 target_include_directories(fixscale_test_support PUBLIC .)
 target_link_libraries(fixscale_test_support
   PUBLIC fixscale_apps nlohmann_json::nlohmann_json fmt::fmt GTest::gmock)
@@ -45,7 +45,7 @@ add_test(NAME Ingest.MatchesFullReweightingInNumPy
 set_tests_properties(Ingest.MatchesFullReweightingInNumPy PROPERTIES LABELS physics ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 add_test(NAME Examples.PythonReadsAStudy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/apps/read_study_test.sh
   $<TARGET_FILE:fixscale> ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR})
-foreach(page tutorial phase-diagrams transitions)
+foreach(page tutorial phase-diagrams transitions magnets)
   add_test(NAME Manual.ShowsWhatItsCommandsPrint.${page} COMMAND ${Python_EXECUTABLE}
     ${CMAKE_CURRENT_SOURCE_DIR}/apps/tutorial_test.py $<TARGET_FILE:fixscale> ${PROJECT_SOURCE_DIR}/docs/${page}.md)
 endforeach()

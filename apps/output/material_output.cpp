@@ -101,7 +101,7 @@ std::vector<Row> expectation_rows(const MaterialSummary& summary) {
     rows.push_back(
         {"cost",
          fmt::format(
-             "{:.2g} CPU s for 1e9 spin updates; {:.2g} MB for a chain of {} sites, at L = {}",
+             "{:.3g} CPU s for 1e9 spin updates; {:.1f} MB for a chain of {} sites, at L = {}",
              1e9 * cost->seconds, cost->bytes / 0x1p20, cost->sites, cost->size)});
   return rows;
 }

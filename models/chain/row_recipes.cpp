@@ -223,6 +223,7 @@ Mixture vector_mixture(const Description& description) {
 // bcc iron with 240 neighbours, BiFeO3 and CrI3, and from lattices with an easy axis.
 Mixture magnet_mixture(const Description& description) {
   constexpr double kLeastShareForClusters = 0.75;
+  constexpr double kMostNeighboursForClusters = 200;
   const double length = typical_length(description);
   const bool flat = description.dim() <= 2;
   const bool usual = description.stiffness() > 0.25 && description.stiffness() <= vectors::kStiff;
@@ -233,7 +234,8 @@ Mixture magnet_mixture(const Description& description) {
        {&vectors::kMetropolis, usual ? 8U : 1U}},
       {{&vectors::kOverrelaxation}, {&vectors::kChords, 1, 2}, {&vectors::kMetropolis}}};
   const bool has_walls = description.mean_field && description.mean_field->easy_components == 1;
-  if (description.ordering.share >= kLeastShareForClusters) {
+  if (description.ordering.share >= kLeastShareForClusters &&
+      description.hamiltonian.cell.neighbours() <= kMostNeighboursForClusters) {
     const std::uint64_t every = flat ? 1 : (has_walls ? 4 : 24);
     add_floods(description, {&vectors::kFlood, every, 1, flat ? 4 : 16},
                std::min<std::uint64_t>(every, 8), mixture);
@@ -319,15 +321,17 @@ Recipe vector_recipe(const Description& description) {
   const std::size_t regions = RegionRule{short_rows ? 4096.0 : 8192.0,
                                          description.dim() > 3 ? 4U : (short_rows ? 8U : 16U), most}
                                   .regions(arrangement.cell, arrangement.box);
+  const Mixture mixture = tabled ? magnet_mixture(description) : vector_mixture(description);
+  const bool floods = std::ranges::count(mixture.warm_up, &vectors::kFlood, &Turn::move) > 0;
   // A checkpoint holds three copies of the spins, and the flood's rows are padded.
   const double bytes_per_word = 4 * 64 * static_cast<double>(hamiltonian.spin.components) +
-                                10 * (hamiltonian.cell.neighbours() / 2 + 2);
+                                (floods ? 10 * (hamiltonian.cell.neighbours() / 2 + 2) : 0);
   return {.kernel = fmt::format("single precision, {} regions per replica", regions),
           .replicas = kFloatLanes / regions,
           .bytes = RowLattice::words(arrangement.cell, arrangement.box, regions) * bytes_per_word +
                    bytes_of_neighbours(arrangement),
           .start = start_of(description),
-          .mixture = tabled ? magnet_mixture(description) : vector_mixture(description),
+          .mixture = mixture,
           .observables = bath_observables(description),
           .make_spins =
               [=](const StreamKey& key) {

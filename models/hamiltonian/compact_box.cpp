@@ -14,7 +14,7 @@ namespace {
 
 using Metric = std::array<UnitCell::Vector, kMostDims>;
 
-/// Of a vector's square.
+/// Of the product of the vectors' squares.
 constexpr double kWorthwhileShare = 0.4;
 /// Of the cells along two axes.
 constexpr double kLargestRatio = 16;
@@ -40,7 +40,7 @@ UnitCell::Offset shortest_sum(const Metric& metric, std::size_t dim, std::size_t
   for (std::size_t n = 0; n < static_cast<std::size_t>(choices.cells()); ++n) {
     UnitCell::Offset sum = choices.coordinates(n);
     for (std::size_t a = 0; a < dim; ++a) sum[a] = a == axis ? 1 : sum[a] - 1;
-    if (square_of(metric, sum) < (1 - 1e-6) * square_of(metric, best)) best = sum;
+    if (square_of(metric, sum) < 0.95 * square_of(metric, best)) best = sum;
   }
   return best;
 }
@@ -54,23 +54,25 @@ std::string formula_of_quarters(long quarters) {
 }  // namespace
 
 bool shorten_vectors(const MeanField& field, UnitCell& cell) {
-  constexpr std::size_t kMostSteps = 60;
+  constexpr std::size_t kMostSteps = 120;
   Metric metric = field.metric(cell.dim());
-  bool changed = false;
+  UnitCell shortened = cell;
+  double share = 1;
   for (std::size_t step = 0; step < kMostSteps; ++step) {
     const std::size_t axis = step % cell.dim();
     const UnitCell::Offset sum = shortest_sum(metric, cell.dim(), axis);
-    if (square_of(metric, sum) > kWorthwhileShare * metric[axis][axis]) continue;
+    share *= square_of(metric, sum) / metric[axis][axis];
     for (std::size_t other = 0; other < cell.dim(); ++other) {
-      if (other == axis) continue;
-      shear(axis, other, sum[other], cell);
+      if (other == axis || sum[other] == 0) continue;
+      shear(axis, other, sum[other], shortened);
       for (UnitCell::Vector& row : metric) row[axis] += sum[other] * row[other];
       for (std::size_t a = 0; a < cell.dim(); ++a) metric[axis][a] += sum[other] * metric[other][a];
     }
-    changed = true;
   }
-  if (changed) gather_sites(cell);
-  return changed;
+  if (!(share < kWorthwhileShare)) return false;
+  gather_sites(shortened);
+  cell = std::move(shortened);
+  return true;
 }
 
 std::string compact_shape(const UnitCell& cell, const MeanField& field) {

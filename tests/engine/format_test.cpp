@@ -123,6 +123,16 @@ TEST_P(Format, Version3WithBoxesOpensWholeAndResumes) {
   }
 }
 
+TEST_P(Format, Version3WithAMagnetOpensWholeAndResumes) {
+  const Json before = open("format-3-magnet")[0];
+  resume("--measurements 1e5");
+  const Json after = query(study)[0];
+  for (const char* key : {"lattice", "units", "parameters"}) EXPECT_EQ(after[key], before.at(key));
+  EXPECT_GE(after["measurements"], 100'000);
+  for (const char* name : {"energy", "m_B"})
+    EXPECT_LT(std::abs(pull(before["standard"][name], after["standard"][name]["value"])), 4);
+}
+
 TEST_P(Format, Version3OpensWholeAndResumes) {
   const Json before = open("format-3");
   resume("--model blume-capel --measurements 1e5", true);

@@ -2,11 +2,14 @@
 
 #include <sys/mman.h>
 #include <unistd.h>
+#include <boost/algorithm/string.hpp>
 #include <cstdint>
 #include <cstdlib>
 #include <sstream>
 
 #include "fixscale/errors.hpp"
+#include "fixscale/material.hpp"
+#include "fixscale/models.hpp"
 #include "options/config.hpp"
 #include "options/options.hpp"
 #include "options/values.hpp"
@@ -44,6 +47,27 @@ void read_table(const std::string& text, unsigned variant) {
   while (reading.advance()) {
   }
   reading.review(true);
+}
+
+/// The text up to the first form feed is the file, and each further one begins another beside it.
+void read_magnet(const std::string& bytes) {
+  std::vector<std::string> parts;
+  boost::split(parts, bytes, boost::is_any_of("\f"));
+  MaterialFiles files{"cell.ucf", text_of(parts[0])};
+  if (!is_foreign_material(files.text)) files.text = cell_lines_of(parts[0]);
+  if (parts.size() > 1) files.others.emplace_back("cell.mat");
+  if (parts.size() > 2) files.others.insert(files.others.begin(), "input");
+  files.read = [&, next = std::size_t{0}](const std::string& /*name*/) mutable {
+    if (++next >= parts.size()) throw InputError("no such file");
+    return text_of(parts[next]);
+  };
+  // What is accepted must be readable from a study, as the same lattice.
+  const Lattice lattice = read_material(files, {{}, bytes.size() % 4 != 0}).lattice;
+  try {
+    if (parse_lattice(lattice.cell).cell != lattice.cell) std::abort();
+  } catch (const InputError&) {
+    std::abort();
+  }
 }
 
 void parse(unsigned choice, const std::string& text) {
@@ -91,7 +115,7 @@ void parse(unsigned choice, const std::string& text) {
       read_results(file_with(text));
       break;
     case 10:
-      parse_cell_file(text);
+      read_magnet(text);
       break;
     default:
       read_table(text, choice / 12);

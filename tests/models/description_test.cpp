@@ -7,6 +7,7 @@
 #include "fixscale/models.hpp"
 #include "spins/plain.hpp"
 #include "support/descriptions.hpp"
+#include "support/magnets.hpp"
 
 namespace fixscale::test {
 namespace {
@@ -53,6 +54,26 @@ TEST(Descriptions, ChangeTheirEnergyByWhatAMoveSays) {
   }
 }
 
+void expect_one_chain(const DescribedModel& model, const Point& point) {
+  const Plan plan = model.plan(point);
+  std::vector<std::pair<std::vector<std::vector<double>>, std::vector<std::uint64_t>>> outcomes;
+  for (const std::string& target : vector_targets()) {
+    select_vector_target(target);
+    auto chain = model.make_chain(point, {7, 0, 0, 0});
+    chain->warm_up();
+    chain->update(5);
+    if (outcomes.empty()) {
+      const std::vector<std::uint64_t> state = chain->save();
+      chain = model.make_chain(point, {8, 0, 0, 0});
+      chain->load(state);
+    }
+    const auto tables = tables_after(plan, *chain, 19);
+    outcomes.emplace_back(tables, chain->save());
+    EXPECT_TRUE(outcomes.back() == outcomes.front()) << target;
+  }
+  select_vector_target(vector_targets().front());
+}
+
 TEST(Descriptions, GiveTheSameChainOnEveryVectorTargetAndAfterSaving) {
   std::mt19937 random(2);
   for (int n = 0; n < 60; ++n) {
@@ -60,25 +81,18 @@ TEST(Descriptions, GiveTheSameChainOnEveryVectorTargetAndAfterSaving) {
     if (n % 6 == 0 && drawn.size == 4 && drawn.extents.size() == 2)
       drawn.size = 64;  // With regions.
     SCOPED_TRACE(drawn.options());
-    const DescribedModel model = model_named(drawn.model);
-    const Plan plan = model.plan(drawn.point());
-    std::vector<std::pair<std::vector<std::vector<double>>, std::vector<std::uint64_t>>> outcomes;
-    for (const std::string& target : vector_targets()) {
-      select_vector_target(target);
-      auto chain = model.make_chain(drawn.point(), {7, 0, 0, 0});
-      chain->warm_up();
-      chain->update(5);
-      if (outcomes.empty()) {
-        const std::vector<std::uint64_t> state = chain->save();
-        chain = model.make_chain(drawn.point(), {8, 0, 0, 0});
-        chain->load(state);
-      }
-      const auto tables = tables_after(plan, *chain, 19);
-      outcomes.emplace_back(tables, chain->save());
-      EXPECT_TRUE(outcomes.back() == outcomes.front()) << target;
-    }
+    expect_one_chain(model_named(drawn.model), drawn.point());
   }
-  select_vector_target(vector_targets().front());
+}
+
+TEST(Descriptions, WithTensorsGiveTheSameChainOnEveryVectorTargetAndAfterSaving) {
+  for (const auto& [symmetry, size] : {std::pair{"none", 11}, {"mirrors", 48}, {"axial", 5}}) {
+    const Lattice lattice = parse_lattice(anisotropic_cell(symmetry));
+    Series series{"heisenberg", 2, {{kField, 0.02}}, "auto", lattice.name, lattice.cell};
+    series.boundary = "antiperiodic,open";
+    if (size == 5) series.parameters = {{kOccupancy, 0.9}};
+    expect_one_chain(model_named("heisenberg"), {series, size, 0.9});
+  }
 }
 
 /// Of each control: the mean over the replicas, in errors from their scatter.

@@ -125,7 +125,7 @@ void check_flood(const Description& whole, const RowLattice& lattice) {
     }
     ASSERT_GE(std::ranges::count(expected, true), 4);
     for (bool grown = true; std::exchange(grown, false);) {
-      for (const auto& [from, to, link, coupling] : plain.bonds) {
+      for (const auto& [from, to, link, coupling, factor] : plain.bonds) {
         if (expected[from] != expected[to] && bit(before.bonds(row_of(from), link), from))
           expected[from] = expected[to] = grown = true;
       }

@@ -200,6 +200,17 @@ class Package(CommandTest):
         )
         self.assertEqual((done.returncode, done.stderr), (2, self.said("query nowhere", 2)))
 
+    def test_describes_and_runs_a_magnet(self) -> None:
+        cell = Path("magnet.cell")
+        cell.write_text("unit = meV\nsign = minus\npairs = once\nvector = 3 0 0\nvector = 0 3 0\n"
+                        "vector = 0 0 3\nsite = Fe 0 0 0 moment=2\nshell = 1 J=10\nshell = 2 J=1")
+        self.assertEqual(fixscale.describe(cell, range=3)["sites"][0]["neighbours"], 6)
+        self.study.run(hamiltonian=cell, sizes=6, temperature=2, measurements=1e5, seed=1)
+        point = self.study.query()[0]
+        # Each spin has two modes of k_B T / 2 above the ground state.
+        self.assertAlmostEqual(point.standard["energy"].value, -36 + 2 * 0.08617, delta=0.005)
+        self.assertAlmostEqual(point.standard["moment"].value, 2, delta=0.02)
+
     def test_tutorial_prints_what_it_shows(self) -> None:
         os.environ.update(MPLBACKEND="agg", MPLCONFIGDIR=os.getcwd())
         text = (DATA.parent.parent / "docs" / "python.md").read_text()

@@ -15,9 +15,10 @@
 namespace fixscale {
 namespace {
 
-// Those samples. Exponents need precise slopes.
+// Those samples. Exponents need precise slopes, but a real magnet's serve only its T_c.
 constexpr double kSamplesForBeta = 1500;
 constexpr double kSamplesForExponents = 10'000;
+constexpr double kSamplesOfAMagnet = 2500;
 constexpr double kSamplesOfDisorder = 400;
 constexpr double kWarmUpInTau = 8;
 constexpr double kShareOfNewSizes = 0.7;
@@ -130,8 +131,10 @@ class ValuePlanner {
         std::max(warm_up_of(forecast, plan),
                  forecast.update == kMulticanonical ? 0 : 2 * plan.warm_up_steps));
     const double wasted = 2 * static_cast<double>(plan.replicas) * warm_up / (2 * forecast.tau);
+    const double for_exponents =
+        has_units(value_.entry.series) ? kSamplesOfAMagnet : kSamplesForExponents;
     return forecast.seconds *
-           std::max(standing_.has_exponents ? kSamplesForExponents : kSamplesForBeta, 2 * wasted);
+           std::max(standing_.has_exponents ? for_exponents : kSamplesForBeta, 2 * wasted);
   }
 
   [[nodiscard]] bool is_near(const ScanPoint& place, const Front& front) const {

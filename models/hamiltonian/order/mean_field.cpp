@@ -22,6 +22,7 @@ constexpr double kWeakSpiral = 1e-3;
 constexpr double kWeakSpiralOfAPlane = 1e-6;
 /// Of a mode's weight that must lie along one axis.
 constexpr double kCollinearShare = 0.7;
+constexpr std::size_t kMostSitesOfAClimb = 16;
 
 /// A mode of three components, with a column for each site, and one more if it is complex.
 using Mode = Eigen::Matrix3Xd;
@@ -89,6 +90,16 @@ void find_easy_axes(const Spectrum::Solver& solver, MeanField& field) {
   field.gaps.assign(gaps.begin() + static_cast<std::ptrdiff_t>(field.easy_components), gaps.end());
 }
 
+/// Whether a step along some axis leads uphill. In a large cell that decides whether to climb.
+bool has_slope(const Spectrum& spectrum, const Spectrum::Maximum& peak, std::size_t dim) {
+  for (std::size_t a = 0; a < dim; ++a) {
+    UnitCell::Vector moved = peak.q;
+    moved[a] += Spectrum::kProbe / 4;
+    if (spectrum.peak_at(moved).height > (1 + kNoGap) * peak.height) return true;
+  }
+  return false;
+}
+
 FoundOrder order_of_couplings(const UnitCell& cell) {
   FoundOrder found{ordering_of_couplings(cell)};
   if (cell.sites.size() > kMostSitesOfASpectrum || !found.ordering.is_known()) return found;
@@ -111,7 +122,8 @@ FoundOrder order_with_anisotropy(const UnitCell& cell) {
   const double height = solver.eigenvalues().maxCoeff();
   // However strong an anisotropy is, it makes no more than Ising spins.
   field.height = std::min(height, 3 * field.height);
-  if (has_tensors) {
+  const bool is_small = cell.sites.size() <= kMostSitesOfAClimb;
+  if (has_tensors && (is_small || best.height > (1 + kNoGap) * height || has_slope(spectrum, {q, height}, cell.dim()))) {
     const Spectrum::Maximum top =
         spectrum.climb(best.height > height ? best : Spectrum::Maximum{q, height}, kNoGap * height);
     field.spiral = std::max(top.height / height - 1, 0.0);
