@@ -108,8 +108,8 @@ class Search {
       const bool last = goal_.scan && goal_.own_sizes
                             ? system_.cells(next) >= kFewestLastCellsOfAScan
                             : system_.cells(doubled(size)) >= fewest_cells && 2 * next >= largest;
-      const std::optional<Node> better =
-          home_in(size, crossing->beta, measurements_for(next, last));
+      std::optional<Node> better = size > first_size_ && drifts() ? follow_drift(size, crossing->beta) : std::nullopt;
+      if (!better) better = home_in(size, crossing->beta, measurements_for(next, last));
       if (must_stop()) return std::nullopt;
       if (!better) {
         tell(fmt::format("--beta auto: L = {} and {} do not cross", size, next));
@@ -166,7 +166,9 @@ class Search {
   }
 
   /// About the relative change of beta that reweighting covers.
-  [[nodiscard]] double reach_in_beta(int size) const { return std::pow(system_.cells(size), -0.5); }
+  [[nodiscard]] double reach_in_beta(int size) const {
+    return std::pow(has_units(entry_.series) ? system_.volume(size) : system_.cells(size), -0.5);
+  }
 
   [[nodiscard]] double measurements_for(int larger_size, bool last) const {
     if (goal_.scan && goal_.own_sizes) return fewest_;
@@ -280,6 +282,18 @@ class Search {
     const double steps = std::log(kBetaRatio) / std::log(ratio);
     if (!rough || steps < 3) return rough;
     return scan_from(rough->beta / std::sqrt(kBetaRatio), ratio, 1.5 * steps + 1).value_or(*rough);
+  }
+
+  /// A monolayer with a weak anisotropy has its crossings ever hotter as its sizes grow, by far more
+  /// than reweighting reaches.
+  [[nodiscard]] bool drifts() const {
+    return !entry_.schema.crossovers.empty() && growing_axes(entry_.series) == 2;
+  }
+
+  std::optional<Node> follow_drift(int size, double beta) {
+    std::vector<double> betas;
+    for (const double share : {0.86, 0.9, 0.93, 0.955, 0.98, 1.0, 1.03}) betas.push_back(share * beta);
+    return cross(size, betas, fewest_ / 2, landmarks_.monotonic());
   }
 
   /// Widens the search around `beta` until the sizes cross.

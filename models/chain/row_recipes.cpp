@@ -234,18 +234,20 @@ Mixture magnet_mixture(const Description& description) {
        {&vectors::kMetropolis, usual ? 8U : 1U}},
       {{&vectors::kOverrelaxation}, {&vectors::kChords, 1, 2}, {&vectors::kMetropolis}}};
   const bool has_walls = description.mean_field && description.mean_field->easy_components == 1;
-  if (description.ordering.share >= kLeastShareForClusters &&
-      description.hamiltonian.cell.neighbours() <= kMostNeighboursForClusters) {
+  const bool floods = description.ordering.share >= kLeastShareForClusters &&
+      description.hamiltonian.cell.neighbours() <= kMostNeighboursForClusters && (description.traits() & kMirrored) != 0;
+  if (floods) {
     const std::uint64_t every = flat ? 1 : (has_walls ? 4 : 24);
     add_floods(description, {&vectors::kFlood, every, 1, flat ? 4 : 16},
                std::min<std::uint64_t>(every, 8), mixture);
   }
   for (Turns* list : {&mixture.update, &mixture.warm_up, &mixture.opening})
     list->push_back({&vectors::kRounding});
-  mixture.warm_up_steps = static_cast<std::uint64_t>(40 + length * length / 12) * (usual ? 1 : 2);
+  mixture.warm_up_steps = static_cast<std::uint64_t>(40 + length * (floods ? std::min(length / 12, 3.0) : length / 12)) * (usual ? 1 : 2);
   mixture.updates_per_exchange = 1;
-  // In three dimensions they are nearly independent, and with many links they are costly.
-  if (!flat && description.hamiltonian.cell.neighbours() > 100) mixture.first_measurements /= 3;
+  // Few of them are enough to steer a plan by, where they are costly.
+  if (description.sites() * std::max(description.hamiltonian.cell.neighbours(), 20.0) > 1e5)
+    mixture.first_measurements /= 3;
   return mixture;
 }
 

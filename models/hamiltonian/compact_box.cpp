@@ -21,9 +21,7 @@ constexpr double kLargestRatio = 16;
 /// Over L^dim.
 constexpr double kFewestSites = 0.5;
 /// The cells along the longest vector, in units of L / 4.
-constexpr std::array kQuarters{1, 2, 4, 8, 16};
-/// A monolayer orders only on lengths beyond that of its anisotropy. L is at least this many there.
-constexpr double kSizeOfAGap = 3;
+constexpr std::array kQuarters{1, 2, 4, 8, 16, 32, 64};
 
 double square_of(const Metric& metric, const UnitCell::Offset& sum) {
   double square = 0;
@@ -81,9 +79,10 @@ std::string compact_shape(const UnitCell& cell, const MeanField& field) {
   for (std::size_t a = 0; a < cell.dim(); ++a) {
     if (metric[a][a] > metric[longest][longest]) longest = a;
   }
+  // Where a monolayer is not several times the length of its anisotropy, its sizes cross far below
+  // T_c. So L = 1 is about that length.
   const double least = cell.dim() == 2 && !field.gaps.empty()
-                           ? length_of_gap(field, field.gaps[0], 2, longest) / kSizeOfAGap
-                           : 0;
+      ? 0.6 * length_of_gap(field, std::sqrt(field.gaps[0] * field.gaps.back()), 2, longest) : 0;
   std::vector<std::string> formulas;
   for (const int quarters : kQuarters) {
     // Every L that suits the longest vector must suit the others.
@@ -103,8 +102,11 @@ std::string compact_shape(const UnitCell& cell, const MeanField& field) {
   return fmt::format("{}", fmt::join(formulas, ","));
 }
 
+// In a plane, spin waves weaken an anisotropy as the cube of the stiffness that they leave.
 double length_of_gap(const MeanField& field, double gap, std::size_t dim, std::size_t axis) {
-  return 1 / std::sqrt(field.metric(dim)[axis][axis] * gap * field.height);
+  constexpr double kUnweakenedGap = 0.01;
+  const double weakening = dim == 2 ? std::max(std::pow(std::log(gap) / std::log(kUnweakenedGap), 3), 1.0) : 1;
+  return std::sqrt(weakening) / std::sqrt(field.metric(dim)[axis][axis] * gap * field.height);
 }
 
 }  // namespace fixscale

@@ -123,7 +123,8 @@ FoundOrder order_with_anisotropy(const UnitCell& cell) {
   // However strong an anisotropy is, it makes no more than Ising spins.
   field.height = std::min(height, 3 * field.height);
   const bool is_small = cell.sites.size() <= kMostSitesOfAClimb;
-  if (has_tensors && (is_small || best.height > (1 + kNoGap) * height || has_slope(spectrum, {q, height}, cell.dim()))) {
+  if (has_tensors && (is_small || best.height > (1 + kNoGap) * height ||
+                      has_slope(spectrum, {q, height}, cell.dim()))) {
     const Spectrum::Maximum top =
         spectrum.climb(best.height > height ? best : Spectrum::Maximum{q, height}, kNoGap * height);
     field.spiral = std::max(top.height / height - 1, 0.0);
