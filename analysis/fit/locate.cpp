@@ -19,7 +19,8 @@ Fitted locate_beta_c(const ScalingSeries& series, const FitOptions& options) {
     if (const std::optional<DriftFit> fit = fit_best_drift(series, may_coexist)) return fit->beta_c;
     // Here the smaller sizes cross too cold, and only Rxi is steeper in the larger ones throughout.
     if (!may_coexist && is_before_crossover(series))
-      return last_crossing(series, series.entry_of(ScalingQuantity::Moment::r_xi)).value_or(Fitted{series.beta});
+      return last_crossing(series, series.entry_of(ScalingQuantity::Moment::r_xi))
+          .value_or(Fitted{series.beta});
     // The largest sizes may lie wholly in one phase. Then the smaller ones show the way, and no
     // systematic error is a reason to stay.
     for (ScalingSeries part = series; part.sizes.size() > 3;) {

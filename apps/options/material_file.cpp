@@ -9,6 +9,7 @@ namespace fixscale {
 Material read_material_file(const std::filesystem::path& file, const MaterialOptions& options) {
   const std::filesystem::path folder = file.parent_path();
   MaterialFiles files{file.filename().string(), text_of(read_bytes(file, kMaxCellBytes))};
+  if (files.text.empty()) throw InputError(files.name + " is empty");
   if (!is_foreign_material(files.text)) {
     try {
       files.text = cell_lines_of(files.text);

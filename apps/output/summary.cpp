@@ -82,12 +82,12 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
                    const Context& context) {
   const Contents contents = study.contents(kMostShards);
   const std::vector<Point>& points = contents.points;
+  StudyFit line;
   if (contents.is_scan && !points.empty()) {
     FitOptions options;
     options.known_exponents = contents.known_exponents;
-    const StudyFit fit = study.fit({}, options);
-    write_line(fit, observer, context);
-    suggest_sweep(fit, points, folder, observer);
+    line = study.fit({}, options);
+    write_line(line, observer, context);
   } else if (points.size() <= kMostFittedPoints && has_sizes_to_fit(points)) {
     const StudyFit fit = study.fit();
     pass_on(leading_warnings(fit), observer);
@@ -100,6 +100,7 @@ void write_summary(const Study& study, const std::string& folder, Observer& obse
     write_points(study, observer, context);
   }
   write_units(contents.series, context);
+  suggest_sweep(line, points, folder, observer);
   observer.notice(fmt::format("for more: fixscale fit {0}{1}, or fixscale {2} {0}", folder,
                               contents.known_exponents ? " --exponents known" : "",
                               contents.is_scan ? "report" : "query"));

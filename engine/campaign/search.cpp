@@ -108,7 +108,8 @@ class Search {
       const bool last = goal_.scan && goal_.own_sizes
                             ? system_.cells(next) >= kFewestLastCellsOfAScan
                             : system_.cells(doubled(size)) >= fewest_cells && 2 * next >= largest;
-      std::optional<Node> better = size > first_size_ && drifts() ? follow_drift(size, crossing->beta) : std::nullopt;
+      std::optional<Node> better =
+          size > first_size_ && drifts() ? follow_drift(size, crossing->beta) : std::nullopt;
       if (!better) better = home_in(size, crossing->beta, measurements_for(next, last));
       if (must_stop()) return std::nullopt;
       if (!better) {
@@ -284,15 +285,16 @@ class Search {
     return scan_from(rough->beta / std::sqrt(kBetaRatio), ratio, 1.5 * steps + 1).value_or(*rough);
   }
 
-  /// A monolayer with a weak anisotropy has its crossings ever hotter as its sizes grow, by far more
-  /// than reweighting reaches.
+  /// A monolayer with a weak anisotropy has its crossings ever hotter as its sizes grow, by far
+  /// more than reweighting reaches.
   [[nodiscard]] bool drifts() const {
     return !entry_.schema.crossovers.empty() && growing_axes(entry_.series) == 2;
   }
 
   std::optional<Node> follow_drift(int size, double beta) {
     std::vector<double> betas;
-    for (const double share : {0.86, 0.9, 0.93, 0.955, 0.98, 1.0, 1.03}) betas.push_back(share * beta);
+    for (const double share : {0.86, 0.9, 0.93, 0.955, 0.98, 1.0, 1.03})
+      betas.push_back(share * beta);
     return cross(size, betas, fewest_ / 2, landmarks_.monotonic());
   }
 

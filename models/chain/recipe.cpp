@@ -82,6 +82,23 @@ bool has_floods(const Description& description) {
   return description.series.update != "metropolis" && !description.overlap;
 }
 
+// Small clusters of a diluted or a cold lattice are moved by scattered marks, which one round of
+// them makes random only for two states.
+void add_floods(const Description& description, const Turn& flood, std::uint64_t warm_up_every,
+                Mixture& mixture) {
+  const Hamiltonian& hamiltonian = description.hamiltonian;
+  const bool scatters = is_cold(description);
+  if (has_floods(description)) mixture.update.push_back(flood);
+  if (has_floods(description) && scatters)
+    mixture.update.push_back({flood.move, flood.every, 1, 0});
+  mixture.warm_up.push_back({flood.move, warm_up_every, 1, flood.seeds});
+  if (scatters) mixture.warm_up.push_back({flood.move, warm_up_every, 1, 0});
+  if (!hamiltonian.disorder.occupancy && !scatters) return;
+  const auto rounds = static_cast<std::uint64_t>(
+      hamiltonian.spin.states == 2 ? 1 : 3 * std::log2(description.sites()));
+  mixture.opening.push_back({flood.move, 1, rounds, 0});
+}
+
 // A pool leaves a quarter of the independent replicas. Large lattices need those for the errors of
 // short runs, and a transition that may be of first order for its checks. A square gains too
 // little.

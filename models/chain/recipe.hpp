@@ -80,11 +80,17 @@ Recipe colour_recipe(const Description& description);
 Recipe multicanonical_recipe(const Description& description);
 Recipe vector_recipe(const Description& description);
 Recipe plain_recipe(const Description& description);
+/// That of `vector_recipe` for many links, tensors or anisotropies.
+Mixture magnet_mixture(const Description& description);
 
 // What those share.
 
 /// Whether the updates after the warm-up move clusters too.
 bool has_floods(const Description& description);
+/// Adds this cluster move of a lattice in rows to the updates, if they have any, and to the
+/// warm-up.
+void add_floods(const Description& description, const Turn& flood, std::uint64_t warm_up_every,
+                Mixture& mixture);
 /// Whether the replicas of a lane layout may share their random decisions.
 bool can_pool(const Description& description);
 /// Whether the wave 4 pi / L serves as a coupling.

@@ -81,8 +81,10 @@ std::string compact_shape(const UnitCell& cell, const MeanField& field) {
   }
   // Where a monolayer is not several times the length of its anisotropy, its sizes cross far below
   // T_c. So L = 1 is about that length.
-  const double least = cell.dim() == 2 && !field.gaps.empty()
-      ? 0.6 * length_of_gap(field, std::sqrt(field.gaps[0] * field.gaps.back()), 2, longest) : 0;
+  const double least =
+      cell.dim() == 2 && !field.gaps.empty()
+          ? 0.6 * length_of_gap(field, std::sqrt(field.gaps[0] * field.gaps.back()), 2, longest)
+          : 0;
   std::vector<std::string> formulas;
   for (const int quarters : kQuarters) {
     // Every L that suits the longest vector must suit the others.
@@ -105,7 +107,8 @@ std::string compact_shape(const UnitCell& cell, const MeanField& field) {
 // In a plane, spin waves weaken an anisotropy as the cube of the stiffness that they leave.
 double length_of_gap(const MeanField& field, double gap, std::size_t dim, std::size_t axis) {
   constexpr double kUnweakenedGap = 0.01;
-  const double weakening = dim == 2 ? std::max(std::pow(std::log(gap) / std::log(kUnweakenedGap), 3), 1.0) : 1;
+  const double weakening =
+      dim == 2 ? std::max(std::pow(std::log(gap) / std::log(kUnweakenedGap), 3), 1.0) : 1;
   return std::sqrt(weakening) / std::sqrt(field.metric(dim)[axis][axis] * gap * field.height);
 }
 

@@ -121,7 +121,7 @@ HWY_INLINE Bytes count_down(Bytes value, Bytes a, Bytes b) {
 /// The sums of up to 257 unsigned bytes in each lane.
 class ByteSums {
  public:
-  HWY_INLINE ByteSums() = default;
+  ByteSums() = default;  // Not always inline, since constructors that Clang writes have no target.
   HWY_INLINE explicit ByteSums(Bytes bytes)
       : both_(same_bits<BytePairs>(bytes)), odd_(both_ >> 8) {}
 

@@ -40,13 +40,18 @@ def main() -> None:
     program, tutorial = Path(sys.argv[1]).resolve(), Path(sys.argv[2])
     environment = {**os.environ, "PATH": f"{program.parent}:{os.environ['PATH']}"}
     faults: list[str] = []
+    timed_studies: set[str] = set()
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "docs").symlink_to(tutorial.resolve().parent)
+
         def replay(block: re.Match[str]) -> str:
             command, shown = block.groups()
             printed = subprocess.run(command, shell=True, check=True, cwd=folder, env=environment,
                                      text=True, stdout=subprocess.PIPE,
                                      stderr=subprocess.STDOUT).stdout
             if "--time" in command:
+                timed_studies.update(re.findall(r"fixscale run (\S+)", command))
+            if timed_studies & set(command.split()):
                 expect_agreement(printed, shown)
                 return block[0]
             if without_times(printed) != without_times(shown):
