@@ -23,7 +23,7 @@ def estimates(text: str) -> dict[str, tuple[float, float]]:
     """The first value and error of each row, by what stands before them."""
     rows = re.findall(r"^ +(\S.*?)  +(-?\d+\.(\d+))\((\d+)\)", text, re.MULTILINE)
     return {name: (float(value), int(error) / 10**len(digits))
-            for name, value, digits, error in rows}
+            for name, value, digits, error in reversed(rows)}
 
 
 def expect_agreement(printed: str, shown: str) -> None:
