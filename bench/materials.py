@@ -3,7 +3,7 @@
 Usage: materials.py VALUES.csv [SEEDS]
 
 Beside the table lies a folder for each material, with its exchange.out, .ucf or inpsd.dat. The
-table's columns are material, L, T, energy, energy_error, T_c and T_c_error.
+table's columns are material, L, T, energy, energy_error, T_c and T_c_error, and perhaps drop.
 """
 
 import csv
@@ -31,10 +31,11 @@ def compared(ours: Json, row: dict[str, str], name: str) -> list[object]:
 def measure_material(file: Path, row: dict[str, str], folder: Path) -> list[object]:
     described = json.loads(subprocess.run([BIN / "fixscale", "describe", file, "--format=json"],
                                           check=True, capture_output=True).stdout)
-    run(folder / "point", hamiltonian=file, sizes=row["L"], temperature=row["T"], time="5s")
+    terms = {"hamiltonian": file} | ({"drop": row["drop"]} if row.get("drop") else {})
+    run(folder / "point", **terms, sizes=row["L"], temperature=row["T"], time="5s")
     energy = ask("query", folder / "point")["points"][0]["standard"]["energy"]
     goal = "T_c=0.3%" if described["dim"] == 3 else "T_c=1%"
-    usage = run(folder / "plan", hamiltonian=file, precision=goal)
+    usage = run(folder / "plan", **terms, precision=goal)
     t_c = ask("fit", folder / "plan")["series"][0]["T_c"]
     return [row["material"], max(site["neighbours"] for site in described["sites"]),
             *compared(energy, row, "energy"), *compared(t_c, row, "T_c"), f"{usage.wall:.0f}",
