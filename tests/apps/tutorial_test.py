@@ -51,7 +51,7 @@ def main() -> None:
                                      stderr=subprocess.STDOUT).stdout
             if "--time" in command:
                 timed_studies.update(re.findall(r"fixscale run (\S+)", command))
-            if timed_studies & set(command.split()):
+            if "--time" in command or (timed_studies & set(command.split()) and estimates(shown)):
                 expect_agreement(printed, shown)
                 return block[0]
             if without_times(printed) != without_times(shown):

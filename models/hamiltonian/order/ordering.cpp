@@ -94,7 +94,8 @@ Ordering ordering_of_peaks(const UnitCell& cell, std::vector<Maximum> peaks) {
   if (peaks.size() > kMostRealWeights) return {Ordering::kDegenerate, {}};
   OrderParameter order;
   for (const Maximum& peak : peaks) {
-    if (spectrum.highest_around(peak.q, Spectrum::kProbe).height > top - tie) return {Ordering::kDegenerate, {}};
+    if (spectrum.highest_around(peak.q, Spectrum::kProbe).height > top - tie)
+      return {Ordering::kDegenerate, {}};
     add_modes(cell, peak, 100 * tie, order.waves);
   }
   if (order.weights(order.block(cell.dim())).size() > kMostRealWeights)
@@ -124,7 +125,8 @@ Ordering ordering_of_couplings(const UnitCell& cell) {
 // vector of no symmetry stands for all.
 bool has_cubic_symmetry(const UnitCell& cell) {
   constexpr WaveVector kGeneric{0.113, 0.218, 0.355};
-  if (cell.sites.size() > 16 || cell.dim() > 3 || cell.is_anisotropic() || std::abs(cell.wave_number() - 1) > 1e-9)
+  if (cell.sites.size() > 16 || cell.dim() > 3 || cell.is_anisotropic() ||
+      std::abs(cell.wave_number() - 1) > 1e-9)
     return false;
   const Eigen::VectorXd own = Spectrum(cell, 1).eigenvalues(kGeneric);
   for (std::size_t a = 0; a < cell.dim(); ++a) {
