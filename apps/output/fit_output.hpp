@@ -8,8 +8,8 @@
 
 namespace fixscale {
 
-/// One series is shown like a class that has no other.
 std::vector<Series> series_of(const StudyFit& fit);
+/// One series is shown like a class that has no other.
 JointFit as_joint(const SeriesFit& fit);
 /// The joint fits that give exponents, and the series that are in none.
 std::vector<JointFit> leading_fits(const StudyFit& fit);

@@ -197,7 +197,6 @@ RunCall with_beta(const Models& models, RunCall options, const Manifest& manifes
   return options;
 }
 
-// Small blocks and few chains keep the files, and the time to read them, small.
 std::vector<std::uint32_t> plan_call(const Models& models, const RunCall& options,
                                      const Capacity& capacity, Manifest& manifest) {
   const bool for_plan =

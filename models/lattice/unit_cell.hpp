@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace fixscale {
@@ -26,6 +27,9 @@ struct UnitCell {
 
   /// Its energy is -coupling s.s' - s.tensor s', where s is the spin of `from`.
   struct Link {
+    /// Which pair of sites it joins.
+    using Key = std::tuple<std::size_t, std::size_t, Offset>;
+    [[nodiscard]] Key key() const { return {from, to, offset}; }
     [[nodiscard]] bool has_tensor() const { return tensor != SpinTensor{}; }
     /// A bound on the size of its energy.
     [[nodiscard]] double strength() const;
@@ -75,6 +79,10 @@ struct UnitCell {
   [[nodiscard]] bool is_anisotropic() const;
   /// Whether it is a real magnet, with energies in meV and temperatures in kelvin.
   [[nodiscard]] bool has_units() const { return !atoms.empty(); }
+  /// That of its atom, or else its number.
+  [[nodiscard]] std::string name_of(std::size_t site) const {
+    return has_units() ? atoms[site].name : std::to_string(site);
+  }
   /// The root mean square of the reciprocal vectors, over 2 pi / |vectors[0]|. It is 1 for a cube.
   [[nodiscard]] double wave_number() const;
   /// On average over the sites.

@@ -16,23 +16,20 @@ namespace fixscale {
 namespace {
 
 using Link = UnitCell::Link;
-using LinkKey = std::tuple<std::size_t, std::size_t, UnitCell::Offset>;
 
 // Of the strongest link: by how much the two entries of a pair may differ, and do so unremarked.
 constexpr double kLargestMismatch = 0.02;
 constexpr double kRoundingMismatch = 1e-3;
-
-LinkKey key_of(const Link& link) { return {link.from, link.to, link.offset}; }
 
 void add_multiple(double factor, const Link& link, Link& sum) {
   sum.coupling += factor * link.coupling;
   for (std::size_t i = 0; i < sum.tensor.size(); ++i) sum.tensor[i] += factor * link.tensor[i];
 }
 
-std::map<LinkKey, const Listing::Entry*> index_of(const Listing::Table& table) {
-  std::map<LinkKey, const Listing::Entry*> index;
+std::map<Link::Key, const Listing::Entry*> index_of(const Listing::Table& table) {
+  std::map<Link::Key, const Listing::Entry*> index;
   for (const Listing::Entry& entry : table.entries) {
-    const auto [first, is_new] = index.emplace(key_of(entry.link), &entry);
+    const auto [first, is_new] = index.emplace(entry.link.key(), &entry);
     if (!is_new)
       TextLine{entry.line, {}}.refuse(
           fmt::format("this pair is on line {} too", first->second->line));
@@ -40,20 +37,20 @@ std::map<LinkKey, const Listing::Entry*> index_of(const Listing::Table& table) {
   return index;
 }
 
-void join_table(const Listing::Table& table, double strongest, std::map<LinkKey, Link>& links,
+void join_table(const Listing::Table& table, double strongest, std::map<Link::Key, Link>& links,
                 std::vector<std::string>& notes) {
-  const std::map<LinkKey, const Listing::Entry*> index = index_of(table);
+  const std::map<Link::Key, const Listing::Entry*> index = index_of(table);
   std::size_t unequal = 0;
   std::size_t own = 0;
   for (const auto& [link, number] : table.entries) {
     const TextLine line{number, {}};
     const Link back = link.reversed();
-    if (key_of(back) == key_of(link)) {
+    if (back.key() == link.key()) {
       if (link.has_tensor()) line.refuse("the tensor joins an atom to itself");
       own += link.coupling != 0 ? 1 : 0;
       continue;
     }
-    const auto partner = index.find(key_of(back));
+    const auto partner = index.find(back.key());
     Link difference = back;
     if (partner != index.end()) add_multiple(-1, partner->second->link, difference);
     if (difference.strength() > kLargestMismatch * strongest) {
@@ -66,10 +63,9 @@ void join_table(const Listing::Table& table, double strongest, std::map<LinkKey,
     if (difference.strength() > (partner == index.end() ? 0 : kRoundingMismatch * strongest))
       ++unequal;
     const Link& forward = link.is_forward() ? link : back;
-    add_multiple(
-        0.5, forward,
-        links.try_emplace(key_of(forward), Link{forward.from, forward.to, forward.offset, 0})
-            .first->second);
+    add_multiple(0.5, forward,
+                 links.try_emplace(forward.key(), Link{forward.from, forward.to, forward.offset, 0})
+                     .first->second);
   }
   if (unequal > 0)
     notes.push_back(fmt::format(
@@ -167,7 +163,7 @@ UnitCell join_pairs(Listing& listing) {
     for (const Listing::Entry& entry : table.entries)
       strongest = std::max(strongest, entry.link.strength());
   }
-  std::map<LinkKey, Link> links;
+  std::map<Link::Key, Link> links;
   for (const Listing::Table& table : listing.tables)
     within_file(table.file, [&] { join_table(table, strongest, links, listing.material.notes); });
   UnitCell all = listing.cell;

@@ -18,10 +18,6 @@ std::string sublattice_of(const UnitCell& cell, std::size_t site) {
   return cell.has_units() ? cell.atoms[site].sublattice : std::to_string(site);
 }
 
-std::string name_of_site(const UnitCell& cell, std::size_t site) {
-  return cell.has_units() ? cell.atoms[site].name : std::to_string(site);
-}
-
 void add_to_shell(const UnitCell::Link& link, double unit, MaterialSummary::Shell& shell) {
   const SpinTensor other = transposed(link.tensor);
   const double trace = (link.tensor[0] + link.tensor[4] + link.tensor[8]) / 3;
@@ -67,7 +63,7 @@ void list_terms(const Description& description, MaterialSummary& summary) {
   const bool has_signs =
       description.ordering.is_known() && description.order.is_collinear(cell.dim());
   for (std::size_t s = 0; s < cell.sites.size(); ++s) {
-    summary.sites.push_back({name_of_site(cell, s),
+    summary.sites.push_back({cell.name_of(s),
                              sublattice_of(cell, s),
                              {cell.sites[s].begin(), cell.sites[s].begin() + dim},
                              cell.has_units() ? cell.atoms[s].moment : 0});
@@ -79,7 +75,7 @@ void list_terms(const Description& description, MaterialSummary& summary) {
   list_shells(cell, unit, summary);
   for (const UnitCell::Anisotropy& term : cell.anisotropies)
     summary.anisotropies.push_back(
-        {name_of_site(cell, term.site), term.axis, unit * term.constant, term.power});
+        {cell.name_of(term.site), term.axis, unit * term.constant, term.power});
 }
 
 std::string order_in_words(const Description& description, const Expectation& expected,

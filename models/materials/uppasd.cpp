@@ -184,13 +184,12 @@ class UppasdReader {
       slack_ = std::min(slack_, kSlackOfAVector * std::hypot(vector[0], vector[1], vector[2]));
     const std::vector<Listing::Entry>& entries =
         listing_.tables.emplace_back(Listing::Table{file}).entries;
-    std::map<std::tuple<std::size_t, std::size_t, UnitCell::Offset>, std::size_t> known;
+    std::map<Link::Key, std::size_t> known;
     with_rows(file, [&](const Rows& rows) {
       for (const TextLine& row : rows) {
         for (const Link& link : links_of(row, energy_of(row), symmetries)) {
           if (!counts(link)) continue;
-          const auto [first, is_new] =
-              known.try_emplace({link.from, link.to, link.offset}, entries.size());
+          const auto [first, is_new] = known.try_emplace(link.key(), entries.size());
           if (is_new) listing_.add_entry(row, link);
           const auto& [earlier, line] = entries[first->second];
           double difference = std::abs(earlier.coupling - link.coupling);

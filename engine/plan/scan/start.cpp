@@ -101,6 +101,7 @@ std::vector<std::uint32_t> plan_scan(const Models& models, RunCall options,
   return points;
 }
 
+// Small blocks and few chains keep the files, and the time to read them, small.
 void suit_to_scan(std::uint32_t point, std::size_t values, const Capacity& capacity,
                   Manifest& manifest) {
   constexpr std::uint32_t kBlocksOfAScan = 256;

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <span>
-#include <tuple>
 
 #include "hamiltonian/cell/cell_text.hpp"
 
@@ -34,29 +33,25 @@ std::string format_atom(const UnitCell::Atom& atom) {
 }  // namespace
 
 std::string format_cell(UnitCell cell) {
-  const auto name = [&](std::size_t site) {
-    return cell.has_units() ? cell.atoms[site].name : std::to_string(site);
-  };
   for (UnitCell::Link& link : cell.links) {
     if (!link.is_forward()) link = link.reversed();
   }
-  std::ranges::sort(cell.links, {}, [](const UnitCell::Link& link) {
-    return std::tie(link.from, link.to, link.offset);
-  });
+  std::ranges::sort(cell.links, {}, &UnitCell::Link::key);
   std::string text =
       cell.has_units() ? std::string(kUnitOfCells) + "sign = minus\npairs = once\n" : "";
   for (const UnitCell::Vector& vector : cell.vectors)
     text += fmt::format("vector = {}\n", format_numbers(vector, cell.dim()));
   for (std::size_t i = 0; i < cell.sites.size(); ++i)
-    text += fmt::format("site = {} {}{}\n", name(i), format_numbers(cell.sites[i], cell.dim()),
-                        cell.has_units() ? format_atom(cell.atoms[i]) : "");
+    text +=
+        fmt::format("site = {} {}{}\n", cell.name_of(i), format_numbers(cell.sites[i], cell.dim()),
+                    cell.has_units() ? format_atom(cell.atoms[i]) : "");
   for (const UnitCell::Link& link : cell.links)
-    text += fmt::format("link = {} {} {} J={}{}\n", name(link.from), name(link.to),
+    text += fmt::format("link = {} {} {} J={}{}\n", cell.name_of(link.from), cell.name_of(link.to),
                         format_numbers(link.offset, cell.dim()),
                         format_coupling(link.coupling, link.name),
                         link.has_tensor() ? " tensor=" + format_numbers(link.tensor, 9) : "");
   for (const UnitCell::Anisotropy& term : cell.anisotropies)
-    text += fmt::format("anisotropy = {} {} K={} power={}\n", name(term.site),
+    text += fmt::format("anisotropy = {} {} K={} power={}\n", cell.name_of(term.site),
                         format_numbers(term.axis, 3), format_coupling(term.constant, term.name),
                         term.power);
   return text;

@@ -61,9 +61,7 @@ class CellReader {
     for (const TextLine& line : lines_.shells) read_shell(line);
     for (const TextLine& line : lines_.anisotropies) read_anisotropy(line);
     check_connected();
-    std::ranges::sort(cell_.links, {}, [](const UnitCell::Link& link) {
-      return std::tie(link.from, link.to, link.offset);
-    });
+    std::ranges::sort(cell_.links, {}, &UnitCell::Link::key);
     return std::move(cell_);
   }
 
@@ -155,7 +153,7 @@ class CellReader {
     link.coupling = converted(link.coupling, factor, line);
     for (double& entry : link.tensor) entry = converted(entry, factor, line);
     if (!link.is_forward()) link = link.reversed();
-    const auto [first, is_new] = seen_.try_emplace({link.from, link.to, link.offset}, line.number);
+    const auto [first, is_new] = seen_.try_emplace(link.key(), line.number);
     if (!is_new)
       line.refuse(fmt::format("this link is on line {} too; give each once, in either direction",
                               first->second));
@@ -251,7 +249,7 @@ class CellReader {
   std::vector<double> lengths_;
   std::vector<std::size_t> neighbours_;
   /// The line of each link.
-  std::map<std::tuple<std::size_t, std::size_t, UnitCell::Offset>, std::size_t> seen_;
+  std::map<UnitCell::Link::Key, std::size_t> seen_;
 };
 
 }  // namespace
